@@ -1,0 +1,34 @@
+// Fails when `withGate` outgrows its budget in a browser bundle, or brings Zod's compiler along.
+import { gzipSync } from 'node:zlib';
+import { build } from 'esbuild';
+
+const BUDGET = 2000;
+
+async function bundle(contents) {
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: process.cwd() },
+    bundle: true,
+    minify: true,
+    format: 'esm',
+    platform: 'browser',
+    write: false,
+    // Without this, the project's `paths` would pick the parser, not package.json.
+    tsconfigRaw: {},
+  });
+  const [{ text }] = outputFiles;
+  return { bytes: gzipSync(text, { level: 9 }).length, hasCompiler: text.includes('z.compile') };
+}
+
+for (const zod of ['zod', 'zod/mini']) {
+  const app = `import * as z from '${zod}';
+    const schema = z.object({ id: z.uuid(), qty: z.number() });
+    console.log(schema.safeParse(globalThis.input));`;
+  const without = await bundle(app);
+  const withGate = await bundle(`${app}
+    import { withGate } from 'r-gatekeeper';
+    console.log(withGate({ in: schema, out: schema }, (value) => value)(globalThis.input));`);
+  const added = withGate.bytes - without.bytes;
+  console.log(`withGate adds ${added} bytes to a bundle with ${zod} (budget: ${BUDGET})`);
+  if (withGate.hasCompiler) console.error("Zod's compiler is in the browser bundle");
+  if (added > BUDGET || withGate.hasCompiler) process.exitCode = 1;
+}

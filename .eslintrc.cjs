@@ -1,0 +1,47 @@
+module.exports = {
+  root: true,
+  ignorePatterns: ['**/dist/**', '**/.next/**', '**/next-env.d.ts'],
+  extends: ['eslint:recommended', 'plugin:@typescript-eslint/strict'],
+  env: { es2022: true, node: true, browser: true },
+  rules: {
+    eqeqeq: ['error', 'smart'],
+    '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
+  },
+  overrides: [
+    {
+      // examples/ and bench/ have their own dependencies, so their types may not be installed.
+      files: ['src/**/*.ts', 'test/**/*.ts'],
+      extends: ['plugin:@typescript-eslint/recommended-type-checked'],
+      parserOptions: { projectService: true, tsconfigRootDir: __dirname },
+      rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }] },
+    },
+    {
+      files: ['src/**/*.ts'],
+      rules: {
+        '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+        'no-restricted-imports': [
+          'error',
+          { patterns: [{ regex: '^(?!\\.|#parser$|zod($|/))', message: 'Zod is the only peer.' }] },
+        ],
+      },
+    },
+    {
+      // Tests are not annotated, and throw and reject with odd values on purpose.
+      files: ['test/**/*.ts', 'examples/e2e/**/*.ts'],
+      rules: Object.fromEntries(
+        [
+          'no-unsafe-argument',
+          'no-unsafe-assignment',
+          'no-unsafe-call',
+          'no-unsafe-member-access',
+          'no-unsafe-return',
+          'no-non-null-assertion',
+          'only-throw-error',
+          'prefer-promise-reject-errors',
+          'require-await',
+        ].map((rule) => [`@typescript-eslint/${rule}`, 'off']),
+      ),
+    },
+    { files: ['*.js', '*.mjs', '*.ts', '*.tsx'], parserOptions: { sourceType: 'module' } },
+  ],
+};

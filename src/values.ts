@@ -1,0 +1,31 @@
+/** Whether a value descends from a class of this name, whichever realm or package it is from. */
+export function descendsFrom(value: unknown, name: string): boolean {
+  while (value && (value = Object.getPrototypeOf(value))) {
+    if (value.constructor?.name === name) return true;
+  }
+  return false;
+}
+
+/** Whether a value is an `Error` of any realm. */
+export function isError(value: unknown): value is Error {
+  try {
+    return value instanceof Object ? value instanceof Error : descendsFrom(value, 'Error');
+  } catch {
+    // A revoked proxy throws when it is so much as looked at.
+    return false;
+  }
+}
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+}
+
+/** Keeps a promise that nobody may await from ending the process. */
+export function silence(promise: unknown): void {
+  Promise.resolve(promise).catch(() => undefined);
+}
+
+export function refuseAsync(promise?: unknown): never {
+  silence(promise);
+  throw new TypeError('The handler or a schema is async: use withGateAsync');
+}

@@ -1,0 +1,80 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, it } from 'vitest';
+import * as z from 'zod';
+import { withGate, withGateAsync } from '../../src/index.js';
+import { errorOf, identity, issuesOf, unhandledDuring } from '../support/gates.js';
+
+const first = new Error('first');
+const second = new Error('second');
+const rejectWith = (error: Error) => () => Promise.reject(error);
+const twice = z.string().refine(rejectWith(first)).refine(rejectWith(second));
+
+it('confirms that plain Zod leaves the second of two rejections unhandled', async () => {
+  const unhandled = await unhandledDuring(() => twice.safeParseAsync('').catch(() => {}));
+  expect(unhandled).toEqual([second]);
+});
+
+it.each([
+  ['two refinements of a field', z.object({ a: twice })],
+  ['a lazy schema', z.object({ a: z.lazy(() => twice) })],
+  [
+    'z.custom',
+    z.object({
+      a: z.custom(() => sleep(5).then(rejectWith(first))).check(twice.def.checks![1] as never),
+    }),
+  ],
+  [
+    'a slow refinement, then a quick one',
+    z.object({
+      a: z
+        .string()
+        .refine(() => sleep(5, true))
+        .superRefine(rejectWith(first)),
+    }),
+  ],
+  ['two fields', z.object({ a: twice, b: twice })],
+])('leaves no rejection unhandled in %s', async (_name, schema) => {
+  const unhandled = await unhandledDuring(async () => {
+    for (const failFast of [false, true]) {
+      const gate = withGateAsync({ in: schema, out: z.unknown() }, identity, { failFast });
+      const result = await gate({ a: '', b: '' });
+      expect(errorOf(result)).toEqual({ kind: 'handler', error: first, thrown: true });
+    }
+  });
+  expect(unhandled).toEqual([]);
+});
+
+it.each([
+  ['refinement', z.string().refine(rejectWith(first))],
+  ['transform', z.string().transform(rejectWith(first))],
+  ['codec', z.codec(z.string(), z.string(), { decode: rejectWith(first), encode: identity })],
+  ['custom schema', z.custom(rejectWith(first))],
+  ['promise', z.promise(z.string())],
+])('names withGateAsync for a nested async %s, and ends no process', async (_name, field) => {
+  const unhandled = await unhandledDuring(() => {
+    const gate = withGate({ in: z.array(z.object({ field })), out: z.unknown() }, identity);
+    expect(errorOf(gate([{ field: '' }])).error.message).toContain('withGateAsync');
+  });
+  expect(unhandled).toEqual([]);
+});
+
+it('leaves no rejection unhandled in a branch that a union passes over', async () => {
+  const schema = z.union([z.string().refine(rejectWith(first)), z.literal('')]);
+  expect(await unhandledDuring(() => schema.safeParseAsync(''))).toEqual([first]);
+  const unhandled = await unhandledDuring(async () => {
+    const gate = withGateAsync({ in: schema, out: z.string() }, identity);
+    expect(await gate('')).toEqual({ ok: true, data: '' });
+  });
+  expect(unhandled).toEqual([]);
+});
+
+it("keeps a schema's metadata in reach of an error map", () => {
+  const schema = z
+    .string()
+    .refine(() => false)
+    .meta({ title: 'Nickname' });
+  const gate = withGate({ in: schema, out: z.unknown() }, identity, {
+    errorMap: (issue) => z.globalRegistry.get(issue.schema!)?.title,
+  });
+  expect(issuesOf(gate(''))[0]!.message).toBe('Nickname');
+});

@@ -1,0 +1,46 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const parser = (name: string) => ({
+  '#parser': fileURLToPath(new URL(`src/parser/${name}.ts`, import.meta.url)),
+});
+const shared = { testTimeout: 120_000, restoreMocks: true };
+
+export default defineConfig({
+  test: {
+    projects: [
+      {
+        test: {
+          ...shared,
+          name: 'server',
+          alias: parser('server'),
+          include: ['test/**/*.test.ts'],
+          execArgv: ['--expose-gc'],
+          typecheck: {
+            enabled: true,
+            include: ['test/**/*.test-d.ts'],
+            tsconfig: 'test/tsconfig.types.json',
+          },
+        },
+      },
+      {
+        test: {
+          ...shared,
+          name: 'portable',
+          alias: parser('portable'),
+          include: ['test/gate*.test.ts', 'test/zod/stop-early.test.ts'],
+        },
+      },
+      {
+        test: {
+          ...shared,
+          name: 'no-eval',
+          alias: parser('server'),
+          include: ['test/parser/differential.test.ts'],
+          execArgv: ['--disallow-code-generation-from-strings'],
+          env: { NO_EVAL: '1' },
+        },
+      },
+    ],
+  },
+});
