@@ -1,3 +1,5 @@
+export { FieldError } from './field-error.js';
+export { formatGateError } from './format.js';
 export { withGate, withGateAsync, withGateFixedIn, withGateFixedInAsync } from './gate.js';
 export type { GateError, GateErrorKind, GateResult } from './gate.js';
 export {
@@ -7,6 +9,8 @@ export {
   isGateResultError,
   isGateResultOk,
 } from './guards.js';
+export { toPlainResult } from './plain.js';
+export type { PlainResult } from './plain.js';
 export type {
   GateHandler,
   GateHandlerAsync,
