@@ -11,6 +11,7 @@ export default defineConfig({
   dts: {
     entry: {
       index: 'src/index.ts',
+      'form/index': 'src/form/index.ts',
     },
     // tsup sets `baseUrl`, which TypeScript 6 deprecates.
     compilerOptions: { ignoreDeprecations: '6.0' },

@@ -1,0 +1,62 @@
+import type { FieldType } from './field.js';
+
+const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+const INTEGER = /^[+-]?\d+$/;
+const DATE =
+  /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?:(:\d\d)(\.\d+)?)?(?:Z|([+-]\d\d):?(\d\d))?)?$/i;
+
+/** The value of this type that the text spells, or undefined when it spells none for certain. */
+export function convert(text: string, { type, values }: FieldType): unknown {
+  switch (type) {
+    case 'string':
+      return text;
+    case 'number':
+      return toNumber(text.trim());
+    case 'bigint':
+      return INTEGER.test(text.trim()) ? BigInt(text) : undefined;
+    case 'boolean':
+      return toBoolean(text.trim());
+    case 'date':
+      return toDate(text.trim());
+    case 'literal':
+      return values?.includes(text) ? text : toLiteral(text, values ?? []);
+    default:
+      return undefined;
+  }
+}
+
+function toNumber(text: string): number | undefined {
+  const number = NUMBER.test(text) ? Number(text) : NaN;
+  if (!Number.isFinite(number)) return undefined;
+  // A long id would come out as its neighbour.
+  const isRounded =
+    !Number.isSafeInteger(number) &&
+    INTEGER.test(text) &&
+    String(number) !== text &&
+    BigInt(text) !== BigInt(number);
+  return isRounded ? undefined : number;
+}
+
+function toBoolean(text: string): boolean | undefined {
+  if (/^(on|true|1|yes)$/i.test(text)) return true;
+  return /^(off|false|0|no)$/i.test(text) ? false : undefined;
+}
+
+function toDate(text: string): Date | undefined {
+  const match = DATE.exec(text);
+  if (!match) return undefined;
+  const [, day, time = '00:00', seconds = ':00', fraction = '.', hours, minutes] = match;
+  const clock = `${day}T${time}${seconds}${fraction.padEnd(4, '0').slice(0, 4)}`;
+  // `Date` would take 30 February for 2 March.
+  if (new Date(`${clock}Z`).toJSON() !== `${clock}Z`) return undefined;
+  const date = new Date(clock + (hours ? `${hours}:${minutes}` : 'Z'));
+  return Number.isNaN(date.getTime()) ? undefined : date;
+}
+
+function toLiteral(text: string, values: unknown[]): unknown {
+  for (const type of new Set(values.map((value) => typeof value))) {
+    const value = convert(text, { type });
+    if (value !== undefined && values.includes(value)) return value;
+  }
+  return undefined;
+}

@@ -1,0 +1,126 @@
+import type { $ZodType } from 'zod/v4/core';
+import { defOf, type Def } from '../zod/schema.js';
+
+/** What a schema takes, seen through its wrappers. */
+export interface Field {
+  /** Whether it may be left out: it is optional or has a default. */
+  optional: boolean;
+  nullable: boolean;
+  /** One for each branch of a union. None when it takes anything, or converts text by itself. */
+  types: FieldType[];
+}
+
+export interface FieldType extends Def {
+  /** Whether it is a string that must have some form, such as an email address. */
+  formatted?: boolean;
+}
+
+export const UNTYPED: Field = { optional: true, nullable: false, types: [] };
+
+const fields = new WeakMap<$ZodType, Field>();
+
+export function fieldOf(schema: $ZodType | undefined): Field {
+  if (!schema) return UNTYPED;
+  let field = fields.get(schema);
+  if (!field) {
+    // What a lazy schema finds here when it is a branch of itself.
+    fields.set(schema, UNTYPED);
+    fields.set(schema, (field = describe(defOf(schema))));
+  }
+  return field;
+}
+
+function describe(def: Def): Field {
+  const only = (type: FieldType): Field => ({ optional: false, nullable: false, types: [type] });
+  switch (def.type) {
+    case 'optional':
+    case 'default':
+    case 'prefault':
+      return { ...fieldOf(def.innerType), optional: true };
+    case 'nonoptional':
+      return { ...fieldOf(def.innerType), optional: false };
+    case 'nullable':
+      return { ...fieldOf(def.innerType), nullable: true };
+    case 'catch':
+    case 'readonly':
+    case 'promise':
+    case 'success':
+      return fieldOf(def.innerType);
+    case 'lazy':
+      return fieldOf(def.getter?.());
+    case 'pipe':
+      return describePipe(def);
+    case 'union':
+      return describeUnion(def);
+    case 'intersection':
+      return describeIntersection(fieldOf(def.left), fieldOf(def.right));
+    case 'any':
+    case 'unknown':
+    case 'custom':
+    case 'transform':
+      return UNTYPED;
+    case 'undefined':
+    case 'void':
+      return { ...only(def), optional: true };
+    case 'null':
+      return { ...only(def), nullable: true };
+    case 'enum':
+      return only({ type: 'literal', values: enumValues(def.entries ?? {}) });
+    case 'template_literal':
+      return only({ type: 'string', formatted: true });
+    case 'string': {
+      const formatted = [def, ...(def.checks ?? []).map(defOf)].some(({ format }) => format);
+      return only({ type: 'string', formatted });
+    }
+    default:
+      return only(def);
+  }
+}
+
+function describePipe(def: Def): Field {
+  const start = defOf(def.in as $ZodType);
+  // `fromForm` itself adds no conversion that a field's text has to be kept for.
+  if (start.transform && FORM_OPTIONS in start.transform) return fieldOf(def.out);
+  const field = fieldOf(def.in);
+  if (def.transform) return field;
+  if (start.type === 'any' || start.type === 'unknown') return fieldOf(def.out);
+  // As in `z.string().trim().pipe(z.email())`.
+  const end = fieldOf(def.out).types;
+  return start.type === 'string' && end.some(({ formatted }) => formatted)
+    ? { ...field, types: [{ type: 'string', formatted: true }] }
+    : field;
+}
+
+function describeUnion({ options = [], discriminator }: Def): Field {
+  const branches = options.map(fieldOf);
+  const types = branches.flatMap((branch) => branch.types);
+  return {
+    optional: branches.some((branch) => branch.optional),
+    nullable: branches.some((branch) => branch.nullable),
+    types: discriminator ? types.map((type) => ({ ...type, discriminator })) : types,
+  };
+}
+
+function describeIntersection(left: Field, right: Field): Field {
+  if (!left.types.length || !right.types.length) return left.types.length ? left : right;
+  const merge = (a: FieldType, b: FieldType): FieldType => ({
+    ...b,
+    ...a,
+    ...((a.shape ?? b.shape) && { type: 'object', shape: { ...b.shape, ...a.shape } }),
+  });
+  return {
+    optional: left.optional && right.optional,
+    nullable: left.nullable && right.nullable,
+    types: left.types.flatMap((a) => right.types.map((b) => merge(a, b))),
+  };
+}
+
+// A numeric TypeScript enum also maps each number back to its name.
+function enumValues(entries: Record<string, unknown>): unknown[] {
+  return Object.entries(entries)
+    .filter(([key, value]) => entries[value as string] !== Number(key))
+    .map(([, value]) => value);
+}
+
+/** Set on the transform that `fromForm` makes, and holds its options. */
+export const FORM_OPTIONS: unique symbol = Symbol.for('r-gatekeeper.form');

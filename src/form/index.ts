@@ -1,0 +1,43 @@
+import type { ZodPipe, ZodTransform, ZodType } from 'zod';
+import { pipe, transform, type ZodMiniPipe, type ZodMiniTransform } from 'zod/mini';
+import type { input, ParsePayload } from 'zod/v4/core';
+import type { GateSchemaType } from '../types.js';
+import { assertSchema, PURE } from '../zod/schema.js';
+import { decodeForm, isForm } from './decode.js';
+import { FORM_OPTIONS } from './field.js';
+import type { FormOptions } from './tree.js';
+
+type FormInput<S> = input<S> | FormData | URLSearchParams;
+
+type FormSchema<S extends GateSchemaType> = S extends ZodType
+  ? ZodPipe<ZodTransform<input<S>, FormInput<S>>, S>
+  : ZodMiniPipe<ZodMiniTransform<input<S>, FormInput<S>>, S>;
+
+/**
+ * Makes a schema accept `FormData` and `URLSearchParams` too. It reads each field's type from the
+ * schema, so no `z.coerce` is needed.
+ *
+ * @example
+ * const SignUp = fromForm(z.object({ age: z.number(), news: z.boolean() }));
+ * SignUp.parse(new URLSearchParams('age=42')); // { age: 42, news: false }
+ */
+export function fromForm<S extends GateSchemaType>(
+  schema: S,
+  options: FormOptions = {},
+): FormSchema<S> {
+  assertSchema("fromForm's argument", schema);
+  const decode = (sent: unknown, payload: ParsePayload): unknown => {
+    if (!isForm(sent)) return sent;
+    const { value, issues } = decodeForm(schema, sent, options);
+    for (const issue of issues) payload.issues.push({ ...issue, code: 'custom', input: sent });
+    return value;
+  };
+  Object.assign(decode, { [PURE]: true, [FORM_OPTIONS]: options });
+
+  const classic = schema as unknown as Partial<ZodType>;
+  // A `zod` schema lends its own classes, so that the result has its methods and its errors.
+  const decoder = classic.transform?.(decode).out;
+  return (
+    decoder ? decoder.pipe(classic as ZodType) : pipe(transform(decode), schema as never)
+  ) as never;
+}
