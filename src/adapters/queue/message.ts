@@ -1,0 +1,51 @@
+import { describeError } from '../../format.js';
+import { crashed } from '../../result.js';
+import { BadInput, tooLarge } from '../shared/bad-input.js';
+import { decodeBody, parseJson } from '../shared/decode.js';
+
+export interface MessageOptions {
+  /**
+   * Decodes a body of text or bytes. If it throws or rejects, the message is an `input` failure.
+   * @default UTF-8 JSON
+   */
+  decode?(body: string | Uint8Array): unknown;
+  /**
+   * The most bytes that a body may have.
+   * @default 16777216 (16 MiB)
+   */
+  maxBodyBytes?: number;
+}
+
+/** Decodes a body of text or bytes. Any other value is taken as decoded already. */
+export function readMessage(body: unknown, options: MessageOptions): unknown {
+  const { maxBodyBytes = 16 * 1024 * 1024 } = options;
+  const raw = typeof body === 'string' ? body : toBytes(body);
+  if (raw === undefined) return body;
+  if (isLarger(raw, maxBodyBytes)) throw tooLarge(maxBodyBytes);
+  if (options.decode) return decodeWith(options, raw);
+  return parseJson(typeof raw === 'string' ? raw : decodeBody(raw));
+}
+
+async function decodeWith(options: MessageOptions, raw: string | Uint8Array): Promise<unknown> {
+  try {
+    return await options.decode?.(raw);
+  } catch (cause) {
+    const reason = describeError(crashed(cause).error.error);
+    throw new BadInput(`The body could not be decoded: ${reason}`, { cause });
+  }
+}
+
+function toBytes(body: unknown): Uint8Array | undefined {
+  if (body instanceof Uint8Array) return body;
+  if (ArrayBuffer.isView(body))
+    return new Uint8Array(body.buffer, body.byteOffset, body.byteLength);
+  return body instanceof ArrayBuffer ? new Uint8Array(body) : undefined;
+}
+
+function isLarger(raw: string | Uint8Array, max: number): boolean {
+  if (raw.length > max) return true;
+  // A UTF-16 unit takes at most three bytes, so most text need not be encoded to know.
+  return (
+    typeof raw === 'string' && raw.length * 3 > max && new TextEncoder().encode(raw).length > max
+  );
+}

@@ -1,0 +1,27 @@
+import type { DecodedForm } from '../../form/decode.js';
+import type { RawIssue } from '../../zod/schema.js';
+
+/** Thrown for input that cannot be decoded. An adapter reports it as an `input` failure. */
+export class BadInput extends Error {
+  readonly status: number;
+  readonly issues: RawIssue[];
+
+  constructor(
+    message: string,
+    details: ErrorOptions & { status?: number; issues?: RawIssue[] } = {},
+  ) {
+    super(message, details);
+    this.status = details.status ?? 400;
+    this.issues = details.issues ?? [{ code: 'custom', message }];
+  }
+}
+
+export function tooLarge(maxBytes: number): BadInput {
+  return new BadInput(`The body is too large: the limit is ${maxBytes} bytes`, { status: 413 });
+}
+
+/** The value of a form that could be decoded. */
+export function formValue({ value, issues }: DecodedForm): unknown {
+  if (issues[0]) throw new BadInput(issues[0].message, { issues });
+  return value;
+}

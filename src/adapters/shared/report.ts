@@ -1,0 +1,51 @@
+import { describeError, formatGateError } from '../../format.js';
+import type { GateError } from '../../gate.js';
+import { isZodError } from '../../issues.js';
+import { notify } from '../../notify.js';
+import { cut, escapeControls } from '../../text.js';
+import { isError } from '../../values.js';
+import type { ReportOptions } from './call.js';
+
+const MAX_CAUSES = 5;
+
+/** Tells `onError` of a failure. One that nobody else will see is logged if that cannot be done. */
+export function report(failure: GateError, { onError }: ReportOptions, isUnseen: boolean): void {
+  const log = (): void => {
+    if (isUnseen) console.error(toLogEntry(failure));
+  };
+  notify(async () => {
+    try {
+      await (onError ?? log)(failure);
+    } catch {
+      log();
+    }
+  }, failure);
+}
+
+// Text, not the error itself: `console.error` would print a user's line breaks in its message.
+function toLogEntry(failure: GateError): string {
+  const lines: string[] = [];
+  let error: unknown = failure.kind === 'handler' ? failure.error : undefined;
+  for (let depth = 0; error !== undefined && depth <= MAX_CAUSES; depth++) {
+    if (depth) lines.push(`  caused by ${describeCause(error)}`);
+    if (!isError(error)) break;
+    lines.push(...framesOf(error));
+    error = error.cause;
+  }
+  return [`r-gatekeeper: ${formatGateError(failure)}`, ...lines.map(escapeControls)].join('\n');
+}
+
+function describeCause(cause: unknown): string {
+  if (isError(cause)) return describeError(cause);
+  try {
+    return cut(JSON.stringify(cause) ?? cause, 2000);
+  } catch {
+    return cut(cause, 2000);
+  }
+}
+
+function framesOf(error: Error): string[] {
+  if (isZodError(error)) return [];
+  const lines = String(error.stack).replace(error.message, '').split('\n');
+  return lines.filter((line) => /^\s+at /.test(line)).map((line) => cut(line, 500));
+}

@@ -1,0 +1,24 @@
+import { vi } from 'vitest';
+
+export function post(
+  body: BodyInit | Uint8Array | null,
+  headers: Record<string, string> = {},
+  method = 'POST',
+) {
+  const init = {
+    method,
+    body,
+    headers: { 'content-type': 'application/json', ...headers },
+    duplex: 'half',
+  };
+  return new Request('http://localhost/?q=1', init as RequestInit);
+}
+
+/** Silences `console.error`, and gives a way to read what it got. */
+export function captureLog() {
+  const spy = vi.spyOn(console, 'error').mockImplementation(() => {});
+  return () => spy.mock.calls.join('\n');
+}
+
+export const withStatus = (status: unknown, key = 'status') =>
+  Object.assign(new Error('Told'), { [key]: status });
