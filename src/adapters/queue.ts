@@ -9,7 +9,6 @@ import {
   type AdapterOptions,
   type AnyGate,
   type HasContext,
-  type OptionsArgument,
   type ReportOptions,
 } from './shared/call.js';
 import { report } from './shared/report.js';
@@ -101,8 +100,8 @@ function isBullSignal(thrown: unknown): boolean {
 }
 
 interface AmqpChannel<Message> {
-  ack(message: Message): void;
-  nack(message: Message, allUpTo: boolean, requeue: boolean): void;
+  ack: (message: Message) => void;
+  nack: (message: Message, allUpTo: boolean, requeue: boolean) => void;
 }
 
 interface AmqpOptions<C, Message> extends MessageOptions, QueueOptions<C, [message: Message]> {
@@ -120,10 +119,15 @@ interface AmqpOptions<C, Message> extends MessageOptions, QueueOptions<C, [messa
  * @example
  * await channel.consume('orders', toAmqpHandler(channel, createOrder));
  */
+export function toAmqpHandler<Message extends { content: Uint8Array }>(
+  channel: AmqpChannel<Message>,
+  gate: AnyGate<unknown, [message: Message]>,
+  options?: AmqpOptions<unknown, Message> & { context?: undefined },
+): (message: Message | null) => Promise<void>;
 export function toAmqpHandler<C, Message extends { content: Uint8Array }>(
   channel: AmqpChannel<Message>,
   gate: AnyGate<unknown, [context: C]>,
-  ...options: OptionsArgument<AmqpOptions<C, Message>, C, Message>
+  options: AmqpOptions<C, Message> & HasContext,
 ): (message: Message | null) => Promise<void>;
 export function toAmqpHandler<Message extends { content: Uint8Array }>(
   channel: AmqpChannel<Message>,

@@ -1,0 +1,149 @@
+import {
+  DelayedError,
+  Queue,
+  UnrecoverableError,
+  WaitingChildrenError,
+  WaitingError,
+  Worker,
+  type Job,
+} from 'bullmq';
+import { withGateAsync } from 'r-gatekeeper';
+import { toBullProcessor } from 'r-gatekeeper/queue';
+import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
+import * as z from 'zod';
+import { openOrders } from '../queues/bullmq.js';
+import { startRedis } from './support/brokers.js';
+import { FAILING, messages, runWorkers, SUCCEEDING } from './support/messages.js';
+
+let connection: Awaited<ReturnType<typeof startRedis>>;
+beforeAll(async () => {
+  connection = await startRedis();
+});
+
+it('loses none of 10,000 jobs when one of two workers is killed', async () => {
+  const { queue, send } = openOrders(connection);
+  onTestFinished(() => queue.close());
+  const { survivor, expectHandledWell } = await runWorkers('queues/bullmq-worker.ts', {
+    REDIS_PORT: String(connection.port),
+  });
+  await queue.pause();
+  await Promise.all(
+    messages.map(async ({ kind, id, order, isValid }) => {
+      if (kind === 'malformed') return queue.add('place', '{"id": ', { jobId: id });
+      expect((await send(order)).ok).toBe(isValid);
+      if (!isValid) await queue.add('place', order, { jobId: id });
+    }),
+  );
+  await queue.resume();
+
+  await expect
+    .poll(() => queue.getJobCountByTypes('completed', 'failed'), {
+      timeout: 200_000,
+      interval: 500,
+    })
+    .toBe(10_000);
+  await expectHandledWell(4);
+  await survivor.stop();
+  const [completed, failed] = [await queue.getCompleted(), await queue.getFailed()];
+  expect(completed.map(({ id }) => id).sort()).toEqual(SUCCEEDING);
+  expect(failed.map(({ id }) => id).sort()).toEqual(FAILING);
+  expect(completed[0].returnvalue).toEqual({ id: completed[0].id, total: 450 });
+  expect(
+    new Set(
+      failed.map((job) => `${job.id!.split('-')[0]} ${job.attemptsMade} ${job.failedReason}`),
+    ),
+  ).toEqual(
+    new Set([
+      'malformed 1 Invalid input: Invalid input: expected object, received string',
+      'invalid 1 Invalid input: items[0].qty: Too small: expected number to be >0',
+      'refused 1 Handler failed: items[0].sku: No such product',
+      'badOutput 1 Invalid output: total: Too small: expected number to be >=0',
+      'permanent 3 Price service unreachable',
+    ]),
+  );
+});
+
+class Postponed extends DelayedError {}
+class Hopeless extends UnrecoverableError {}
+
+type Signal = (job: Job, queue: Queue) => Promise<Error>;
+const postpone =
+  (error: Error): Signal =>
+  async (job) => {
+    await job.moveToDelayed(Date.now() + 50, job.token);
+    return error;
+  };
+
+const signals: [name: string, signal: Signal, state: string][] = [
+  ['UnrecoverableError', async () => new UnrecoverableError('Give up'), 'failed'],
+  ['a subclass of UnrecoverableError', async () => new Hopeless('Give up'), 'failed'],
+  ['DelayedError', postpone(new DelayedError()), 'completed'],
+  ['a subclass of DelayedError', postpone(new Postponed()), 'completed'],
+  ['WaitingError', (job) => job.moveToWait(job.token).then(() => new WaitingError()), 'completed'],
+  [
+    'WaitingChildrenError',
+    async (job, queue) => {
+      await queue.add('child', 1, { parent: { id: job.id!, queue: job.queueQualifiedName } });
+      expect(await job.moveToWaitingChildren(job.token!)).toBe(true);
+      return new WaitingChildrenError();
+    },
+    'completed',
+  ],
+  [
+    'the rate-limit error',
+    (_job, queue) => queue.rateLimit(50).then(() => Worker.RateLimitError()),
+    'completed',
+  ],
+];
+
+it.each(signals)('lets %s act as it does without a gate', async (name, signal, state) => {
+  const onError = vi.fn();
+  const outcome = async (gated: boolean) => {
+    const queue = new Queue(`${name} ${gated}`, { connection });
+    let runs = 0;
+    const work = async (job: Job) => {
+      if (job.name === 'parent' && ++runs === 1) throw await signal(job, queue);
+    };
+    const gate = withGateAsync({ in: z.number(), out: z.void() }, (_n, job: Job) => work(job), {
+      onError,
+    });
+    const processor = gated ? toBullProcessor(gate, { onError }) : work;
+    const worker = new Worker(queue.name, processor, {
+      connection,
+      limiter: { max: 99, duration: 10 },
+    });
+    const job = await queue.add('parent', 1, { attempts: 5 });
+    await expect.poll(() => job.getState()).toBe(state);
+    const { attemptsMade, failedReason } = (await queue.getJob(job.id!))!;
+    await Promise.all([worker.close(), queue.close()]);
+    return { runs, attemptsMade, failedReason };
+  };
+  const gated = await outcome(true);
+  expect(gated).toEqual(await outcome(false));
+  expect(gated).toMatchObject({ runs: state === 'failed' ? 1 : 2, attemptsMade: 1 });
+  // Once for the gate and once for the adapter.
+  expect(onError).toHaveBeenCalledTimes(state === 'failed' ? 2 : 0);
+});
+
+it("gives `context` BullMQ's token and abort signal, and lets `retry` overrule a reject", async () => {
+  const queue = new Queue('options', { connection });
+  const context = vi.fn();
+  const gate = withGateAsync({ in: z.number(), out: z.void() }, () => {});
+  const worker = new Worker(
+    queue.name,
+    toBullProcessor(gate, { context, retry: () => true, onError() {} }),
+    { connection },
+  );
+  onTestFinished(() => worker.close().then(() => queue.close()));
+  const job = await queue.add('bad', 'text', { attempts: 2 });
+  await expect.poll(() => job.getState()).toBe('failed');
+  expect(await queue.getJob(job.id!)).toMatchObject({
+    attemptsMade: 2,
+    failedReason: expect.stringMatching(/^Invalid input: /),
+  });
+  expect(context).toHaveBeenCalledWith(
+    expect.anything(),
+    expect.any(String),
+    expect.any(AbortSignal),
+  );
+});

@@ -1,0 +1,202 @@
+import { join } from 'node:path';
+import type { Browser, Page } from 'playwright-core';
+import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
+import { launchBrowser } from './support/browser.js';
+import { EXAMPLES, freePort, run, start } from './support/processes.js';
+
+const NEXT = join(EXAMPLES, 'node_modules/next/dist/bin/next');
+const APP = join(EXAMPLES, 'next-app');
+const MARKUP = '<img src=x onerror="document.title=1">';
+
+let browser: Browser;
+let server: Awaited<ReturnType<typeof start>>;
+let baseURL: string;
+
+beforeAll(async () => {
+  process.env.NODE_ENV = 'production';
+  await run(process.execPath, [NEXT, 'build'], APP);
+  const port = String(await freePort());
+  baseURL = `http://127.0.0.1:${port}`;
+  server = await start(process.execPath, [NEXT, 'start', '-H', '127.0.0.1', '-p', port], /Ready/, {
+    cwd: APP,
+  });
+  browser = await launchBrowser();
+});
+
+async function visit(path: string, { javaScriptEnabled = true, user = '' } = {}) {
+  const context = await browser.newContext({
+    baseURL,
+    javaScriptEnabled,
+    viewport: { width: 640, height: 900 },
+  });
+  onTestFinished(() => context.close());
+  if (user) await context.addCookies([{ name: 'user', value: user, url: baseURL }]);
+  const page = await context.newPage();
+  await page.goto(path, { waitUntil: 'networkidle' });
+  return page;
+}
+
+const expectText = (page: Page, selector: string) =>
+  expect.poll(() => page.locator(selector).first().textContent());
+const click = (page: Page, name: string) => page.getByRole('button', { name, exact: true }).click();
+
+describe.each([true, false])('the sign-up form, with JavaScript %s', (javaScriptEnabled) => {
+  const GOOD = {
+    name: 'Zoë',
+    email: 'zoe@example.com',
+    age: '30',
+    'address.street': '1 Main St',
+    'address.city': 'Oslo',
+    password: 'hunter2hunter2',
+  };
+  const errorOf = (name: string) => `[id="${name}-error"]`;
+
+  async function fillIn(changes = {}, topics = ['tea', 'cocoa']) {
+    const page = await visit('/', { javaScriptEnabled });
+    for (const [name, text] of Object.entries({ ...GOOD, ...changes }))
+      await page.fill(`[name="${name}"]`, text);
+    await page.selectOption('[name=topics]', topics);
+    return page;
+  }
+
+  async function submit(page: Page) {
+    let body = '';
+    await page.route(
+      '/',
+      async (route) => {
+        if (route.request().method() !== 'POST') return route.continue();
+        expect('next-action' in route.request().headers()).toBe(javaScriptEnabled);
+        const response = await route.fetch();
+        body = await response.text();
+        await route.fulfill({ response });
+      },
+      { times: 1 },
+    );
+    await click(page, 'Create account');
+    await expect.poll(() => body).not.toBe('');
+    return body;
+  }
+
+  it.each([[['cocoa']], [['tea', 'cocoa']]])(
+    'shows errors beside their fields, and keeps all but the password: %j',
+    async (topics) => {
+      const typed = { email: 'zoe@', age: '17', 'address.city': '', password: 'hunter2' };
+      const page = await fillIn(typed, topics);
+      await page.check('[name=news]');
+      expect(await submit(page)).not.toContain('hunter2');
+
+      await expectText(page, errorOf('email')).toBe('Enter an email address');
+      await expectText(page, errorOf('age')).toBe('You must be 18 or over');
+      await expectText(page, errorOf('address.city')).toBe('Enter a city');
+      await expectText(page, errorOf('password')).toBe('Use 8 characters or more');
+      await expectText(page, errorOf('name')).toBe('');
+      for (const [name, text] of Object.entries({ ...GOOD, ...typed, password: '' })) {
+        await expect.poll(() => page.inputValue(`[name="${name}"]`)).toBe(text);
+      }
+      expect(await page.isChecked('[name=news]')).toBe(true);
+      expect(await page.locator('option:checked').allTextContents()).toEqual(topics);
+      if (javaScriptEnabled)
+        await page.screenshot({ path: join(EXAMPLES, 'screenshots/sign-up.png'), fullPage: true });
+
+      for (const name of Object.keys(typed))
+        await page.fill(`[name="${name}"]`, GOOD[name as keyof typeof typed]);
+      await click(page, 'Create account');
+      await expectText(page, '#summary').toBe(`Zoë, 30, ${topics.join('+')}, Oslo, no photo, true`);
+    },
+  );
+
+  it('takes a blank number and an empty multi-select as missing', async () => {
+    const page = await fillIn({ age: '' }, []);
+    await submit(page);
+    await expectText(page, errorOf('age')).toBe('Enter your age in years');
+    await expectText(page, errorOf('topics')).toBe('Pick at least one');
+  });
+
+  it('shows a taken email beside its field, and markup as text', async () => {
+    const page = await fillIn({ name: MARKUP, email: 'taken@example.com' });
+    await submit(page);
+    await expectText(page, errorOf('email')).toBe(`Already taken, ${MARKUP}`);
+    expect(await page.inputValue('[name=name]')).toBe(MARKUP);
+    expect(await page.locator('img').count()).toBe(0);
+  });
+
+  it("shows a crash as a generic message, with its text only in the server's log", async () => {
+    const logged = server.errors().length;
+    const page = await fillIn({ email: 'crash@example.com' });
+    expect(await submit(page)).not.toContain('Database');
+    await expectText(page, '#form-error').toBe('Something went wrong');
+    await expect
+      .poll(() => server.errors().slice(logged))
+      .toContain('Handler threw: Database password rejected');
+  });
+
+  it('uploads a file, and follows a redirect from the handler', async () => {
+    const page = await fillIn();
+    await page.setInputFiles('[name=photo]', {
+      name: 'me.png',
+      mimeType: 'image/png',
+      buffer: Buffer.from('png'),
+    });
+    await click(page, 'Create account');
+    await expectText(page, '#summary').toBe('Zoë, 30, tea+cocoa, Oslo, me.png, false');
+  });
+});
+
+describe('an action called with an object', () => {
+  it.each([
+    ['runs with its context', 'guest', 'Star a note', 'output', 'Starred by guest'],
+    ['validates', 'guest', 'Star with a bad id', 'output', 'Invalid input'],
+    [
+      'refuses a signed-out call before validation',
+      '',
+      'Star with a bad id',
+      'output',
+      'Sign in first',
+    ],
+    ['passes on notFound() from the handler', 'guest', 'Star a missing note', 'h1', '404'],
+    ['passes on notFound() from context', 'guest', 'Star as the admin', 'h1', '404'],
+    ['passes on redirect() from context', '', 'Star as the admin', 'h1', 'Sign in'],
+  ])('%s', async (_name, user, button, selector, text) => {
+    const logged = server.errors().length;
+    const page = await visit('/notes', { user });
+    await click(page, button);
+    await expectText(page, selector).toBe(text);
+    expect(server.errors().slice(logged)).toBe('');
+  });
+
+  it('keeps an extra argument from the client away from the handler', async () => {
+    const page = await visit('/notes');
+    let sent: unknown;
+    await page.route('/notes', (route) => {
+      if (route.request().method() !== 'POST') return route.continue();
+      sent = JSON.parse(route.request().postData()!);
+      // The second argument would be the handler's discount.
+      return route.continue({ postData: JSON.stringify([{ copies: 3 }, 5]) });
+    });
+    await click(page, 'Quote two prints');
+    await expectText(page, 'output').toBe('9');
+    expect(sent).toEqual([{ copies: 2 }]);
+  });
+});
+
+it('passes on redirect() and notFound() through a bare withGateAsync', async () => {
+  const page = await visit('/sign-in');
+  await click(page, 'As the admin');
+  await click(page, 'Star as the admin');
+  await expectText(page, 'output').toBe('Starred by admin');
+  expect(await (await fetch(`${baseURL}/notes/1`)).text()).toContain('<h1>Buy tea</h1>');
+  expect((await fetch(`${baseURL}/notes/2`)).status).toBe(404);
+});
+
+it('serves a route handler, hot as well as cold', async () => {
+  const url = `${baseURL}/api/quote`;
+  for (let copies = 1; copies <= 120; copies++)
+    expect(await (await fetch(`${url}?copies=${copies}`)).json()).toBe(copies * 3);
+  const post = (body: string) =>
+    fetch(url, { method: 'POST', body, headers: { 'content-type': 'application/json' } });
+  expect(await (await post('{"copies": 2}')).json()).toBe(6);
+  expect(await (await post('{}')).json()).toMatchObject({
+    status: 400,
+    issues: [{ path: ['copies'] }],
+  });
+});

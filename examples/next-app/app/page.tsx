@@ -1,0 +1,10 @@
+import { SignUpForm } from './sign-up-form';
+
+export default function Page() {
+  return (
+    <>
+      <h1>Sign up</h1>
+      <SignUpForm />
+    </>
+  );
+}
