@@ -3,7 +3,7 @@ import { isOurFault } from '../fault.js';
 import { decodeForm, isForm, type DecodedForm } from '../form/decode.js';
 import { toPlainResult, type PlainError, type PlainResult } from '../plain.js';
 import type { GateSchemas } from '../types.js';
-import { nameOf, valuesOf } from './action/refill.js';
+import { nameOf, textOf } from './action/refill.js';
 import { formValue } from './shared/bad-input.js';
 import {
   createCall,
@@ -90,7 +90,7 @@ export function toFormAction<T>(
         byName.set(name, [...(byName.get(name) ?? []), issue.message]);
       else formErrors.push(issue.message);
     }
-    const values = root ? valuesOf(root, options.omitValues ?? []) : {};
+    const values = root ? textOf(root, options.omitValues ?? []) : {};
     return { ...result, fieldErrors: Object.fromEntries(byName), formErrors, values };
   };
 }

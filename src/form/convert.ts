@@ -1,4 +1,5 @@
 import type { FieldType } from './field.js';
+import type { FormValue } from './node.js';
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const INTEGER = /^[+-]?\d+$/;
@@ -23,6 +24,10 @@ export function convert(text: string, { type, values }: FieldType): unknown {
     default:
       return undefined;
   }
+}
+
+export function fits(value: FormValue, type: FieldType): boolean {
+  return typeof value === 'string' ? convert(value, type) !== undefined : type.type === 'file';
 }
 
 function toNumber(text: string): number | undefined {

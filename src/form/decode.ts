@@ -1,8 +1,9 @@
 import type { $ZodType } from 'zod/v4/core';
 import { defOf, type RawIssue } from '../zod/schema.js';
 import { fieldOf, FORM_OPTIONS } from './field.js';
+import type { FormNode } from './node.js';
 import { readNode, type Reading } from './read.js';
-import { buildTree, type FormEntries, type FormNode, type FormOptions } from './tree.js';
+import { buildTree, type FormEntries, type FormOptions } from './tree.js';
 
 export interface DecodedForm {
   /** What the schema is to parse, if there are no issues. */
@@ -25,13 +26,14 @@ export function decodeForm(
 ): DecodedForm {
   const field = fieldOf(schema);
   // A schema may have a key such as 'page[size]' or 'hub.mode', which is then not a path.
-  const isKey = (name: string): boolean =>
-    field.types.some(({ shape }) => shape && Object.hasOwn(shape, name));
-  const { root, refusal } = buildTree(entries, isKey, options);
+  const wholeKeys = field.types
+    .flatMap(({ shape = {} }) => Object.keys(shape))
+    .filter((key) => /[.[]/.test(key));
+  const { root, refusal } = buildTree(entries, wholeKeys, options);
   if (refusal) return { value: undefined, issues: [refusal], root };
 
   const reading: Reading = { path: [], issues: [], filling: new Set() };
-  const isAbsent = !root.children?.size && field.types.length > 0;
+  const isAbsent = !root.childCount && field.types.length > 0;
   const value = readNode(isAbsent ? undefined : root, field, reading);
   return { value, issues: reading.issues, root };
 }

@@ -30,6 +30,10 @@ export function fieldOf(schema: $ZodType | undefined): Field {
   return field;
 }
 
+export function isBoolean({ type, values }: FieldType): boolean {
+  return type === 'boolean' || !!values?.every((value) => typeof value === 'boolean');
+}
+
 function describe(def: Def): Field {
   const only = (type: FieldType): Field => ({ optional: false, nullable: false, types: [type] });
   switch (def.type) {

@@ -1,4 +1,5 @@
-import { splitName, type FormNode } from '../../form/tree.js';
+import { splitName } from '../../form/name.js';
+import { childrenOf, findChild, valuesOf, type FormNode } from '../../form/node.js';
 import type { PlainIssue } from '../../issues.js';
 import { formatPath } from '../../text.js';
 
@@ -7,10 +8,7 @@ const SECRET_PART =
 const SECRET_WORD = /(^|_)(pass|pw|pin|t?otp|cv[vc]|ssn)(_|$)/;
 
 /** The text that was sent, by name, without files and secrets. */
-export function valuesOf(
-  root: FormNode,
-  omit: readonly string[],
-): Record<string, string | string[]> {
+export function textOf(root: FormNode, omit: readonly string[]): Record<string, string | string[]> {
   const values: Record<string, string | string[]> = {};
   const omitted = omit.map((name) => splitName(name).filter(Boolean));
   const isOmitted = (path: string[]): boolean =>
@@ -18,15 +16,16 @@ export function valuesOf(
       (keys) => keys.length === path.length && keys.every((key, at) => key === path[at]),
     );
 
-  const visit = ({ name, values: sent, isList, children }: FormNode, path: string[]): void => {
+  const visit = (node: FormNode, path: string[]): void => {
+    const { name, isList } = node;
     if (isOmitted(path) || (name && omit.includes(name))) return;
-    const texts = sent.filter((value) => typeof value === 'string');
+    const texts = valuesOf(node).filter((value) => typeof value === 'string');
     if (name && name !== '__proto__' && texts.length && !looksSecret(name)) {
       values[name] = isList ? texts : (texts.at(-1) as string);
     }
-    children?.forEach((child, key) => visit(child, [...path, key]));
+    for (const child of childrenOf(node)) visit(child, [...path, child.key]);
   };
-  root.children?.forEach((child, key) => visit(child, [key]));
+  for (const child of childrenOf(root)) visit(child, [child.key]);
   return values;
 }
 
@@ -42,15 +41,13 @@ function looksSecret(name: string): boolean {
 export function nameOf(path: PlainIssue['path'], root: FormNode | undefined): string {
   const sent: PlainIssue['path'] = [];
   let node = root;
-  for (let key of path) {
-    if (typeof key === 'number') {
-      // The items of a multi-select have no names of their own.
-      if (node?.values.length && node.isList) break;
-      // Rows whose indexes had gaps were renumbered for the schema.
-      key = Number(node?.indexes?.[key] ?? key);
-    }
-    sent.push(key);
-    node = node?.children?.get(String(key));
+  for (const key of path) {
+    // The items of a multi-select have no names of their own.
+    if (typeof key === 'number' && node?.isList && !node.childCount) break;
+    // Rows whose indexes had gaps were renumbered for the schema.
+    const row = typeof key === 'number' ? node?.rows?.[key] : undefined;
+    sent.push(row ? Number(row.key) : key);
+    node = row ?? (node && findChild(node, String(key)));
   }
   return formatPath(sent);
 }

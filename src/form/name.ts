@@ -1,0 +1,28 @@
+const DOT = 46;
+const OPEN = 91;
+
+/** The keys in `a.b[0]`, or one more than `max` of them. A name of no such form is one key. */
+export function splitName(name: string, max = Infinity): string[] {
+  // By hand: with a regular expression, this is the larger part of reading a form.
+  const keys: string[] = [];
+  let at = 0;
+  while (at < name.length && keys.length <= max) {
+    const mark = name.charCodeAt(at);
+    if (mark === OPEN) {
+      const end = name.indexOf(']', at);
+      if (end < 0) return [name];
+      keys.push(name.slice(at + 1, end));
+      at = end + 1;
+    } else {
+      if (at > 0 && mark !== DOT) return [name];
+      const start = at && at + 1;
+      for (at = start; at < name.length; at++) {
+        const code = name.charCodeAt(at);
+        if (code === DOT || code === OPEN) break;
+      }
+      if (at === start) return [name];
+      keys.push(name.slice(start, at));
+    }
+  }
+  return keys.length ? keys : [name];
+}
