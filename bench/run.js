@@ -1,0 +1,42 @@
+// node run.js [--check] [section...]
+// With --check, every contender is run and compared, and nothing is timed.
+import { spawnSync } from 'node:child_process';
+import { cpus } from 'node:os';
+import { core } from 'zod';
+
+const SECTIONS = {
+  gates: [],
+  // A young generation this large is not collected in the middle of a measurement.
+  scaling: ['--min-semi-space-size=64', '--max-semi-space-size=64'],
+  creation: [],
+  types: [],
+  forms: [],
+  http: [],
+  soak: ['--max-old-space-size=512'],
+  queue: [],
+};
+
+const args = process.argv.slice(2);
+const flags = args.filter((arg) => arg.startsWith('--'));
+const chosen = args.filter((arg) => !arg.startsWith('--'));
+const unknown = chosen.find((name) => !(name in SECTIONS));
+if (unknown) throw new Error(`No section "${unknown}": choose from ${Object.keys(SECTIONS)}`);
+
+const { major, minor, patch } = core.version;
+console.log(
+  `Node ${process.version}, Zod ${major}.${minor}.${patch}, ${cpus().length} × ${cpus()[0].model}`,
+);
+
+for (const name of chosen.length ? chosen : Object.keys(SECTIONS)) {
+  console.log(`\n## ${name}`);
+  const { status } = spawnSync(
+    process.execPath,
+    ['--expose-gc', ...SECTIONS[name], `${name}.js`, ...flags],
+    {
+      cwd: import.meta.dirname,
+      stdio: 'inherit',
+      env: { ...process.env, NODE_ENV: 'production' },
+    },
+  );
+  if (status !== 0) process.exit(1);
+}
