@@ -1,0 +1,91 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, it } from 'vitest';
+import { launchBrowser } from './support/browser.js';
+import { bundle } from './support/bundle.js';
+import { blocksOf, oneLine, ROOT } from './support/markdown.js';
+import { EXAMPLES, run, temporaryFolder } from './support/processes.js';
+
+const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
+const folder = temporaryFolder(EXAMPLES);
+
+const blocks = pages.flatMap((page) =>
+  blocksOf(page)
+    .filter(({ language }) => /^tsx?$/.test(language))
+    .map((block) => ({ ...block, page, path: join(folder, page, block.file) })),
+);
+for (const { path, code } of blocks) {
+  mkdirSync(dirname(path), { recursive: true });
+  writeFileSync(path, code);
+}
+
+it('type-checks every TypeScript block against the packed library', async () => {
+  const compilerOptions = { module: 'preserve', jsx: 'react-jsx', moduleDetection: 'force' };
+  writeFileSync(
+    join(folder, 'tsconfig.json'),
+    JSON.stringify({ extends: '../tsconfig.json', compilerOptions, include: ['**/*'] }),
+  );
+  const checked = await run('npx', ['tsc', '-p', folder, '--listFiles']);
+  for (const { path } of blocks) expect(checked).toContain(path);
+});
+
+it.each(blocks.filter(({ note }) => !/^(needs a server|runs in a browser)$/.test(note)))(
+  'runs $file of $page',
+  async ({ path, prints }) => {
+    const printed = oneLine(await run(process.execPath, ['--import', 'tsx', path], dirname(path)));
+    expect(prints.filter((text) => !printed.includes(text))).toEqual([]);
+  },
+);
+
+it('validates the sign-up form of docs/forms.md in a browser', async () => {
+  const [html, script] = blocksOf('docs/forms.md').filter(
+    ({ note }) => note === 'runs in a browser',
+  );
+  const page = await (await launchBrowser()).newPage();
+  await page.setContent(html.code);
+  await page.addScriptTag({ content: await bundle(script.code, { format: 'iife' }) });
+  await page.fill('[name=email]', 'ada@');
+  await page.click('button');
+  expect(await page.locator('[data-for]').allTextContents()).toEqual([
+    'Enter an email address',
+    'Enter your age',
+    'Please accept the terms',
+  ]);
+  await page.fill('[name=email]', 'ada@example.com');
+  await page.fill('[name=age]', '36');
+  await page.check('[name=terms]');
+  await page.click('button');
+  expect((await page.locator('[data-for]').allTextContents()).join('')).toBe('');
+  expect(await page.textContent('output')).toBe('Welcome, ada@example.com');
+});
+
+it('lists every export and option in docs/api.md', () => {
+  const library = join(EXAMPLES, 'node_modules/r-gatekeeper');
+  const read = (path: string) => readFileSync(join(library, path), 'utf8');
+  const entries: { types?: string }[] = Object.values(JSON.parse(read('package.json')).exports);
+  const exported = entries.flatMap(({ types }) =>
+    [...(types ? read(types) : '').matchAll(/^export \{(.*)\}/gm)].flatMap(([, names]) =>
+      names.match(/\w+(?= *(,|$))/g)!,
+    ),
+  );
+  const options = readdirSync(join(library, 'dist'), { recursive: true, encoding: 'utf8' })
+    .filter((path) => path.endsWith('.d.ts'))
+    .flatMap((path) =>
+      [...read(`dist/${path}`).matchAll(/^ +(\w+)\?[:(]/gm)].map(([, name]) => name),
+    );
+  expect(exported).toContain('toAmqpHandler');
+  expect(options).toContain('retryDelayMs');
+  const api = readFileSync(join(ROOT, 'docs/api.md'), 'utf8');
+  expect(
+    [...exported, ...options].filter((name) => !new RegExp(`\`[^\`\n]*\\b${name}\\b`).test(api)),
+  ).toEqual([]);
+});
+
+it.each(pages)('has no broken link in %s', (page) => {
+  const links = [...readFileSync(join(ROOT, page), 'utf8').matchAll(/\]\((?!http)([^)#]+)/g)];
+  expect(
+    links
+      .map(([, target]) => target)
+      .filter((target) => !existsSync(join(ROOT, dirname(page), target))),
+  ).toEqual([]);
+});

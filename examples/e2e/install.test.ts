@@ -1,0 +1,86 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { blocksOf, oneLine, ROOT } from './support/markdown.js';
+import { EXAMPLES, run, temporaryFolder } from './support/processes.js';
+
+const readme = blocksOf('README.md');
+const example = readme.find(({ language }) => language === 'ts')!;
+const commands = readme
+  .filter(({ language }) => language === 'sh')
+  .flatMap(({ code }) => code.split('\n\n'));
+
+// The results are exported, so that their types must be nameable in a declaration file.
+const CONSUMER = `
+  import { toPlainResult, withGate, withGateFixedInAsync } from 'r-gatekeeper';
+  import { toAction, toFormAction } from 'r-gatekeeper/action';
+  import { fromForm } from 'r-gatekeeper/form';
+  import { toFetchHandler, toHttpResponse } from 'r-gatekeeper/http';
+  import { toBullProcessor, toConsumer } from 'r-gatekeeper/queue';
+  import * as z from 'zod';
+
+  export const schema = fromForm(z.object({ n: z.number() }));
+  export const gate = withGateFixedInAsync({ in: schema, out: z.enum(['a', 'b']) }, async () => 'a');
+  export const sync = withGate({ in: z.number(), out: z.number() }, (n, by: number) => n * by || new RangeError());
+  export const plain = toPlainResult(sync(1, 2));
+  export const problem = !plain.ok && plain.error;
+  export const issues = !plain.ok && plain.error.issues;
+  export const reply = toHttpResponse(sync(1, 2));
+  export const adapters = [toAction(gate), toFormAction(gate), toFetchHandler(gate), toConsumer(gate), toBullProcessor(gate)] as const;
+  export const word = gate({ n: 1 }).then((result): 'a' | 'b' | false => result.ok && result.data);
+  // @ts-expect-error -- the types are real, not any
+  gate({ n: '1' });
+`;
+
+const COMPILERS = {
+  5: 'runtimes/node_modules/typescript-5/bin/tsc',
+  6: 'node_modules/typescript/bin/tsc',
+  7: 'runtimes/node_modules/typescript-7/bin/tsc',
+};
+
+describe.each(['git+file', 'npm pack'])(
+  'installed in an empty folder by %s, as the README says',
+  (way) => {
+    const folder = temporaryFolder();
+
+    beforeAll(async () => {
+      // What is committed, in a clone that has nothing installed or built.
+      const clone = join(temporaryFolder(), 'r-gatekeeper');
+      await run('git', ['clone', '--quiet', ROOT, clone]);
+      const script = commands.find((text) => text.includes(way))!;
+      await run('bash', ['-ec', script.replaceAll('/path/to/r-gatekeeper', clone)], folder);
+      writeFileSync(join(folder, 'consumer.mts'), CONSUMER);
+    });
+
+    it("runs the README's first example", async () => {
+      writeFileSync(join(folder, 'example.mjs'), example.code);
+      const printed = oneLine(await run(process.execPath, ['example.mjs'], folder));
+      expect(example.prints).not.toEqual([]);
+      for (const text of example.prints) expect(printed).toContain(text);
+    });
+
+    it("can be required, with Zod's CommonJS build", async () => {
+      const script = `
+      const z = require('zod');
+      for (const entry of ['form', 'http', 'action', 'queue']) require('r-gatekeeper/' + entry);
+      const gate = require('r-gatekeeper').withGate({ in: z.string().trim(), out: z.string() }, (text) => text);
+      console.log([...new Set(Array.from({ length: 200 }, () => gate(' a ').data))], gate(1).error.error instanceof z.ZodError);`;
+      expect(await run(process.execPath, ['--input-type=commonjs', '-e', script], folder)).toBe(
+        "[ 'a' ] true\n",
+      );
+    });
+
+    describe.each(Object.entries(COMPILERS))('with TypeScript %s', (major, path) => {
+      it.each(['nodenext', 'bundler'])('type-checks under %s resolution', async (resolution) => {
+        const tsc = (flags: string) =>
+          run(process.execPath, [join(EXAMPLES, path), ...flags.split(' ')], folder);
+        expect(await tsc('--version')).toContain(`Version ${major}.`);
+        const module = resolution === 'bundler' ? 'esnext' : resolution;
+        const flags = `--strict --target es2022 --module ${module} --moduleResolution ${resolution}`;
+        expect(
+          await tsc(`consumer.mts ${flags} --declaration --emitDeclarationOnly --outDir out`),
+        ).toBe('');
+      });
+    });
+  },
+);

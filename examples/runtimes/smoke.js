@@ -1,0 +1,56 @@
+import { formatGateError, withGate, withGateAsync } from 'r-gatekeeper';
+import { toFormAction } from 'r-gatekeeper/action';
+import { fromForm } from 'r-gatekeeper/form';
+import { toFetchHandler } from 'r-gatekeeper/http';
+import { toConsumer } from 'r-gatekeeper/queue';
+import * as z from 'zod';
+
+/** Goes through all five entries, and reports what came back for the test to judge. */
+export async function smoke() {
+  let compiled = false;
+  globalThis.Function = new Proxy(Function, {
+    construct(target, args) {
+      const built = new target(...args);
+      // Zod's compiler passes its sentinel first.
+      compiled ||= args[0] === 'INVALID';
+      return built;
+    },
+  });
+
+  const schemas = { in: z.object({ name: z.string(), qty: z.int() }), out: z.string() };
+  const describe = ({ name, qty }) => `${qty} ${name}`;
+  const gate = withGateAsync(schemas, async (order) => describe(order));
+  const quiet = { onError() {} };
+  const handle = toFetchHandler(gate, { accept: ['json', 'form'] });
+  const post = async (body, headers) => {
+    const response = await handle(
+      new Request('http://localhost/', { method: 'POST', body, headers }),
+    );
+    const json = await response.json();
+    return `${response.status} ${json.detail ?? json}`;
+  };
+  const json = { 'content-type': 'application/json' };
+  const form = (qty) => {
+    const data = new FormData();
+    data.set('name', 'thé');
+    data.set('qty', qty);
+    return data;
+  };
+  const passThrough = withGateAsync(schemas, () => Promise.reject(new Response('on')));
+
+  const round = async () => [
+    withGate(schemas, describe)({ name: 'thé', qty: 1 }).data,
+    formatGateError((await gate({ name: 'thé' })).error),
+    await passThrough({ name: '', qty: 1 }).catch((response) => response.text()),
+    fromForm(schemas.in).parse(new URLSearchParams('name=a&qty=2')).qty,
+    await post('{"name":"thé","qty":3}', json),
+    await post(form('4')),
+    await post(Uint8Array.of(34, 0xe9, 34), json),
+    (await toFormAction(gate)(null, form('x'))).values.qty,
+    (await toConsumer(gate)(new TextEncoder().encode('{"name":"thé","qty":5}'))).data,
+    (await toConsumer(gate, quiet)('{')).action,
+  ];
+  const cold = await round();
+  for (let count = 0; count < 60; count++) await round();
+  return JSON.stringify({ cold, hot: await round(), compiled });
+}
