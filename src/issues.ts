@@ -3,11 +3,11 @@ import type { FieldError } from './field-error.js';
 import { cut } from './text.js';
 
 /** One thing that is wrong, as plain data. */
-export interface PlainIssue {
+export type PlainIssue = {
   path: (string | number)[];
   code: string;
   message: string;
-}
+};
 
 const MAX_MESSAGE = 500;
 const MAX_KEY = 100;

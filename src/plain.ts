@@ -3,11 +3,12 @@ import type { GateError, GateErrorKind, GateResult } from './gate.js';
 import { isZodError, listIssues, type PlainIssue } from './issues.js';
 import { cut } from './text.js';
 
-export interface PlainError {
+// Not exported by name, and so an alias: TypeScript can then spell it out in a user's declarations.
+export type PlainError = {
   kind: GateErrorKind;
   message: string;
   issues: PlainIssue[];
-}
+};
 
 /** A result that is safe to send to a client. */
 export type PlainResult<T> = { ok: true; data: T } | { ok: false; error: PlainError };

@@ -120,7 +120,7 @@ interface AmqpOptions<C, Message> extends MessageOptions, QueueOptions<C, [messa
  * await channel.consume('orders', toAmqpHandler(channel, createOrder));
  */
 export function toAmqpHandler<Message extends { content: Uint8Array }>(
-  channel: AmqpChannel<Message>,
+  channel: AmqpChannel<NoInfer<Message>>,
   gate: AnyGate<unknown, [message: Message]>,
   options?: AmqpOptions<unknown, Message> & { context?: undefined },
 ): (message: Message | null) => Promise<void>;

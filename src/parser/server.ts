@@ -6,7 +6,7 @@ import { stopEarly } from '../zod/stop-early.js';
 import { watchCallbacks } from '../zod/watch.js';
 import { createParser as createPortableParser, type Parser } from './portable.js';
 
-/** Compiling costs about as much as this many ordinary parses. */
+/** The parse on which a schema is compiled. Compiling costs as much as a few dozen of them. */
 export const HOT = 100;
 
 /** What all the gates that use one schema know of it. */

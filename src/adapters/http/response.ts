@@ -18,11 +18,11 @@ export interface ResponseOptions extends ReportOptions {
   errorStatus?: (error: GateError) => number | undefined;
 }
 
-export interface HttpResponse {
+type HttpResponse = {
   status: number;
   headers: Record<string, string>;
   body: string | undefined;
-}
+};
 
 /**
  * Turns a result into the reply that `toFetchHandler` would give, for any other server.
