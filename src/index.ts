@@ -10,7 +10,8 @@ export {
   isGateResultOk,
 } from './guards.js';
 export { toPlainResult } from './plain.js';
-export type { PlainResult } from './plain.js';
+export type { PlainIssue } from './issues.js';
+export type { PlainError, PlainResult } from './plain.js';
 export type {
   GateHandler,
   GateHandlerAsync,

@@ -3,7 +3,7 @@ import type { GateError, GateErrorKind, GateResult } from './gate.js';
 import { isZodError, listIssues, type PlainIssue } from './issues.js';
 import { cut } from './text.js';
 
-// Not exported by name, and so an alias: TypeScript can then spell it out in a user's declarations.
+/** A failure as a client may see it. */
 export type PlainError = {
   kind: GateErrorKind;
   message: string;
