@@ -178,6 +178,12 @@ export function createGenerator(seed: number, callbacks: 'none' | 'sync' | 'asyn
     ],
     (a) => [z.intersection(a.schema, z.unknown()), a.value],
     (a) => {
+      // A kind of schema in Zod 4.6.0, and only a check in later ones.
+      const properties: unknown = z.properties({ a: z.string().min(1) });
+      const isSchema = properties instanceof z.core.$ZodType;
+      return [isSchema ? properties : z.any().check(properties as never), pair(a, a)];
+    },
+    (a) => {
       const Tree = z.object({
         a: a.schema,
         get next() {
