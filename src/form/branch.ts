@@ -5,9 +5,12 @@ import { findChild, type FormNode } from './node.js';
 /** The object type to read nested fields as: of several, the one that suits them best. */
 export function pickObject(node: FormNode, types: FieldType[]): FieldType | undefined {
   let best: FieldType | undefined;
+  let bestScore = -Infinity;
   for (const type of types) {
     if (type.type !== 'object' && type.type !== 'record') continue;
-    if (!best || score(node, type) > score(node, best)) best = type;
+    if (types.length === 1) return type;
+    const points = score(node, type);
+    if (points > bestScore) [best, bestScore] = [type, points];
   }
   return best;
 }
