@@ -9,7 +9,7 @@ export type PlainIssue = {
   message: string;
 };
 
-const MAX_MESSAGE = 500;
+export const MAX_MESSAGE = 500;
 const MAX_KEY = 100;
 const MAX_PATH = 40;
 

@@ -1,6 +1,6 @@
 import { GENERIC_MESSAGE, isOurFault } from './fault.js';
 import type { GateError, GateErrorKind, GateResult } from './gate.js';
-import { isZodError, listIssues, type PlainIssue } from './issues.js';
+import { isZodError, listIssues, MAX_MESSAGE, type PlainIssue } from './issues.js';
 import { cut } from './text.js';
 
 /** A failure as a client may see it. */
@@ -37,6 +37,6 @@ export function toPlainResult<T>(
 export function toPlainError(failure: GateError, maxIssues = 100): PlainError {
   const { kind, error } = failure;
   if (isOurFault(failure)) return { kind, message: GENERIC_MESSAGE, issues: [] };
-  const message = isZodError(error) ? 'Invalid input' : cut(error.message, 500);
+  const message = isZodError(error) ? 'Invalid input' : cut(error.message, MAX_MESSAGE);
   return { kind, message, issues: listIssues(error, maxIssues).issues };
 }

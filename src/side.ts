@@ -61,8 +61,8 @@ export function createSide(
         ? 'Malformed text: it could not be parsed'
         : descendsFrom(cause, 'RangeError') && 'Too deep, too large or out of range';
       if (!reason) throw cause;
-      const error = createZodError(schema, [{ code: 'custom', message: reason }]);
-      return toResult({ success: false, error: Object.assign(error, { cause }) });
+      const error = createZodError(schema, [{ code: 'custom', message: reason }], cause);
+      return toResult({ success: false, error });
     };
 
     return (value) => {

@@ -4,14 +4,8 @@ import type { GateError, GateResult } from '../gate.js';
 import { crashed } from '../result.js';
 import { descendsFrom, isError } from '../values.js';
 import { readMessage, type MessageOptions } from './queue/message.js';
-import {
-  createCall,
-  type AdapterOptions,
-  type AnyGate,
-  type HasContext,
-  type ReportOptions,
-} from './shared/call.js';
-import { report } from './shared/report.js';
+import { createCall, type AdapterOptions, type AnyGate, type HasContext } from './shared/call.js';
+import { consult, report, type ReportOptions } from './shared/report.js';
 
 /** What to do with a message. */
 export type Verdict<T> =
@@ -157,11 +151,6 @@ function judge<T>(result: GateResult<T>, options: RetryOptions): Verdict<T> {
   if (result.ok) return { action: 'ack', data: result.data };
   const { error } = result;
   report(error, options, true);
-  let retry: boolean | undefined;
-  try {
-    retry = options.retry?.(error);
-  } catch (thrown) {
-    report(crashed(thrown).error, options, true);
-  }
+  const retry = consult(() => options.retry?.(error), options);
   return { action: (retry ?? isWorthRetrying(error)) ? 'retry' : 'reject', error };
 }

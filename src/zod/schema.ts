@@ -76,7 +76,7 @@ export function withRun<S extends $ZodType>(
 }
 
 /** An error of the class that this schema fails with, which `zod` and `zod/mini` do not share. */
-export function createZodError(schema: $ZodType, issues: RawIssue[]): ZodError {
+export function createZodError(schema: $ZodType, issues: RawIssue[], cause: Error): ZodError {
   const failing = withRun(schema as Schema, () => ({ issues }) as ParsePayload);
-  return failing.safeParse(0).error as ZodError;
+  return Object.assign(failing.safeParse(0).error as ZodError, { cause });
 }

@@ -1,6 +1,7 @@
 import { decodeForm } from '../../form/decode.js';
 import type { FormEntries } from '../../form/tree.js';
 import type { GateSchemaType } from '../../types.js';
+import { silence } from '../../values.js';
 import { BadInput, formValue, tooLarge } from '../shared/bad-input.js';
 import { decodeBody, parseJson } from '../shared/decode.js';
 import { parseMultipart, parseUrlEncoded } from './form-body.js';
@@ -82,7 +83,7 @@ async function readBytes(request: Request, max: number): Promise<Uint8Array<Arra
     throw new BadInput('The body ended early', { cause });
   }
   if (isTooLarge) {
-    reader?.cancel().catch(() => undefined);
+    silence(reader?.cancel());
     throw tooLarge(max);
   }
   if (chunks.length === 1) return chunks[0] as Uint8Array<ArrayBuffer>;

@@ -3,8 +3,7 @@ import type { GateError, GateResult } from '../../gate.js';
 import { toPlainError } from '../../plain.js';
 import { crashed } from '../../result.js';
 import { BadInput } from '../shared/bad-input.js';
-import type { ReportOptions } from '../shared/call.js';
-import { report } from '../shared/report.js';
+import { consult, report, type ReportOptions } from '../shared/report.js';
 import { toJson } from './json.js';
 import { titleOf } from './titles.js';
 
@@ -50,13 +49,8 @@ export function toHttpResponse(
 function toProblem(failure: GateError, options: ResponseOptions): HttpResponse {
   const { cause } = failure.error;
   const undecoded = failure.kind === 'input' && cause instanceof BadInput ? cause : undefined;
-  let status = undecoded?.status ?? statusOf(failure);
-  try {
-    const chosen = options.errorStatus?.(failure);
-    if (isErrorStatus(chosen)) status = chosen;
-  } catch (thrown) {
-    report(crashed(thrown).error, options, true);
-  }
+  const chosen = consult(() => options.errorStatus?.(failure), options);
+  const status = isErrorStatus(chosen) ? chosen : (undecoded?.status ?? statusOf(failure));
 
   // Another status can hide a failure from the client, but never show a hidden one.
   const isHidden = status >= 500 || isOurFault(failure);

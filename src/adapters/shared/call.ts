@@ -1,24 +1,17 @@
 import { throwControlFlow } from '../../control-flow.js';
-import { RECIPE, type GateError, type GateResult, type Recipe, type Run } from '../../gate.js';
+import { RECIPE, type GateResult, type Recipe, type Run } from '../../gate.js';
 import { crashed, refused } from '../../result.js';
 import type { GateOptions, GateSchemas, MaybePromise } from '../../types.js';
 import { isError, isThenable } from '../../values.js';
 import { assertSchema, createZodError } from '../../zod/schema.js';
 import { BadInput } from './bad-input.js';
 import { countValues } from './measure.js';
+import type { ReportOptions } from './report.js';
 
 /** A sync or async gate that gives `T`, and whose handler takes `Rest` after its input. */
 export interface AnyGate<T, Rest extends unknown[], S extends GateSchemas = GateSchemas> {
   (input: never, ...rest: Rest): MaybePromise<GateResult<T>>;
   readonly schemas: S;
-}
-
-export interface ReportOptions {
-  /**
-   * Hears of every failure.
-   * @default `console.error` for those that a client cannot see; in a queue, for all
-   */
-  onError?: (error: GateError) => unknown;
 }
 
 export interface AdapterOptions<C, Args extends unknown[]> extends ReportOptions {
@@ -77,7 +70,7 @@ export function createCall<T, Args extends unknown[]>(
       isLarge = countValues(input) > MANY_VALUES;
     } catch (thrown) {
       if (thrown instanceof BadInput) {
-        const error = Object.assign(createZodError(schema, thrown.issues), { cause: thrown });
+        const error = createZodError(schema, thrown.issues, thrown);
         return { ok: false, error: { kind: 'input', error } };
       }
       throwControlFlow(thrown, rethrow);

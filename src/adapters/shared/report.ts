@@ -1,10 +1,17 @@
 import { describeError, formatGateError } from '../../format.js';
 import type { GateError } from '../../gate.js';
 import { isZodError } from '../../issues.js';
-import { notify } from '../../notify.js';
+import { crashed } from '../../result.js';
 import { cut, escapeControls } from '../../text.js';
-import { isError } from '../../values.js';
-import type { ReportOptions } from './call.js';
+import { isError, silence } from '../../values.js';
+
+export interface ReportOptions {
+  /**
+   * Hears of every failure.
+   * @default `console.error` for those that a client cannot see; in a queue, for all
+   */
+  onError?: (error: GateError) => unknown;
+}
 
 const MAX_CAUSES = 5;
 
@@ -13,13 +20,24 @@ export function report(failure: GateError, { onError }: ReportOptions, isUnseen:
   const log = (): void => {
     if (isUnseen) console.error(toLogEntry(failure));
   };
-  notify(async () => {
+  const tell = async (): Promise<void> => {
     try {
       await (onError ?? log)(failure);
     } catch {
       log();
     }
-  }, failure);
+  };
+  silence(tell());
+}
+
+/** Asks a user's hook about a failure. One that throws has no answer, and its crash is reported. */
+export function consult<T>(ask: () => T, options: ReportOptions): T | undefined {
+  try {
+    return ask();
+  } catch (thrown) {
+    report(crashed(thrown).error, options, true);
+    return undefined;
+  }
 }
 
 // Text, not the error itself: `console.error` would print a user's line breaks in its message.
