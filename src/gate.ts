@@ -9,6 +9,7 @@ import type {
   ResultOf,
   SyncHandler,
 } from './inference.js';
+import { findNothing, probeFor } from './large.js';
 import { notify } from './notify.js';
 import { crashed, refused } from './result.js';
 import { createSide } from './side.js';
@@ -122,11 +123,14 @@ function runSync(schemas: GateSchemas, handler: Handler, options: GateOptions): 
   return (input, ...rest) => {
     let result: Result;
     try {
-      result = checkInput(input) as Result;
+      const probe = probeFor(schemas.in, input);
+      result = checkInput(input, probe) as Result;
       if (result.ok) {
         const returned = handler(result.data, ...rest);
         if (isThenable(returned)) refuseAsync(returned);
-        result = isError(returned) ? refused(returned) : (checkOutput(returned) as Result);
+        result = isError(returned)
+          ? refused(returned)
+          : (checkOutput(returned, probe && findNothing) as Result);
       }
     } catch (thrown) {
       throwControlFlow(thrown, options.rethrow);
@@ -143,13 +147,16 @@ function runAsync(schemas: GateSchemas, handler: Handler, options: GateOptions):
   return async (input, ...rest) => {
     let result: Result | Promise<Result>;
     try {
+      const probe = probeFor(schemas.in, input);
       // An `await` costs as much as a small compiled parse, so only promises get one.
-      result = checkInput(input);
+      result = checkInput(input, probe);
       if (result instanceof Promise) result = await result;
       if (result.ok) {
         let returned = handler(result.data, ...rest);
         if (isThenable(returned)) returned = await returned;
-        result = isError(returned) ? refused(returned) : checkOutput(returned);
+        result = isError(returned)
+          ? refused(returned)
+          : checkOutput(returned, probe && findNothing);
         if (result instanceof Promise) result = await result;
       }
     } catch (thrown) {

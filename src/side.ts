@@ -1,7 +1,9 @@
 import { createParser } from '#parser';
+import type { ZodError } from 'zod';
 import type { GateResult } from './gate.js';
 import { notify } from './notify.js';
-import type { Parsed } from './parser/portable.js';
+import type { Probe } from './large.js';
+import { rejections, type Parsed } from './parser/portable.js';
 import { crashed } from './result.js';
 import type { GateOptions, GateSchemas } from './types.js';
 import { descendsFrom, isError, refuseAsync } from './values.js';
@@ -10,7 +12,7 @@ import { assertSchema, createZodError } from './zod/schema.js';
 type Result = GateResult<unknown>;
 
 /** Checks a value. It throws, or rejects, when the fault is not the value's. */
-type Check = (value: unknown) => Result | Promise<Result>;
+type Check = (value: unknown, probe?: Probe) => Result | Promise<Result>;
 
 /** Makes the check of one side of a gate, with that side's dry run. */
 export function createSide(
@@ -25,35 +27,36 @@ export function createSide(
   if (!dryRun?.[side]) return live;
 
   const candidate = createCheck(`dryRun.${side}`, dryRun[side]);
-  const tryCandidate = async (value: unknown): Promise<void> => {
+  const tryCandidate = async (value: unknown, probe?: Probe): Promise<void> => {
     let result: Result | Promise<Result>;
     try {
-      result = candidate(value);
+      result = candidate(value, probe);
       if (result instanceof Promise) result = await result;
     } catch (thrown) {
       result = crashed(thrown);
     }
     if (!result.ok) notify(dryRun.onMismatch, result.error);
   };
-  return (value) => {
+  return (value, probe) => {
     const finish = (result: Result): Result | Promise<Result> => {
-      const trial = result.ok && tryCandidate(value);
+      const trial = result.ok && tryCandidate(value, probe);
       return trial && isAsync ? trial.then(() => result) : result;
     };
-    const result = live(value);
+    const result = live(value, probe);
     return result instanceof Promise ? result.then(finish) : finish(result);
   };
 
   function createCheck(name: string, schema: unknown): Check {
     assertSchema(name, schema);
     const parse = createParser(schema, isAsync, options);
-    const toResult = (parsed: Parsed): Result =>
-      parsed.success
-        ? { ok: true, data: parsed.data }
-        : { ok: false, error: { kind, error: parsed.error } };
+    const toResult = (parsed: Parsed): Result => {
+      if (parsed.success) return { ok: true, data: parsed.data };
+      if (options.failFast) keepFirstField(parsed.error);
+      return { ok: false, error: { kind, error: parsed.error } };
+    };
 
     const blameData = (cause: unknown): Result => {
-      if (!isError(cause)) throw cause;
+      if (!isError(cause) || rejections.has(cause)) throw cause;
       // By its text: the class differs between Zod's ESM and CommonJS builds.
       if (!isAsync && /^Encountered Promise/.test(cause.message)) refuseAsync();
       // The exception's own message is left out, because issues go to clients.
@@ -61,17 +64,28 @@ export function createSide(
         ? 'Malformed text: it could not be parsed'
         : descendsFrom(cause, 'RangeError') && 'Too deep, too large or out of range';
       if (!reason) throw cause;
-      const error = createZodError(schema, [{ code: 'custom', message: reason }], cause);
-      return toResult({ success: false, error });
+      const error = createZodError(schema, [{ code: 'custom', message: reason }]);
+      return toResult({ success: false, error: Object.assign(error, { cause }) });
     };
 
-    return (value) => {
+    return (value, probe) => {
       try {
-        const parsed = parse(value);
+        const parsed = parse(value, probe);
         return parsed instanceof Promise ? parsed.then(toResult, blameData) : toResult(parsed);
       } catch (thrown) {
         return blameData(thrown);
       }
     };
   }
+}
+
+// A set's items share a path, so there the next item shows by its message coming round again.
+function keepFirstField({ issues }: ZodError): void {
+  const [first] = issues as [ZodError['issues'][0]];
+  const place = (path: PropertyKey[]): string => path.map(String).join();
+  const next = issues.findIndex(
+    ({ path, message }, index) =>
+      index > 0 && (message === first.message || place(path) !== place(first.path)),
+  );
+  if (next > 0) issues.length = next;
 }

@@ -1,3 +1,5 @@
+import { $ZodError } from 'zod/v4/core';
+
 /** Whether a value descends from a class of this name, whichever realm or package it is from. */
 export function descendsFrom(value: unknown, name: string): boolean {
   while (value && (value = Object.getPrototypeOf(value))) {
@@ -6,9 +8,10 @@ export function descendsFrom(value: unknown, name: string): boolean {
   return false;
 }
 
-/** Whether a value is an `Error` of any realm. */
+/** Whether a value is an `Error` of any realm, or one of Zod's, which need not descend from it. */
 export function isError(value: unknown): value is Error {
   try {
+    if (value instanceof $ZodError) return true;
     return value instanceof Object ? value instanceof Error : descendsFrom(value, 'Error');
   } catch {
     // A revoked proxy throws when it is so much as looked at.

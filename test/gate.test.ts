@@ -135,12 +135,20 @@ describe.each(wrappers)('$name', ({ wrap, isAsync }) => {
 
     if (!isAsync) return;
 
-    it('tells the same faults apart when they are rejections', async () => {
-      const rejecting = (error: Error) =>
-        wrap(on(z.number().refine(() => Promise.reject(error))), identity)(1);
-      expect(errorOf(await rejecting(new SyntaxError())).kind).toBe(kind);
-      expect(await rejecting(new TypeError('down'))).toStrictEqual(crash(new TypeError('down')));
-    });
+    it.each([SyntaxError, RangeError, TypeError])(
+      'takes a %o that an async refinement rejects with as a crash',
+      async (Type) => {
+        const reject = () => Promise.reject(new Type('down'));
+        for (const schema of [
+          z.number().refine(reject),
+          z.number().superRefine(reject),
+          z.custom(reject),
+          mini.number().check(mini.refine(reject)),
+        ]) {
+          expect(await wrap(on(schema), identity)(1)).toStrictEqual(crash(new Type('down')));
+        }
+      },
+    );
   });
 
   class NotFound extends Error {}
@@ -148,6 +156,8 @@ describe.each(wrappers)('$name', ({ wrap, isAsync }) => {
     ['an Error', new Error('no')],
     ['a subclass', new NotFound('no')],
     ['a DOMException', new DOMException('no')],
+    ['a ZodError that was made with `new`', new z.ZodError([])],
+    ['a $ZodError that was made with `new`', new mini.core.$ZodError([])],
     ['an Error of another realm', runInNewContext('new (class extends RangeError {})("no")')],
   ])('takes %s that is returned as an expected failure', async (_name, error) => {
     const result = await wrap({ in: z.number(), out: z.unknown() }, () => error)(1);

@@ -1,66 +1,92 @@
-import { compile, config } from 'zod/v4/core';
+import { isFlat, isLarge, isSmall, type Probe } from '../large.js';
 import type { GateOptions } from '../types.js';
-import { isCompilable, isPure } from '../zod/purity.js';
+import { isError } from '../values.js';
+import { compileSchema, isTestedZod, type Compiled } from '../zod/compile.js';
+import { listen, SYNC_GATE } from '../zod/listen.js';
+import { probe } from '../zod/probe/index.js';
+import { isPure } from '../zod/purity.js';
 import type { Schema } from '../zod/schema.js';
-import { stopEarly } from '../zod/stop-early.js';
-import { watchCallbacks } from '../zod/watch.js';
-import { createParser as createPortableParser, type Parser } from './portable.js';
+import {
+  createOrdinaryParser,
+  createParser as createPortableParser,
+  rejections,
+  type Parser,
+} from './portable.js';
 
 /** The parse on which a schema is compiled. Compiling costs as much as a few dozen of them. */
 export const HOT = 100;
 
 /** What all the gates that use one schema know of it. */
 interface Usage {
-  pure: boolean;
+  isPure: boolean;
   parses: number;
-  /** Null when the schema cannot be compiled. */
-  compiled?: Schema | null;
+  /** By whether the user vouched for it. A value of undefined means that it cannot be compiled. */
+  compiled: Map<boolean, Compiled | undefined>;
 }
 
 const usages = new WeakMap<Schema, Usage>();
 
-/** Parses as the portable parser does, but compiles a schema once it is hot. */
+/** Parses as the portable parser does, but listens to callbacks, and compiles what is hot. */
 export function createParser(schema: Schema, isAsync: boolean, options: GateOptions): Parser {
-  const params = options.errorMap && { error: options.errorMap };
+  const ownProbe = options.failFast ? probeForFirst : undefined;
   let ordinary: Parser | undefined;
-  let warm: (() => Schema | null | undefined) | undefined;
-  let compiled: Schema | null | undefined;
+  let compiled: Compiled | undefined;
+  let isWarming = options.compile !== false;
 
-  // Left to the first call, so that making a gate stays cheap.
-  const prepare = (): Parser => {
-    const target = options.failFast ? stopEarly(schema) : schema;
-    const usage = usageOf(target);
-    if (options.compile ?? usage.pure) warm = () => countParse(target, usage);
-    return usage.pure
-      ? createPortableParser(schema, false, options)
-      : createPortableParser(watchCallbacks(schema, isAsync), isAsync, options);
-  };
-
-  return (value) => {
-    ordinary ??= prepare();
-    if (compiled === undefined) compiled = warm ? warm() : null;
-    if (compiled) {
-      try {
-        return compiled.safeParse(value, params);
-      } catch {
-        // `compile: true` may have been said of an async callback. The ordinary parse knows better.
-      }
+  return (value, probe = ownProbe) => {
+    // Left to the first call, so that making a gate stays cheap.
+    ordinary ??= prepare(schema, isAsync, options);
+    if (isWarming) {
+      const usage = usageOf(schema);
+      isWarming = ++usage.parses < HOT;
+      if (!isWarming) compiled = compileOnce(schema, usage, !!options.compile);
     }
-    return ordinary(value);
+    try {
+      const parsed = compiled?.(value);
+      if (parsed?.success) return parsed;
+    } catch {
+      // `compile: true` may have been said of an async callback. The ordinary parse knows better.
+    }
+    return ordinary(value, probe);
   };
+}
+
+function prepare(schema: Schema, isAsync: boolean, options: GateOptions): Parser {
+  if (!isTestedZod(schema)) return createPortableParser(schema, isAsync, options);
+  // With no callback, there is nothing to wait for.
+  if (usageOf(schema).isPure) return createOrdinaryParser(schema, false, options);
+  return createOrdinaryParser(
+    schema,
+    isAsync,
+    options,
+    isAsync ? undefined : { [SYNC_GATE]: true },
+  );
 }
 
 function usageOf(schema: Schema): Usage {
   let usage = usages.get(schema);
-  if (!usage) usages.set(schema, (usage = { pure: isPure(schema), parses: 0 }));
+  if (!usage) {
+    usage = { isPure: isPure(schema), parses: 0, compiled: new Map() };
+    usages.set(schema, usage);
+    if (!usage.isPure && isTestedZod(schema)) listen(schema, noteRejection);
+  }
   return usage;
 }
 
-function countParse(schema: Schema, usage: Usage): Usage['compiled'] {
-  if (++usage.parses === HOT) {
-    // `compile` hands back the schema itself when it cannot do the job, or `new Function` is barred.
-    const compiled = config().jitless || !isCompilable(schema) ? schema : compile(schema);
-    usage.compiled = compiled === schema ? null : compiled;
-  }
-  return usage.compiled;
+function noteRejection(reason: unknown): void {
+  if (isError(reason)) rejections.add(reason);
 }
+
+function compileOnce(schema: Schema, usage: Usage, isVouchedFor: boolean): Compiled | undefined {
+  const { compiled } = usage;
+  if (!compiled.has(isVouchedFor)) compiled.set(isVouchedFor, compileSchema(schema, isVouchedFor));
+  return compiled.get(isVouchedFor);
+}
+
+// A small value is no flood, so it is refused here only when Zod would find nothing earlier. Zod
+// goes on past unknown keys, and shows the value to callbacks, so those are left to it as well.
+const probeForFirst: Probe = (schema, value, params, limit) => {
+  if (isLarge(value)) return probe(schema, value, params, { limit, isSmall });
+  const issues = probe(schema, value, params, { limit, isSmall: isFlat, inOrder: true });
+  return issues[0]?.code === 'unrecognized_keys' ? [] : issues;
+};

@@ -8,77 +8,85 @@ import {
   _toLowerCase,
   _toUpperCase,
   _trim,
-  version,
-  type $ZodCheck,
   type $ZodType,
 } from 'zod/v4/core';
-import { defOf, PURE, type Callback } from './schema.js';
-import { everyNode } from './walk.js';
+import { defOf, PURE, type Callback, type Node } from './schema.js';
+import { listNodes, nodesWhere } from './walk.js';
 
-const KINDS = new Set(
-  `string number boolean bigint symbol null undefined void never any unknown date nan file enum
-  literal template_literal object record array tuple map set union intersection optional nullable
-  nonoptional default prefault catch success readonly pipe transform lazy`.split(/\s+/),
+/** Zod's classes of string format, each with the name that it gives its format. */
+export const FORMATS = new Map(
+  `Email GUID UUID URL Emoji NanoID CUID CUID2 ULID XID KSUID IPv4 IPv6 MAC CIDRv4 CIDRv6 Base64
+  Base64URL E164 IBAN JWT CreditCard:credit_card ISODateTime:datetime ISODate:date ISOTime:time
+  ISODuration:duration CheckRegex:regex CheckLowerCase:lowercase CheckUpperCase:uppercase`
+    .split(/\s+/)
+    .map((entry) => {
+      const [name = '', format = name.toLowerCase()] = entry.split(':');
+      return [name, format];
+    }),
 );
 
-const CHECKS = new Set(
-  `less_than greater_than multiple_of number_format bigint_format max_size min_size size_equals
-  max_length min_length length_equals string_format mime_type overwrite describe meta`.split(/\s+/),
+// The rest of Zod's classes, but for those that are always a callback or a promise.
+const CLASSES = new Set(
+  `Type String StringFormat CustomStringFormat Number NumberFormat BigInt BigIntFormat Boolean Date
+  Symbol Null Undefined Void Never Any Unknown NaN File Enum Literal TemplateLiteral Object ObjectJIT
+  Record Array Tuple Map Set Union DiscriminatedUnion Xor Intersection Optional ExactOptional
+  Nullable NonOptional Default Prefault Catch Success Readonly Pipe Preprocess Codec Transform Lazy
+  Check CheckLessThan CheckGreaterThan CheckMultipleOf CheckNumberFormat CheckBigIntFormat
+  CheckMaxSize CheckMinSize CheckSizeEquals CheckMaxLength CheckMinLength CheckLengthEquals
+  CheckStringFormat CheckIncludes CheckStartsWith CheckEndsWith CheckMimeType
+  CheckOverwrite`.split(/\s+/),
 );
-
-// Compiled, these can accept a key that is missing, or send a union down another branch. The
-// differential test holds the cases.
-const MISCOMPILED = new Set(['intersection', 'success']);
 
 const CALLBACK_KEYS = ['fn', 'tx', 'when', 'transform', 'catchValue'];
 
+const classNames = new WeakMap<object, string>();
 let builtIns: Set<string> | undefined;
 
-/** Whether a schema holds no callback of the user's, so that it is sync and safe to run twice. */
+/** Which of Zod's classes a node is, such as `'Email'`. A subclass is none of them, and gets `''`. */
+export function classOf(node: Node): string {
+  const { constr, traits } = node._zod as Partial<$ZodType['_zod']>;
+  if (!constr || !traits || Object.getPrototypeOf(node) !== constr.prototype) return '';
+  let name = classNames.get(constr);
+  if (name === undefined) {
+    const names = [...traits].map((trait) => trait.replace(/^[$_]?Zod(Mini)?/, ''));
+    // Each class of `zod` and `zod/mini` stands on the core's class of the same name.
+    const isZods = (each: string): boolean =>
+      traits.has(`$Zod${each}`) && (CLASSES.has(each) || FORMATS.has(each));
+    name = names.every(isZods) && /^\$?Zod/.test(constr.name) ? (names[0] ?? '') : '';
+    classNames.set(constr, name);
+  }
+  return name;
+}
+
+/** Whether a node, apart from its children, runs only Zod's code: it is sync, and safe to repeat. */
+export function isPureNode(node: Node): boolean {
+  const name = classOf(node);
+  const def = defOf(node);
+  if (name === 'Check') return def.check === 'describe' || def.check === 'meta';
+  // Zod does not rewind a custom format's expression, so with these flags it remembers each use.
+  if (name === 'CustomStringFormat' && /[gy]/.test(def.pattern?.flags ?? '')) return false;
+  return name !== '' && name !== 'Type' && callbacksOf(node).every(isBuiltIn);
+}
+
+/** Whether a whole schema is free of the user's callbacks. */
 export function isPure(schema: $ZodType): boolean {
-  return everyNode(
-    schema,
-    (node, def) =>
-      isKnown(node) &&
-      hasNoCallback(def) &&
-      (def.checks ?? []).every(
-        (check) => CHECKS.has(defOf(check).check ?? '') && hasNoCallback(defOf(check)),
-      ),
-  );
+  return nodesWhere(listNodes(schema), isPureNode).has(schema);
 }
 
-/** Whether `z.compile` gives this schema the answers that Zod's interpreter does. */
-export function isCompilable(schema: $ZodType): boolean {
-  return everyNode(schema, (node, { type }) => isZods(node) && !MISCOMPILED.has(type));
-}
-
-function isKnown(node: $ZodType): boolean {
-  return KINDS.has(defOf(node).type) && isZods(node);
-}
-
-// The compiler goes by a node's definition, so it would miss what a subclass has overridden.
-function isZods({ _zod }: $ZodType): boolean {
-  return (
-    _zod.version.minor === version.minor && [..._zod.traits].every((name) => /^[$_]?Zod/.test(name))
-  );
-}
-
-function hasNoCallback(def: object): boolean {
+function isBuiltIn(callback: Callback): boolean {
   builtIns ??= listBuiltIns();
-  return callbacksOf(def).every(
-    (callback) =>
-      PURE in callback || '~constantCatch' in callback || builtIns?.has(String(callback)),
-  );
+  return PURE in callback || '~constantCatch' in callback || builtIns.has(String(callback));
 }
 
-function callbacksOf(def: object): Callback[] {
-  return CALLBACK_KEYS.flatMap((key) => (def as Record<string, Callback | undefined>)[key] ?? []);
+function callbacksOf(node: Node): Callback[] {
+  const def = defOf(node) as unknown as Record<string, Callback | undefined>;
+  return CALLBACK_KEYS.map((key) => def[key]).filter((callback) => !!callback);
 }
 
 // Zod builds `.trim()` and its like as it builds a user's `.overwrite()`, from a fresh closure.
 // Only the source text tells them apart.
 function listBuiltIns(): Set<string> {
-  const samples: ($ZodType | $ZodCheck)[] = [
+  const samples: Node[] = [
     _trim(),
     _toLowerCase(),
     _toUpperCase(),
@@ -88,5 +96,5 @@ function listBuiltIns(): Set<string> {
     _stringbool({}),
     _stringFormat($ZodCustomStringFormat, '', /^/),
   ];
-  return new Set(samples.flatMap((sample) => callbacksOf(defOf(sample))).map(String));
+  return new Set(samples.flatMap(callbacksOf).map(String));
 }

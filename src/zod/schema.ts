@@ -1,8 +1,11 @@
 import type { ZodError, ZodType } from 'zod';
-import type { $ZodCheck, $ZodType, ParseContextInternal, ParsePayload } from 'zod/v4/core';
+import type { $ZodCheck, $ZodErrorMap, $ZodType, ParsePayload } from 'zod/v4/core';
 
 /** A schema with the parse methods that `zod` and `zod/mini` share. */
 export type Schema = $ZodType & Pick<ZodType, 'safeParse' | 'safeParseAsync'>;
+
+/** A schema or one of its checks. */
+export type Node = $ZodType | $ZodCheck;
 
 export type Callback = (...args: never[]) => unknown;
 
@@ -13,11 +16,19 @@ export interface Def {
   checks?: $ZodCheck[];
   coerce?: boolean;
   partial?: boolean;
+  mode?: string;
   format?: string;
+  pattern?: RegExp;
+  value?: unknown;
+  defaultValue?: unknown;
+  error?: $ZodErrorMap;
+  tx?: Callback;
   transform?: Callback;
   getter?: () => $ZodType;
+  _cachedInner?: $ZodType;
   shape?: Record<PropertyKey, $ZodType>;
   discriminator?: string;
+  unionFallback?: boolean;
   values?: unknown[];
   entries?: Record<string, unknown>;
   items?: $ZodType[];
@@ -32,20 +43,33 @@ export interface Def {
   out?: $ZodType;
   left?: $ZodType;
   right?: $ZodType;
+  schema?: $ZodType;
 }
 
 /** An issue before Zod has finished it. */
 export interface RawIssue {
   code: string;
-  message: string;
+  message?: string;
   path?: PropertyKey[];
+  [detail: string]: unknown;
+}
+
+/** What a parse takes beside its value. `abortEarly` is private to Zod. */
+export interface Params {
+  error?: $ZodErrorMap;
+  abortEarly?: boolean;
 }
 
 /** Set on a transform of this library's own that is synchronous and safe to run twice. */
 export const PURE: unique symbol = Symbol.for('r-gatekeeper.pure');
 
-export function defOf(node: $ZodType | $ZodCheck): Def {
+export function defOf(node: Node): Def {
   return node._zod.def as Def;
+}
+
+/** Where to keep a note on a schema, for every copy of this library that an app's bundles hold. */
+export function notesOn<Notes>(schema: $ZodType): Partial<Notes> {
+  return schema._zod as object;
 }
 
 export function assertSchema(name: string, value: unknown): asserts value is Schema {
@@ -55,28 +79,9 @@ export function assertSchema(name: string, value: unknown): asserts value is Sch
   throw new TypeError(`${name} must be a Zod 4 schema, not ${found}`);
 }
 
-/** A new schema of the same class, which shares the first one's metadata. */
-export function cloneSchema<S extends $ZodType>(schema: S, def: object = schema._zod.def): S {
-  const clone = new schema._zod.constr(def) as S;
-  clone._zod.parent = schema;
-  return clone;
-}
-
-/** A clone that looks the same to Zod, but parses with `run`. */
-export function withRun<S extends $ZodType>(
-  schema: S,
-  run: (
-    payload: ParsePayload,
-    context: ParseContextInternal,
-  ) => ReturnType<$ZodType['_zod']['run']>,
-): S {
-  const clone = cloneSchema(schema);
-  clone._zod.run = run;
-  return clone;
-}
-
 /** An error of the class that this schema fails with, which `zod` and `zod/mini` do not share. */
-export function createZodError(schema: $ZodType, issues: RawIssue[], cause: Error): ZodError {
-  const failing = withRun(schema as Schema, () => ({ issues }) as ParsePayload);
-  return Object.assign(failing.safeParse(0).error as ZodError, { cause });
+export function createZodError(schema: $ZodType, issues: RawIssue[], params?: Params): ZodError {
+  const failing = new schema._zod.constr(schema._zod.def) as Schema;
+  failing._zod.run = () => ({ issues }) as ParsePayload;
+  return failing.safeParse(0, params).error as ZodError;
 }

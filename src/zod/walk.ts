@@ -1,37 +1,50 @@
 import type { $ZodType } from 'zod/v4/core';
-import { CHILD_KEYS } from './copy.js';
-import { defOf, type Def } from './schema.js';
+import { defOf, type Def, type Node } from './schema.js';
 
-// A schema made by a function that calls itself has no end. Real ones are far shallower.
+// A schema made by a function that calls itself has no end. Real ones are far smaller.
 const MAX_DEPTH = 100;
+const MAX_NODES = 10_000;
 
-/** Whether every node of a schema passes a test. False when they cannot all be reached. */
-export function everyNode(root: $ZodType, test: (node: $ZodType, def: Def) => boolean): boolean {
-  const seen = new Set<$ZodType>();
-  const visit = (node: $ZodType, depth: number): boolean => {
-    if (seen.has(node)) return true;
-    seen.add(node);
-    const def = defOf(node);
-    return (
-      depth < MAX_DEPTH &&
-      test(node, def) &&
-      childrenOf(def).every((child) => visit(child, depth + 1))
-    );
-  };
-  try {
-    return visit(root, 0);
-  } catch {
-    // A getter may name a schema that is not defined yet.
-    return false;
+/** The schemas and checks in a schema, nearest first, each with its children. */
+export function listNodes(root: $ZodType): Map<Node, Node[]> {
+  const nodes = new Map<Node, Node[]>();
+  const depths = new Map<Node, number>([[root, 0]]);
+  for (const [node, depth] of depths) {
+    if (depth > MAX_DEPTH || nodes.size > MAX_NODES) break;
+    try {
+      const children = childrenOf(defOf(node));
+      nodes.set(node, children);
+      for (const child of children) if (!depths.has(child)) depths.set(child, depth + 1);
+    } catch {
+      // A getter may name a schema that is not defined yet.
+    }
   }
+  return nodes;
 }
 
-function childrenOf(def: Def): $ZodType[] {
-  const { shape = {}, keyType, getter } = def;
-  return [
-    ...Reflect.ownKeys(shape).map((key) => shape[key]),
-    ...CHILD_KEYS.map((key) => def[key]),
-    keyType,
-    getter?.(),
-  ].flatMap((child) => child ?? []);
+/** The nodes that pass a test, with all that is in them. One that was not reached fails. */
+export function nodesWhere(nodes: Map<Node, Node[]>, test: (node: Node) => boolean): Set<Node> {
+  const passing = new Set([...nodes.keys()].reverse().filter(test));
+  for (let size = -1; size !== passing.size;) {
+    size = passing.size;
+    for (const node of passing) {
+      if (!nodes.get(node)?.every((child) => passing.has(child))) passing.delete(node);
+    }
+  }
+  return passing;
+}
+
+function childrenOf(def: Def): Node[] {
+  return def.checks ? [...partsOf(def), ...def.checks] : partsOf(def);
+}
+
+/** The schemas that a node hands its value, or parts of it, to. */
+export function partsOf(def: Def): $ZodType[] {
+  const { shape, getter } = def;
+  // A lazy node parses with the first schema that its getter made, whatever it makes later.
+  if (getter) return [(def._cachedInner ??= getter())];
+  const parts = shape ? Reflect.ownKeys(shape).map((key) => shape[key]) : [];
+  parts.push(def.element, def.rest, def.keyType, def.valueType, def.catchall, def.innerType);
+  parts.push(def.in, def.out, def.left, def.right, def.schema);
+  return parts.concat(def.items, def.options).filter((part) => part !== undefined && part !== null);
 }

@@ -78,10 +78,12 @@ describe.each(adapters)('$name', ({ adapt }) => {
     expect(onError).toHaveBeenCalledOnce();
   });
 
-  it('collects every issue of up to 1,000 values, and stops at the first of more', async () => {
+  it('collects every issue of up to 1,000 values, and the first 100 of more', async () => {
     const schemas = { in: z.array(z.number().positive()), out: z.unknown() };
     expect(pathsOf(await run(schemas, identity, Array(999).fill(0)))).toHaveLength(999);
-    expect(pathsOf(await run(schemas, identity, [1, ...Array(999).fill(0)]))).toEqual([[1]]);
+    expect(pathsOf(await run(schemas, identity, [1, ...Array(999).fill(0)]))).toEqual(
+      Array.from({ length: 100 }, (_, index) => [index + 1]),
+    );
   });
 
   it('takes 256 levels against a recursive schema, and refuses more by name', async () => {

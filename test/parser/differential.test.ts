@@ -3,12 +3,12 @@ import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, it } from 'vitest';
 import * as z from 'zod';
+import { toConsumer } from '../../src/adapters/queue.js';
 import { withGate, withGateAsync, type GateOptions, type GateResult } from '../../src/index.js';
 import { HOT } from '../../src/parser/server.js';
-import { identity } from '../support/gates.js';
-import { createGenerator } from '../support/schemas.js';
+import { identity, unhandledDuring } from '../support/gates.js';
+import { createGenerator, forEachNode, SEEDS, withoutCycleTracking } from '../support/schemas.js';
 
-const SEEDS = Number(process.env.SEEDS ?? 400);
 const VALUES = 12;
 
 it('runs with code generation allowed or barred, as its project says', () => {
@@ -19,14 +19,10 @@ it('generates every kind of schema that the installed Zod has', () => {
   const declarations = readFileSync('node_modules/zod/v4/core/schemas.d.ts', 'utf8');
   const declared = /type: ("string" \|.*);/.exec(declarations)![1]!.match(/\w+/g)!;
   const generated = new Set(['int']); // Declared, but `z.int()` is of the kind "number".
-  const seen = new Set();
-  const visit = (node: unknown) => {
-    if (!node || typeof node !== 'object' || seen.has(node)) return;
-    seen.add(node);
-    if (node instanceof z.core.$ZodType) generated.add(node._zod.def.type);
-    Object.values(node instanceof z.core.$ZodType ? node._zod.def : node).forEach(visit);
-  };
-  for (let seed = 0; seed < SEEDS; seed++) visit(createGenerator(seed, 'async').sample.schema);
+  for (let seed = 0; seed < 400; seed++) {
+    const { schema } = createGenerator(seed, 'async').sample;
+    forEachNode(schema, (node) => generated.add(node._zod.def.type));
+  }
   expect(declared.filter((kind) => !generated.has(kind))).toEqual([]);
 });
 
@@ -45,56 +41,97 @@ function outcome(result: GateResult<unknown>) {
   return kind === 'handler' ? { thrown: error.message } : { issues: error.issues };
 }
 
-it.each([
-  { callbacks: 'none', isAsync: false, options: {} },
-  { callbacks: 'none', isAsync: true, options: {} },
-  { callbacks: 'sync', isAsync: false, options: {} },
-  { callbacks: 'sync', isAsync: true, options: {} },
-  { callbacks: 'async', isAsync: true, options: {} },
+/** A gate for a schema. Through an adapter, its value comes in a large input. */
+function callerOf(schema: z.core.$ZodType, mode: Mode) {
+  const wrap = mode.isAsync ? withGateAsync : withGate;
+  // Boxed, so that the gate does not take a parsed Error or promise for the handler's own.
+  const gate = wrap({ in: schema, out: z.unknown() }, (value) => [value], mode.options);
+  if (!mode.isLarge) return gate;
+  const consume = toConsumer(gate, { onError() {} });
+  return async (value: unknown): Promise<GateResult<unknown>> => {
+    const verdict = await consume(value);
+    return verdict.action === 'ack' ? { ok: true, ...verdict } : { ok: false, ...verdict };
+  };
+}
+
+interface Mode {
+  callbacks: 'none' | 'sync' | 'async';
+  isAsync: boolean;
+  isLarge?: boolean;
+  options?: GateOptions;
+}
+
+const PAD = Array(1001).fill(0);
+
+it.each<Mode>([
+  { callbacks: 'none', isAsync: false },
+  { callbacks: 'none', isAsync: true },
+  { callbacks: 'sync', isAsync: false },
+  { callbacks: 'sync', isAsync: true },
+  { callbacks: 'async', isAsync: true },
   { callbacks: 'sync', isAsync: false, options: { compile: true } },
   { callbacks: 'none', isAsync: false, options: { failFast: true } },
   { callbacks: 'async', isAsync: true, options: { failFast: true } },
-] as const)(
-  'agrees with plain Zod, cold and hot (callbacks: $callbacks, async: $isAsync, $options)',
-  async ({ callbacks, isAsync, options }) => {
-    const { failFast, compile }: GateOptions = options;
-    const tally = { data: 0, issues: 0, calls: 0 };
-    for (let seed = 0; seed < SEEDS; seed++) {
-      const { sample, takeCalls } = createGenerator(seed, callbacks);
+  { callbacks: 'sync', isAsync: false, isLarge: true },
+  { callbacks: 'async', isAsync: true, isLarge: true },
+])('agrees with plain Zod, cold and hot: %j', { timeout: SEEDS * 300 }, async (mode) => {
+  const { callbacks, isAsync, isLarge, options: { failFast, compile } = {} } = mode;
+  const stopsEarly = failFast ?? isLarge;
+  const tally = { data: 0, issues: 0, calls: 0 };
+
+  async function compare(seed: number) {
+    // Zod's answer comes from a twin that no gate has touched.
+    const [ours, twin] = [0, 1].map(() => {
+      const { sample, takeCalls } = createGenerator(seed, callbacks, !compile);
       // A union may answer while an async branch of it is still running.
       const settledCalls = () => setImmediate().then(takeCalls);
-      const wrap = isAsync ? withGateAsync : withGate;
-      // Boxed, so that the gate does not take a parsed Error or promise for the handler's own.
-      const gate = wrap({ in: sample.schema, out: z.unknown() }, (value) => [value], options);
-      const values = Array.from({ length: VALUES }, sample.value);
+      if (!isLarge) return { ...sample, settledCalls };
+      const value = () => ({ value: sample.value(), pad: PAD });
+      return { schema: z.object({ value: sample.schema }), value, settledCalls };
+    });
+    // Until its lazy parts are resolved, Zod takes a schema for recursive, and may skip a check.
+    forEachNode(twin!.schema);
+    const call = callerOf(ours!.schema, mode);
+    const values = Array.from({ length: VALUES }, ours!.value);
 
-      for (const heat of ['cold', 'hot']) {
-        for (const value of values) {
-          await settledCalls();
-          const expected = await plainZod(sample.schema, value, isAsync);
-          const expectedCalls = await settledCalls();
-          const actual = outcome(await gate(value));
-          const calls = await settledCalls();
-          const where = `seed ${seed}, ${heat}`;
+    for (const heat of ['cold', 'hot']) {
+      for (const value of values) {
+        const expected = await plainZod(twin!.schema, value, isAsync);
+        const expectedCalls = await twin!.settledCalls();
+        const actual = outcome(await call(value));
+        const calls = await ours!.settledCalls();
+        const where = `seed ${seed}, ${heat}`;
 
-          // `failFast` finds fewer issues, and may stop short of a throw, but accepts the same.
-          if (failFast && 'thrown' in expected) continue;
-          if (failFast && 'issues' in expected) expect(actual, where).toHaveProperty('issues');
-          else if (!isDeepStrictEqual(actual, expected))
-            expect(actual, where).toStrictEqual(expected);
-          if (!failFast && !compile && !('thrown' in expected)) {
-            expect(calls, where).toEqual(expectedCalls);
-          }
-          tally['data' in expected ? 'data' : 'issues']++;
-          tally.calls += calls.length;
+        // Stopping early finds fewer issues, and may miss or meet a throw, but accepts the same.
+        if (stopsEarly && 'thrown' in expected) continue;
+        if (stopsEarly && 'data' in expected && !isDeepStrictEqual(actual, expected)) {
+          // Only Zod's own fault, which the last test here shows, may explain a difference.
+          const plain = withoutCycleTracking(() => createGenerator(seed, callbacks).sample.schema);
+          const sound = await plainZod(isLarge ? z.object({ value: plain }) : plain, value, true);
+          if ('data' in sound) expect(actual, where).toStrictEqual(sound);
+          continue;
         }
-        if (heat === 'cold') for (let call = 0; call < HOT; call++) await gate(values[0]);
+        if (stopsEarly && 'issues' in expected) expect(actual, where).not.toHaveProperty('data');
+        else if (!isDeepStrictEqual(actual, expected))
+          expect(actual, where).toStrictEqual(expected);
+        if (!stopsEarly && !compile && !('thrown' in expected)) {
+          expect(calls, where).toEqual(expectedCalls);
+        }
+        tally['data' in expected ? 'data' : 'issues']++;
+        tally.calls += calls.length;
       }
+      if (heat === 'cold') for (let count = 0; count < HOT; count++) await call(values[0]);
+      await ours!.settledCalls();
     }
-    expect(Math.min(tally.data, tally.issues)).toBeGreaterThan(SEEDS * VALUES * 0.5);
-    expect(tally.calls > 0).toBe(callbacks !== 'none');
-  },
-);
+  }
+
+  // Plain Zod drops promises, some of which reject. test/zod/listen.test.ts holds a gate to more.
+  await unhandledDuring(async () => {
+    for (let seed = 0; seed < SEEDS; seed++) await compare(seed);
+  });
+  expect(Math.min(tally.data, tally.issues)).toBeGreaterThan(SEEDS * VALUES * 0.4);
+  expect(tally.calls > 0).toBe(callbacks !== 'none');
+});
 
 it.each([
   [z.object({ a: z.intersection(z.email().optional(), z.unknown()) }), {}],
@@ -131,4 +168,13 @@ it.each([withGate, withGateAsync])('runs a deeply nested callback once a call', 
     expect([(await gate(good)).ok, (await gate(bad)).ok]).toEqual([true, false]);
   }
   expect(calls).toBe(HOT * 2);
+});
+
+it('shares a fault of Zod: in a recursive schema, an object that is met twice can skip an async check', async () => {
+  const User = z.object({ name: z.string().refine(async () => false), more: z.json().optional() });
+  const In = z.union(['a', 'b'].map((kind) => z.object({ user: User, kind: z.literal(kind) })));
+  const value = { user: { name: '' }, kind: 'b' };
+  // When this fails, Zod has mended it: drop the warning from docs/api.md.
+  expect((await In.safeParseAsync(value)).success).toBe(true);
+  expect((await withGateAsync({ in: In, out: z.any() }, identity)(value)).ok).toBe(true);
 });

@@ -7,12 +7,40 @@ export interface Sample {
   value: () => unknown;
 }
 
+export const SEEDS = Number(process.env.SEEDS ?? 400);
+
 const SYMBOL = Symbol('sample');
 const FILE = new File(['hello'], 'a.txt', { type: 'text/plain' });
 const JUNK = [undefined, null, '', ' x ', '12', 0, -1, 1.5, NaN, true, 7n, [], {}, [1], { a: 1 }];
 
-/** Makes random schemas of every kind from a seed, and counts the calls of their callbacks. */
-export function createGenerator(seed: number, callbacks: 'none' | 'sync' | 'async') {
+/** Refuses short text, in a way that no definition shows. */
+function refuseShortText(inst: z.core.$ZodType) {
+  const run = inst._zod.run.bind(inst._zod);
+  inst._zod.run = (payload, context) => {
+    if (payload.value === 'a') payload.issues.push({ code: 'custom', input: 'a' });
+    return run(payload, context);
+  };
+}
+const ZodPhone = z.core.$constructor<z.ZodString>('ZodPhone', (inst, def) => {
+  z.ZodString.init(inst, def);
+  inst._zod.deferred?.push(() => refuseShortText(inst));
+});
+class LongString extends (z.ZodString as unknown as new (def: object) => z.core.$ZodType) {
+  constructor() {
+    super({ type: 'string' });
+    refuseShortText(this);
+  }
+}
+
+/**
+ * Makes random schemas of every kind from a seed, and counts the calls of their callbacks.
+ * `hasTraps` adds what Zod's compiler is known to get wrong.
+ */
+export function createGenerator(
+  seed: number,
+  callbacks: 'none' | 'sync' | 'async',
+  hasTraps = true,
+) {
   let state = seed * 2654435761;
   const random = () => {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
@@ -71,7 +99,35 @@ export function createGenerator(seed: number, callbacks: 'none' | 'sync' | 'asyn
     () => leaf(z.literal([1, 'a', null]), 1, 'a', null),
     () => leaf(z.file().mime('text/plain').max(9), FILE),
     () => leaf(z.json(), { a: [1, { b: null }] }, [undefined]),
+    () => leaf(new ZodPhone({ type: 'string' }), 'a', 'ab'),
+    () => leaf(new LongString(), 'a', 'ab'),
   ];
+  if (hasTraps) {
+    const anyWith = (item: unknown) => z.any().check(item as never);
+    leaves.push(
+      () => leaf(anyWith(z.gt(5)), 'abc', 6, {}),
+      () => leaf(anyWith(z.minLength(2)), 'ab', 1, { length: 'x' }),
+      () =>
+        leaf(
+          z
+            .number()
+            .optional()
+            .check(z.lte(5) as never),
+          1,
+          undefined,
+        ),
+      () => leaf(z.string().check(z.gte(1) as never), 'x', '2'),
+      () => leaf(z.stringFormat(pick(['url', 'jwt', 'ipv6']), /^https:\S+$/), 'https:/a', 'ftp:/a'),
+      () => leaf(z.email({ format: 'url' } as never), 'a@example.com', 'https://example.com'),
+      () =>
+        leaf(z.looseRecord(z.string().includes('@', { position: 1 }), z.number()), { '\n@': 'x' }),
+      () =>
+        leaf(
+          z._default(z.any(), () => Object.create(null)),
+          undefined,
+        ),
+    );
+  }
 
   type Wrap = (schema: z.core.$ZodType) => z.core.$ZodType;
   const wraps: Wrap[] = [
@@ -86,6 +142,7 @@ export function createGenerator(seed: number, callbacks: 'none' | 'sync' | 'asyn
     (inner) => z.prefault(inner, 'a'),
     (inner) => z.catch(inner, 'caught'),
     (inner) => z.lazy(() => inner),
+    (inner) => z.lazy(() => z.optional(inner)),
     (inner) => z.pipe(inner, z.unknown()),
     (inner) => z.pipe(z.unknown(), inner),
   ];
@@ -120,7 +177,7 @@ export function createGenerator(seed: number, callbacks: 'none' | 'sync' | 'asyn
       }),
   ];
   if (callbacks !== 'none') {
-    wraps.push(...callbackWraps);
+    wraps.push(...callbackWraps, callbackWraps[0]!, callbackWraps[0]!);
     leaves.push(
       () => leaf(z.instanceof(Date), new Date(1)),
       () =>
@@ -192,12 +249,38 @@ export function createGenerator(seed: number, callbacks: 'none' | 'sync' | 'asyn
       });
       return [Tree, () => ({ a: a.value(), next: { a: a.value() } })];
     },
+    (a) => {
+      const List: z.core.$ZodType = z.lazy(() => z.union([z.array(List), a.schema]));
+      return [List, () => some(() => pick([a.value, () => some(a.value)])())];
+    },
+    (a) => [z.array(a.schema), () => Array(pick([2, 3])).fill(a.value())],
+    (a) => [z.intersection(a.schema, a.schema), a.value],
+    (a) => [z.record(z.string().min(1).regex(/[ab]/), a.schema), pair(a, a)],
+    // One object schema on several paths, with a part that the first inputs leave out.
+    ...[0, 1, 2].map((form) => (a: Sample, b: Sample): [z.core.$ZodType, () => unknown] => {
+      const refined = callbacks === 'none' ? a.schema : callbackWraps[0]!(a.schema);
+      const rare = pick([z.object({ b: b.schema }), z.lazy(() => z.object({ b: b.schema }))]);
+      const Shared = z.object({ a: refined, rare: z.optional(rare) });
+      let made = 0;
+      const shared = () => ({ a: a.value(), ...(++made > 3 && { rare: { b: b.value() } }) });
+      const tagged = (kind: string) => z.object({ shared: Shared, kind: z.literal(kind) });
+      if (form === 0) return [z.intersection(Shared, Shared), shared];
+      if (form === 1)
+        return [z.tuple([Shared.catch({} as never), Shared]), () => Array(2).fill(shared())];
+      return [
+        z.union([tagged('a'), tagged('b')]),
+        () => ({ shared: shared(), kind: pick(['a', 'b']) }),
+      ];
+    }),
   ];
+  const earlier: Sample[] = [];
 
   const sample = (depth: number): Sample => {
     const roll = depth ? random() : 1;
     let made: Sample;
-    if (roll < 0.5) {
+    if (earlier.length && random() < 0.1) {
+      made = pick(earlier);
+    } else if (roll < 0.5) {
       const [schema, value] = pick(containers)(sample(depth - 1), sample(depth - 1));
       made = { schema, value };
     } else if (roll < 0.85) {
@@ -206,9 +289,42 @@ export function createGenerator(seed: number, callbacks: 'none' | 'sync' | 'asyn
     } else {
       made = pick(leaves)();
     }
+    earlier.push(made);
     const value = () => (random() < 0.08 ? structuredClone(pick(JUNK)) : made.value());
     return { schema: made.schema, value };
   };
 
   return { sample: sample(pick([1, 2, 3, 4])), takeCalls: () => calls.splice(0).sort() };
+}
+
+/** Visits every schema in a schema, which also resolves its lazy parts and getters. */
+export function forEachNode(root: unknown, action: (node: z.core.$ZodType) => void = () => {}) {
+  const seen = new Set();
+  const visit = (node: unknown) => {
+    if (!node || typeof node !== 'object' || seen.has(node)) return;
+    seen.add(node);
+    if (!(node instanceof z.core.$ZodType)) return Object.values(node).forEach(visit);
+    action(node);
+    if (node instanceof z.core.$ZodLazy) visit(node._zod.innerType);
+    const def = node._zod.def as unknown as Record<string, unknown>;
+    for (const key of Object.keys(def)) if (key !== 'defaultValue') visit(def[key]);
+  };
+  visit(root);
+}
+
+/**
+ * A schema that Zod parses without tracking cycles. With that, in a recursive schema, it passes an
+ * object unchecked while an async check of the same object is pending.
+ */
+export function withoutCycleTracking(make: () => z.core.$ZodType) {
+  const { memoizer } = z.config();
+  const alloc = (_inst: unknown, _payload: unknown, empty: unknown) => empty;
+  z.config({ memoizer: { attach() {}, guard() {}, alloc } as never });
+  try {
+    const schema = make();
+    forEachNode(schema);
+    return schema;
+  } finally {
+    z.config({ memoizer });
+  }
 }

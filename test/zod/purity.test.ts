@@ -12,6 +12,9 @@ const endless = (): z.ZodType => z.object({ a: z.lazy(endless), b: z.lazy(endles
 const Subclass = z.core.$constructor<z.ZodString>('Phone', (inst, def) =>
   z.ZodString.init(inst, def),
 );
+const ZodLookalike = z.core.$constructor<z.ZodString>('ZodEmail', (inst, def) =>
+  z.ZodString.init(inst, def),
+);
 
 it.each([
   z.string().trim().toLowerCase().toUpperCase().normalize('NFC').min(1).max(9),
@@ -41,6 +44,9 @@ it.each([
   z.promise(z.string()),
   z.function(),
   new Subclass({ type: 'string' }),
+  new ZodLookalike({ type: 'string' }),
+  new (class extends z.ZodString {})({ type: 'string' }),
+  z.stringFormat('stateful', /a/g),
   new z.core.$ZodType({ type: 'future' } as never),
   endless(),
 ])('counts callbacks, and what it does not know, as unsafe: %#', (schema) => {

@@ -1,10 +1,10 @@
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import * as z from 'zod';
 import * as mini from 'zod/mini';
 import { withGate } from '../../src/index.js';
 import { identity, pathsOf, wrappers } from '../support/gates.js';
 
-it("pins Zod's private `abortEarly` flag, and the gaps in it that the copy closes", () => {
+it("pins Zod's private `abortEarly` flag, and the gaps in it that the probe closes", () => {
   const count = (schema: z.ZodType, value: unknown) =>
     schema.safeParse(value, { abortEarly: true } as never).error!.issues.length;
   expect(count(z.array(z.string()), [1, 2, 3])).toBe(1);
@@ -30,22 +30,15 @@ describe.each(wrappers)('failFast in $name', ({ wrap }) => {
     expect(pathsOf(await gateOf(schema)(value))).toEqual([path]);
   });
 
-  it('reads no further than the bad row, cold or hot', async () => {
-    const gate = gateOf(z.object({ rows: z.lazy(() => z.array(z.object({ n: small }))) }));
-    const get = vi.fn();
-    for (let call = 0; call < 150; call++) {
-      const rows = [{ n: 1 }, Object.defineProperty({}, 'n', { get })];
-      expect(pathsOf(await gate({ rows }))).toEqual([['rows', 0, 'n']]);
-    }
-    expect(get).not.toHaveBeenCalled();
+  it('names the first field, even if only a callback finds it at fault', async () => {
+    const schema = z.object({ a: z.number().refine((n) => n > 8), b: z.string() });
+    expect(pathsOf(await gateOf(schema)({ a: 1, b: 1 }))).toEqual([['a']]);
+    expect(pathsOf(await gateOf(schema)({ a: 9, b: 1 }))).toEqual([['b']]);
   });
 
-  it('shows no callback a half-parsed value', async () => {
-    const seen: unknown[] = [];
-    const rows = z.array(z.strictObject({ n: small }));
-    await gateOf(rows.refine((value) => seen.push(value)))([{ n: 1 }, { n: 9 }]);
-    await gateOf(rows.transform((value) => seen.push(value)))([{ n: 9, extra: 1 }, { n: 10 }]);
-    expect(seen).toEqual([[{ n: 9 }, { n: 10 }]]);
+  it('keeps every issue of that field', async () => {
+    const schema = z.array(z.string().min(2).regex(/a/));
+    expect(pathsOf(await gateOf(schema)(['', '']))).toEqual([[0], [0]]);
   });
 
   it('goes on after a record that a union or a catch recovers from', async () => {

@@ -22,6 +22,6 @@ export function tooLarge(maxBytes: number): BadInput {
 
 /** The value of a form that could be decoded. */
 export function formValue({ value, issues }: DecodedForm): unknown {
-  if (issues[0]) throw new BadInput(issues[0].message, { issues });
+  if (issues[0]) throw new BadInput(issues[0].message as string, { issues });
   return value;
 }

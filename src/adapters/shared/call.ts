@@ -5,7 +5,8 @@ import type { GateOptions, GateSchemas, MaybePromise } from '../../types.js';
 import { isError, isThenable } from '../../values.js';
 import { assertSchema, createZodError } from '../../zod/schema.js';
 import { BadInput } from './bad-input.js';
-import { countValues } from './measure.js';
+import { handOver } from './handover.js';
+import { findLargeParts } from './measure.js';
 import type { ReportOptions } from './report.js';
 
 /** A sync or async gate that gives `T`, and whose handler takes `Rest` after its input. */
@@ -31,9 +32,6 @@ export type OptionsArgument<Options, C, Default> = [Default] extends [C]
   ? [options?: Options]
   : [options: Options & HasContext];
 
-/** Past this many values, collecting every issue would let a sender exhaust the process. */
-const MANY_VALUES = 1000;
-
 interface Setup<Args extends unknown[]> {
   context: ((...args: Args) => unknown) | undefined;
   /** The handler's further arguments when there is no `context`. */
@@ -56,27 +54,27 @@ export function createCall<T, Args extends unknown[]>(
   const rethrow: GateOptions['rethrow'] = (thrown) =>
     !!(isSignal?.(thrown) || options.rethrow?.(thrown));
   const run = make({ ...options, rethrow });
-  const runLarge = make({ ...options, rethrow, failFast: true });
 
   return async (args, read) => {
     let rest: unknown[];
     let input: unknown;
-    let isLarge: boolean;
+    let largeParts: Set<unknown> | undefined;
     try {
       rest = context ? [await context(...args)] : defaults(args);
       if (context && isError(rest[0])) return refused(rest[0]);
       input = read();
       if (isThenable(input)) input = await input;
-      isLarge = countValues(input) > MANY_VALUES;
+      largeParts = findLargeParts(input);
     } catch (thrown) {
       if (thrown instanceof BadInput) {
-        const error = createZodError(schema, thrown.issues, thrown);
+        const error = Object.assign(createZodError(schema, thrown.issues), { cause: thrown });
         return { ok: false, error: { kind: 'input', error } };
       }
       throwControlFlow(thrown, rethrow);
       return crashed(thrown);
     }
-    return (isLarge ? runLarge : run)(input, ...rest) as MaybePromise<GateResult<T>>;
+    const call = (): MaybePromise<GateResult<T>> => run(input, ...rest) as never;
+    return largeParts ? handOver(schema, input, largeParts, call) : call();
   };
 }
 

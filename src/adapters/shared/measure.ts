@@ -1,36 +1,32 @@
+import { everyChild, MANY_VALUES, SMALL } from '../../large.js';
 import { BadInput } from './bad-input.js';
 
 // Refused before Zod sees it: Zod keeps some memory for good each time that it runs out of stack.
 const MAX_DEPTH = 256;
 
-// Below this, walking an object again is cheaper than remembering it.
-const WORTH_REMEMBERING = 64;
+/**
+ * Refuses an input that is nested too deeply. Of one that is large, it gives the parts that are not
+ * small, which saves a probe from counting them again.
+ */
+export function findLargeParts(input: unknown): Set<unknown> | undefined {
+  let count = 0;
+  let depth = 0;
+  let parts: Set<unknown> | undefined;
 
-/** Counts the values in an input, and refuses one that is nested too deeply. */
-export function countValues(input: unknown): number {
-  let count = 1;
-  // React's wire format can name one object many times over, which would take for ever to walk.
-  let walked: Set<object> | undefined;
-
-  const walk = (value: object, depth: number): void => {
-    if (depth > MAX_DEPTH) {
+  const walk = (value: unknown): boolean => {
+    const before = count++;
+    if (typeof value !== 'object' || !value) return true;
+    if (depth === MAX_DEPTH)
       throw new BadInput(`Nested too deeply: the limit is ${MAX_DEPTH} levels`);
-    }
-    if (walked?.has(value)) return;
-    const before = count;
-    for (const child of childrenOf(value)) {
-      count++;
-      if (typeof child === 'object' && child) walk(child, depth + 1);
-    }
-    if (count - before > WORTH_REMEMBERING) (walked ??= new Set()).add(value);
+    // React's wire format can name one object many times over, which would take for ever to walk.
+    if (parts?.has(value)) return true;
+    depth++;
+    everyChild(value, walk);
+    depth--;
+    if (count - before > SMALL) (parts ??= new Set()).add(value);
+    return true;
   };
 
-  if (typeof input === 'object' && input) walk(input, 1);
-  return count;
-}
-
-function childrenOf(value: object): unknown[] {
-  if (Array.isArray(value)) return value;
-  if (value instanceof Map || value instanceof Set) return [...value];
-  return ArrayBuffer.isView(value) ? [] : Object.values(value);
+  walk(input);
+  return count > MANY_VALUES ? parts : undefined;
 }

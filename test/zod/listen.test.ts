@@ -78,3 +78,66 @@ it("keeps a schema's metadata in reach of an error map", () => {
   });
   expect(issuesOf(gate(''))[0]!.message).toBe('Nickname');
 });
+
+// Made anew for each test, because a listener stays on the node that it was put on.
+const rejectingTwice = () => z.string().refine(rejectWith(first)).refine(rejectWith(second));
+const rejectingOnce = () => z.string().refine(rejectWith(first));
+
+it.each<[string, () => z.ZodType, unknown]>([
+  ["a record's key", () => z.record(rejectingOnce(), z.any()), { a: 1 }],
+  ["a map's key", () => z.map(rejectingTwice(), z.any()), new Map([['', 1]])],
+  ['a property check', () => z.any().check(z.property('a', rejectingTwice())), { a: '' }],
+  ['what a lazy node makes', () => z.lazy(rejectingTwice), ''],
+  [
+    'what a lazy node has already cached',
+    () => {
+      const schema = z.lazy(rejectingTwice);
+      schema.safeParse(1);
+      return schema;
+    },
+    '',
+  ],
+  ['a union of one', () => z.object({ a: z.union([z.transform(rejectWith(first))]) }), { a: '' }],
+  [
+    'a schema that makes itself anew without end',
+    () => {
+      const endless = (): z.ZodType =>
+        z.object({ a: z.lazy(endless).optional(), b: rejectingTwice() });
+      return endless();
+    },
+    { a: { b: '' }, b: '' },
+  ],
+])('reaches %s', async (_name, make, value) => {
+  const unhandled = await unhandledDuring(async () => {
+    for (const wrap of [withGate, withGateAsync]) {
+      const result = await wrap({ in: make(), out: z.unknown() }, identity)(value);
+      expect(errorOf(result)).toMatchObject({ kind: 'handler', thrown: true });
+    }
+  });
+  expect(unhandled).toEqual([]);
+});
+
+it("changes nothing in the user's own parses", async () => {
+  const make = () =>
+    z.object({
+      name: z.union([z.string().refine(async (name) => name !== 'admin'), z.null()]),
+      length: z.string().transform(async (text) => text.length),
+    });
+  const outcomes = async (schema: z.ZodType) => {
+    const parses = ['ada', 'admin', null].flatMap((name) => [
+      async () => schema.parse({ name, length: 'abc' }),
+      () => schema.parseAsync({ name, length: 'abc' }),
+    ]);
+    const settled = await Promise.allSettled(parses.map((parse) => parse()));
+    return [settled, z.compile(schema) === schema, z.toJSONSchema(schema, { io: 'input' })];
+  };
+  const heard = make();
+  withGate({ in: heard, out: z.unknown() }, identity)({});
+  expect(await outcomes(heard)).toEqual(await outcomes(make()));
+});
+
+it('blames the data for text that an async transform cannot parse', async () => {
+  const Upload = z.preprocess(async (file: Blob) => JSON.parse(await file.text()), z.object({}));
+  const gate = withGateAsync({ in: Upload, out: z.unknown() }, identity);
+  expect(errorOf(await gate(new Blob(['{']))).kind).toBe('input');
+});

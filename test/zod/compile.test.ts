@@ -1,0 +1,207 @@
+import { isDeepStrictEqual } from 'node:util';
+import { expect, it, onTestFinished } from 'vitest';
+import * as classic from 'zod';
+import * as mini from 'zod/mini';
+import { fromForm } from '../../src/form/index.js';
+import { withGate, withGateAsync } from '../../src/index.js';
+import { HOT } from '../../src/parser/server.js';
+import { compileSchema, TESTED_ZOD } from '../../src/zod/compile.js';
+import { classOf, FORMATS } from '../../src/zod/purity.js';
+import type { Schema } from '../../src/zod/schema.js';
+import { identity } from '../support/gates.js';
+
+const z = classic;
+type Made = [schema: classic.core.$ZodType, values: unknown[]];
+
+const JUNK = [undefined, null, '', 'a', 1, NaN, true, 1n, [], {}];
+const TEXTS =
+  `a@example.com 3f2b8c1e-9d4a-4b6f-8a2e-1c5d7e9f0a3b https://example.com/a javascript:a 😀
+  V1StGXR8_Z5jdHi6B-myT cjld2cjxh0000qzrmn831i7rn 01ARZ3NDEKTSV4RRFFQ69G5FAV 9m4e2mr0ui3e8a215n4g
+  0ujtsYcgvSTl8PAuAdqWYSMnLOv 127.0.0.1 ::1 00:1A:2B:3C:4D:5E 127.0.0.0/8 ::1/128 aGk= aGk +4712345678
+  DE89370400440532013000 eyJhbGciOiJIUzI1NiJ9.e30.x 4111111111111111 4111111111111112 2026-03-01
+  2026-03-01T09:30:00Z 2026-02-30 09:30 P1D ab AB`
+    .split(/\s+/)
+    .flatMap((text) => [text, ` ${text}\n`]);
+
+const formatsOf = (z: typeof mini) =>
+  [
+    ...[z.email, z.guid, z.uuid, z.url, z.httpUrl, z.emoji, z.nanoid, z.cuid2, z.ulid, z.xid],
+    ...[z.ksuid, z.ipv4, z.ipv6, z.mac, z.cidrv4, z.cidrv6, z.base64, z.base64url, z.e164, z.iban],
+    ...[z.jwt, z.creditCard, z.iso.datetime, z.iso.date, z.iso.time, z.iso.duration],
+    z['cuid' as 'cuid2'],
+    () => z.url({ normalize: true, hostname: /example/ }),
+    () => z.regex(/^a/g),
+    z.lowercase,
+    z.uppercase,
+  ].map((make) => make());
+
+const leavesOf = (z: typeof mini): Made[] => [
+  [z.string(), []],
+  [z.string().check(z.trim(), z.minLength(2), z.maxLength(3)), [' ab ', '😀😀', 'abcd']],
+  [z.string().check(z.toLowerCase(), z.length(2), z.toUpperCase()), ['aB', '😀😀']],
+  [z.url(), [' https://example.com ']],
+  [z.number().check(z.gt(0), z.lte(2), z.multipleOf(0.5)), [1.5, 0, 0.7, Infinity]],
+  [z.int(), [1.5, 2 ** 53, -0]],
+  [z.number().check(z.uint32()), [-1, 2 ** 32]],
+  [z.float32(), [1e39]],
+  [z.bigint().check(z.gte(1n), z.multipleOf(2n)), [2n, 0n]],
+  [z.uint64(), [-1n, 2n ** 64n]],
+  [z.boolean(), []],
+  [z.date().check(z.gte(new Date(5))), [new Date(5), new Date(4), new Date(NaN)]],
+  [z.coerce.string(), []],
+  [z.coerce.number().check(z.gt(1)), ['2']],
+  [z.coerce.boolean(), []],
+  [z.coerce.bigint(), ['2']],
+  [z.coerce.date(), ['2026-03-01']],
+  [z.enum(['a', 'b']), []],
+  [z.literal('a'), []],
+  [z.literal([1, null, undefined, NaN]), []],
+  [z.null(), []],
+  [z.undefined(), []],
+  [z.void(), []],
+  [z.never(), []],
+  [z.any(), []],
+  [z.unknown(), []],
+];
+
+const inObject = (values: unknown[]) => [
+  {},
+  { b: 1 },
+  ...values.flatMap((a) => [{ a }, { a, b: 1 }]),
+];
+const inList = (values: unknown[]) => [[], [1], ...values.flatMap((a) => [[a], [a, a]])];
+
+/** Each way in which one plain thing may hold another. */
+const holdersOf = (z: typeof mini): ((made: Made) => Made)[] => [
+  ([a, values]) => [z.optional(a), values],
+  ([a, values]) => [z.nullable(a), values],
+  ([a, values]) => [z.readonly(a), values],
+  ([a, values]) => [z._default(a, { list: [1] }), values],
+  ([a, values]) => [z._default(a, undefined), values],
+  ([a, values]) => [fromForm(a), [...values, new URLSearchParams('a=1')]],
+  ([a, values]) => [z.object({ a }), inObject(values)],
+  ([a, values]) => [z.strictObject({ a }), inObject(values)],
+  ([a, values]) => [z.looseObject({ a }), inObject(values)],
+  ([a, values]) => [z.record(z.string(), a), inObject(values)],
+  ([a, values]) => [z.array(a).check(z.maxLength(1)), inList(values)],
+  ([a, values]) => [z.tuple([a]), inList(values)],
+  ([a, values]) => [z.tuple([z.optional(z.number()), a]), inList(values)],
+  ([a, values]) => [z.tuple([a], z.string()), inList(values)],
+  ([a, values]) => [z.tuple([z.number()], a), inList(values)],
+  ([a, values]) => [z.union([a, z.literal('a')]), values],
+  ([a, values]) => [z.union([z.literal('a'), a]), values],
+  ([a, values]) => [
+    z.discriminatedUnion('b', [
+      z.object({ b: z.literal(1), a }),
+      z.object({ b: z.optional(z.literal(2)), a: z.null() }),
+    ]),
+    inObject(values),
+  ],
+];
+
+/** Whether it was compiled. If so, it must agree with the interpreter in both directions. */
+function expectAgreement([schema, values]: Made, name: string) {
+  const compiled = compileSchema(schema as Schema, false);
+  for (const value of compiled ? [...values, undefined] : []) {
+    const parsed = z.safeParse(schema, value);
+    // A wrong refusal matters too: in a union, it would send the value down another branch.
+    const expected = parsed.success ? parsed : undefined;
+    const actual = compiled!(value);
+    if (!isDeepStrictEqual(actual, expected))
+      expect({ name, value, actual }).toStrictEqual({ name, value, actual: expected });
+  }
+  return !!compiled;
+}
+
+it.each([
+  ['zod', classic as unknown as typeof mini],
+  ['zod/mini', mini],
+])('agrees with the interpreter on every format of %s, as a schema and as a check', (_name, z) => {
+  const formats = formatsOf(z);
+  expect(new Set(formats.map(classOf))).toEqual(new Set(FORMATS.keys()));
+  for (const format of formats) {
+    const asCheck = z.string().check(format);
+    expect(TEXTS.some((text) => asCheck.safeParse(text).success)).toBe(true);
+    for (const schema of format instanceof z.core.$ZodType ? [format, asCheck] : [asCheck]) {
+      expect(expectAgreement([schema, [...TEXTS, ...JUNK]], classOf(format))).toBe(true);
+    }
+  }
+});
+
+// Set NESTING=3 after a Zod upgrade. It takes 18 times as long.
+const NESTING = Number(process.env.NESTING ?? 2);
+
+it.each([
+  ['zod', classic as unknown as typeof mini],
+  ['zod/mini', mini],
+])(
+  'agrees with the interpreter on every nesting of plain things in %s',
+  { timeout: 3_000_000 },
+  (_name, z) => {
+    const tally = { compiled: 0, all: 0 };
+    const holders = holdersOf(z);
+    const nest = (made: Made, name: string, depth: number) => {
+      tally.all++;
+      if (expectAgreement(made, name)) tally.compiled++;
+      if (depth < NESTING)
+        holders.forEach((hold, at) => nest(hold(made), `${name} ${at}`, depth + 1));
+    };
+    leavesOf(z).forEach(([leaf, values], at) => nest([leaf, [...values, ...JUNK]], `${at}:`, 0));
+    expect(tally.compiled / tally.all).toBeGreaterThan(0.75);
+  },
+);
+
+let count = 0;
+it.each<classic.core.$ZodType>([
+  z.string().startsWith('a'),
+  z.string().normalize(),
+  z.string().refine(Boolean),
+  z.hex(),
+  z.email({ format: 'url' } as never),
+  z.number().check(z.minLength(1) as never),
+  z.number().check(z.gt(1n)),
+  z.unknown().check(z.gt(5)),
+  z.record(z.enum(['a']), z.null()),
+  z.record(z.email(), z.null()),
+  z.object({}).catchall(z.string()),
+  z.number().default(() => ++count),
+  z.date().default(() => new Date()),
+  z.any().default(() => Object.create(null)),
+  z.string().exactOptional(),
+  z.string().catch(''),
+  z.string().prefault(''),
+  z.string().pipe(z.email()),
+  z.stringbool(),
+  z.xor([z.string(), z.number()]),
+  z.lazy(() => z.string()),
+  z.set(z.string()),
+  new (class extends z.ZodString {})({ type: 'string' }),
+])('compiles nothing that is off the list: %#', (schema) => {
+  expect(compileSchema(z.object({ a: z.array(schema) }), false)).toBeUndefined();
+});
+
+it('runs on a tested Zod. After an upgrade, see docs/architecture.md', () => {
+  expect(TESTED_ZOD).toContain(`${z.core.version.major}.${z.core.version.minor}`);
+});
+
+it('neither compiles unasked nor listens on a Zod that was not tested', async () => {
+  const version = z.core.version as { minor: number };
+  version.minor++;
+  onTestFinished(() => void version.minor--);
+  expect(compileSchema(z.string(), false)).toBeUndefined();
+  expect(compileSchema(z.string(), true)).toBeDefined();
+
+  const schema = z.string().refine(() => new Response('<html>').json());
+  const internals = schema.def.checks![0]!._zod;
+  const before = { ...internals };
+  const result = await withGateAsync({ in: schema, out: z.unknown() }, identity)('');
+  expect(result).toMatchObject({ error: { kind: 'handler', thrown: true } });
+  expect({ ...internals }).toEqual(before);
+});
+
+it("takes on the compiler's faults under `compile: true`", () => {
+  const schema = z.stringFormat('url', /^https:/);
+  const gate = withGate({ in: schema, out: z.unknown() }, identity, { compile: true });
+  for (let call = 0; call < HOT; call++) gate('');
+  expect(gate('ftp://a').ok).toBe(z.compile(schema).safeParse('ftp://a').success);
+});

@@ -1,0 +1,119 @@
+import { isDeepStrictEqual } from 'node:util';
+import { describe, expect, it, vi } from 'vitest';
+import * as z from 'zod';
+import { isFlat, isSmall } from '../../src/large.js';
+import { probe } from '../../src/zod/probe/index.js';
+import { createZodError } from '../../src/zod/schema.js';
+import { identity, pathsOf, unhandledDuring, wrappers } from '../support/gates.js';
+import { createGenerator, SEEDS, withoutCycleTracking } from '../support/schemas.js';
+
+type Issue = z.core.$ZodIssue;
+
+/** Issues with whole paths. Those of a union's branches stand in for the union's own. */
+const flatten = (issues: Issue[], parent: PropertyKey[] = []): Issue[] =>
+  issues.flatMap((issue) => {
+    const path = [...parent, ...issue.path];
+    const inner = issue.code === 'invalid_union' ? issue.errors.flat() : [];
+    return inner.length ? flatten(inner, path) : [{ ...issue, path }];
+  });
+
+it.each(['none', 'sync', 'async'] as const)(
+  'refuses only what Zod refuses, with the same issues, and runs no callback (callbacks: %s)',
+  { timeout: SEEDS * 300 },
+  async (callbacks) => {
+    const tally = { refused: 0, missed: 0 };
+    async function compare(seed: number) {
+      const { sample, takeCalls } = createGenerator(seed, callbacks);
+      const twin = withoutCycleTracking(() => createGenerator(seed, callbacks).sample.schema);
+      for (const value of Array.from({ length: 12 }, sample.value)) {
+        const parse = async () =>
+          (callbacks === 'async' ? z.safeParseAsync : z.safeParse)(twin, value);
+        const parsed = await parse().catch(() => undefined);
+        const expected = flatten(parsed?.error?.issues ?? []);
+        for (const search of [
+          { limit: 100, isSmall },
+          { limit: 100, isSmall: () => false },
+          { limit: 2, isSmall: () => false },
+          { limit: 1, isSmall: isFlat, inOrder: true },
+        ]) {
+          const found = probe(sample.schema, value, {}, search);
+          expect(takeCalls(), `seed ${seed}`).toEqual([]);
+          if (!parsed) continue;
+          if (!found.length) {
+            if (!parsed.success && !search.inOrder) tally.missed++;
+            continue;
+          }
+          tally.refused++;
+          expect(parsed.success, `seed ${seed}`).toBe(false);
+          // Zod gives the async items of a tuple's rest the wrong index.
+          if (callbacks === 'async') continue;
+          for (const issue of createZodError(z.any(), found).issues) {
+            // Of a union's branches, Zod may report only one.
+            const parts = flatten([issue]);
+            const isZods = (part: Issue) => expected.some((each) => isDeepStrictEqual(each, part));
+            if (!parts.some(isZods)) expect(expected, `seed ${seed}`).toContainEqual(parts[0]);
+          }
+        }
+      }
+    }
+    // Plain Zod drops promises, some of which reject.
+    await unhandledDuring(async () => {
+      for (let seed = 0; seed < SEEDS; seed++) await compare(seed);
+    });
+    expect(tally.refused).toBeGreaterThan(tally.missed * 2);
+  },
+);
+
+it('takes no longer than Zod on a recursive union, a shared value or a circle', () => {
+  const branch = (tag: string) => z.object({ next: z.lazy(() => Chain), tag: z.literal(tag) });
+  const Chain: z.ZodType = z.union([z.null(), branch('a'), branch('b')]);
+  const Pairs: z.ZodType = z.array(z.lazy(() => Pairs));
+  let [chain, pairs]: unknown[] = [null, []];
+  for (let level = 0; level < 100; level++) {
+    [chain, pairs] = [{ next: chain, tag: 'b' }, [pairs, pairs]];
+  }
+  const circle: unknown[] = [];
+  circle.push(circle, 1);
+  const search = { limit: 100, isSmall };
+  expect(probe(Chain, chain, {}, search)).toEqual([]);
+  expect(probe(z.tuple([Pairs, z.null()]), [pairs, 1], {}, search)).toMatchObject([{ path: [1] }]);
+  expect(probe(Pairs, circle, {}, search)).toContainEqual(expect.objectContaining({ path: [1] }));
+});
+
+it("calls no default's function", () => {
+  const next = vi.fn(() => 1);
+  const Rows = z.array(z.object({ id: z.number().default(next), n: z.number() }));
+  expect(probe(Rows, [{}], {}, { limit: 100, isSmall })).toMatchObject([{ path: [0, 'n'] }]);
+  expect(next).not.toHaveBeenCalled();
+});
+
+describe.each(wrappers)('failFast on a server, in $name', ({ wrap }) => {
+  const gateOf = (schema: z.core.$ZodType) =>
+    wrap({ in: schema, out: z.unknown() }, identity, { failFast: true });
+  const small = z.number().min(9);
+
+  it('reads no further than the bad row, cold or hot', async () => {
+    const gate = gateOf(z.object({ rows: z.lazy(() => z.array(z.object({ n: small }))) }));
+    const get = vi.fn();
+    for (let call = 0; call < 150; call++) {
+      const rows = [{ n: 1 }, Object.defineProperty({}, 'n', { get })];
+      expect(pathsOf(await gate({ rows }))).toEqual([['rows', 0, 'n']]);
+    }
+    expect(get).not.toHaveBeenCalled();
+  });
+
+  it('shows no callback a half-parsed value', async () => {
+    const seen: unknown[] = [];
+    const rows = z.array(z.strictObject({ n: small }));
+    await gateOf(rows.refine((value) => seen.push(value)))([{ n: 1 }, { n: 9 }]);
+    await gateOf(rows.transform((value) => seen.push(value)))([{ n: 9, extra: 1 }, { n: 10 }]);
+    expect(seen).toEqual([[{ n: 9 }, { n: 10 }]]);
+  });
+
+  it('refuses a large input before any callback runs', async () => {
+    const refine = vi.fn(() => true);
+    const gate = gateOf(z.array(z.object({ a: z.string().refine(refine), b: z.email() })));
+    expect(pathsOf(await gate(Array(1000).fill({ a: '', b: '' })))).toEqual([[0, 'b']]);
+    expect(refine).not.toHaveBeenCalled();
+  });
+});
