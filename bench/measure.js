@@ -78,3 +78,17 @@ export function heapUsed() {
   globalThis.gc();
   return process.memoryUsage().heapUsed;
 }
+
+/** The median milliseconds of an action that is too slow to race, and its last result. */
+export async function timeSlow(runs, prepare, action) {
+  const times = [];
+  let result;
+  while (times.length < (CHECK_ONLY ? 1 : runs)) {
+    const prepared = prepare();
+    globalThis.gc();
+    const start = performance.now();
+    result = await action(prepared);
+    times.push(performance.now() - start);
+  }
+  return { ms: median(times), result };
+}

@@ -12,8 +12,11 @@ const SECTIONS = {
   types: [],
   forms: [],
   http: [],
+  floods: ['--max-old-space-size=512'],
+  'queue-floods': ['--max-old-space-size=2048'],
   soak: ['--max-old-space-size=512'],
   queue: [],
+  large: [],
 };
 
 const args = process.argv.slice(2);

@@ -1,26 +1,10 @@
-import { equal, ok } from 'node:assert';
+import { equal } from 'node:assert';
 import { withGateAsync } from 'r-gatekeeper';
 import { toFetchHandler } from 'r-gatekeeper/http';
 import * as z from 'zod';
-import { asyncGate } from './contenders.js';
-import { CHECK_ONLY, figure, heapUsed, median, printTable } from './measure.js';
-import { HOSTILE, post } from './requests.js';
+import { CHECK_ONLY, figure, heapUsed } from './measure.js';
+import { post } from './requests.js';
 import { orderOf, orderSchema } from './workloads.js';
-
-const rows = [];
-for (const [name, [schema, makeBody]] of Object.entries(HOSTILE)) {
-  const handle = toFetchHandler(asyncGate({ in: schema, out: schema }));
-  const times = [];
-  let response;
-  while (times.length < 9) {
-    const request = post(makeBody());
-    const start = performance.now();
-    response = await handle(request);
-    times.push(performance.now() - start);
-  }
-  ok([400, 413].includes(response.status));
-  rows.push([name, response.status, figure(median(times)), (await response.text()).length]);
-}
 
 const OUTCOMES = {
   refuse: () => new Error('Refused'),
@@ -62,7 +46,6 @@ for (let count = 1; count <= (CHECK_ONLY ? MIX.length : 100_000); count++) {
 if (CHECK_ONLY) {
   console.log('every request got its status');
 } else {
-  printTable(['under a 512 MB heap', 'status', 'ms', 'bytes in the reply'], rows);
   const isFlat = heaps.at(-1) - heaps[0] < 1;
   console.log(
     `\nHeap in MB after each 20,000 mixed requests: ${heaps.map(figure).join(', ')}${isFlat ? '' : ' (missed: flat)'}`,

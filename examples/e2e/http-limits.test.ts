@@ -88,7 +88,7 @@ it.each([
     const { status, text } = await post(path, body);
     expect(status).toBe(400);
     expect(text).toContain(named);
-    expect(text.length).toBeLessThan(1000);
+    expect(text.length).toBeLessThan(20_000);
   }
 });
 

@@ -1,0 +1,17 @@
+import { deepEqual } from 'node:assert';
+import { toConsumer } from 'r-gatekeeper/queue';
+import { asyncGate } from './contenders.js';
+import { CHECK_ONLY, figure, printTable, timeSlow } from './measure.js';
+import { FLOODS } from './requests.js';
+
+const rows = [];
+for (const [name, [schema, makeBody]] of Object.entries(FLOODS)) {
+  const consume = toConsumer(asyncGate({ in: schema, out: schema }), { onError() {} });
+  const body = Buffer.from(makeBody(16 * 2 ** 20));
+  const { ms, result } = await timeSlow(3, () => body, consume);
+  deepEqual([result.action, result.error.error.issues.length], ['reject', 100]);
+  rows.push([`16 MiB of ${name}`, result.action, figure(ms)]);
+}
+
+if (CHECK_ONLY) console.log('every flood was rejected');
+else printTable(['under a 2 GB heap', 'verdict', 'ms'], rows);
