@@ -1,5 +1,6 @@
 import { FlatCompat } from '@eslint/eslintrc';
 import js from '@eslint/js';
+import layers from './.ci/layers.js';
 import config from './.eslintrc.cjs';
 
 const compat = new FlatCompat({
@@ -7,4 +8,12 @@ const compat = new FlatCompat({
   recommendedConfig: js.configs.recommended,
 });
 
-export default [{ ignores: config.ignorePatterns }, ...compat.config(config)];
+export default [
+  { ignores: config.ignorePatterns },
+  ...compat.config(config),
+  {
+    files: ['src/**/*.ts'],
+    plugins: { local: { rules: { layers } } },
+    rules: { 'local/layers': 'error' },
+  },
+];

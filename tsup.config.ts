@@ -12,9 +12,9 @@ export default defineConfig({
     entry: {
       index: 'src/index.ts',
       'form/index': 'src/form/index.ts',
-      'adapters/http': 'src/adapters/http.ts',
-      'adapters/action': 'src/adapters/action.ts',
-      'adapters/queue': 'src/adapters/queue.ts',
+      'adapters/http/index': 'src/adapters/http/index.ts',
+      'adapters/action/index': 'src/adapters/action/index.ts',
+      'adapters/queue/index': 'src/adapters/queue/index.ts',
     },
     // tsup sets `baseUrl`, which TypeScript 6 deprecates.
     compilerOptions: { ignoreDeprecations: '6.0' },

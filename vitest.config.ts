@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
 const parser = (name: string) => ({
-  '#parser': fileURLToPath(new URL(`src/parser/${name}.ts`, import.meta.url)),
+  '#parser': fileURLToPath(new URL(`src/core/parser/${name}.ts`, import.meta.url)),
 });
 const shared = { testTimeout: 120_000, restoreMocks: true };
 
@@ -28,7 +28,7 @@ export default defineConfig({
           ...shared,
           name: 'portable',
           alias: parser('portable'),
-          include: ['test/gate*.test.ts', 'test/zod/stop-early.test.ts'],
+          include: ['test/gate*.test.ts', 'test/core/fail-fast.test.ts'],
         },
       },
       {
@@ -36,7 +36,7 @@ export default defineConfig({
           ...shared,
           name: 'no-eval',
           alias: parser('server'),
-          include: ['test/parser/differential.test.ts'],
+          include: ['test/core/parser/differential.test.ts'],
           execArgv: ['--disallow-code-generation-from-strings'],
           env: { NO_EVAL: '1' },
         },

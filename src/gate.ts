@@ -1,20 +1,19 @@
 import type { ZodError } from 'zod';
-import type { input } from 'zod/v4/core';
-import { throwControlFlow } from './control-flow.js';
-import type {
-  AsyncHandler,
-  AsyncHint,
-  ErrorsOf,
-  Gate,
-  ResultOf,
-  SyncHandler,
-} from './inference.js';
-import { findNothing, probeFor } from './large.js';
-import { notify } from './notify.js';
-import { crashed, refused } from './result.js';
-import { createSide } from './side.js';
-import type { GateOptions, GateSchemas, MaybePromise } from './types.js';
-import { isError, isThenable, refuseAsync } from './values.js';
+import type { input, output } from 'zod/v4/core';
+import { CALLER_SIGNAL, RETHROW, throwControlFlow, type Caller } from './core/control-flow.js';
+import type { AsyncHandler, AsyncHint, ErrorsOf, RestOf, SyncHandler } from './core/inference.js';
+import { findNothing, probeFor } from './core/large.js';
+import {
+  crashed,
+  isError,
+  isThenable,
+  notify,
+  refuseAsync,
+  refused,
+  type MaybePromise,
+} from './core/outcome.js';
+import { createSide } from './core/side.js';
+import type { GateSchemas, GateSchemaType, ParseOptions } from './core/types.js';
 
 /** What every call of a gate gives. */
 export type GateResult<T, E extends Error = Error> =
@@ -31,6 +30,37 @@ export type GateError<E extends Error = Error> =
 export type GateErrorKind = GateError['kind'];
 
 /**
+ * What the four wrappers make. With no type arguments, it is any gate.
+ *
+ * @example
+ * const describe = (gate: Gate) => z.toJSONSchema(gate.schemas.in);
+ */
+export type Gate<
+  Input = never,
+  Result = MaybePromise<GateResult<unknown>>,
+  Rest extends unknown[] = never[],
+  Schemas = GateSchemas,
+> = {
+  (input: Input, ...rest: Rest): Result;
+  readonly schemas: Schemas;
+};
+
+/** The options of all four wrappers. */
+export interface GateOptions<E extends Error = Error> extends ParseOptions {
+  /** Called once for each failed call. If it throws or rejects, nothing changes. */
+  onError?: (error: GateError<E>) => unknown;
+  /** Return true to let an exception through, unreported. */
+  rethrow?: (thrown: unknown) => boolean;
+  /** Candidate schemas to try on live traffic. They never change a result. */
+  dryRun?: {
+    in?: GateSchemaType;
+    out?: GateSchemaType;
+    /** Called when a candidate refuses, or throws on, a value that the live schema accepted. */
+    onMismatch: (error: GateError) => unknown;
+  };
+}
+
+/**
  * Wraps a synchronous handler in a gate that takes input of any type.
  *
  * @example
@@ -41,7 +71,7 @@ export function withGate<S extends GateSchemas, H extends SyncHandler<S>>(
   schemas: S,
   handler: H,
   options?: GateOptions<ErrorsOf<H>>,
-): Gate<S, unknown, H, ResultOf<S, H>> {
+): Gate<unknown, GateResult<output<S['out']>, ErrorsOf<H>>, RestOf<H>, S> {
   return createGate(runSync, schemas, handler as never, options as GateOptions) as never;
 }
 
@@ -56,7 +86,7 @@ export function withGateFixedIn<S extends GateSchemas, H extends SyncHandler<S>>
   schemas: S,
   handler: H,
   options?: GateOptions<ErrorsOf<H>>,
-): Gate<S, input<S['in']>, H, ResultOf<S, H>> {
+): Gate<input<S['in']>, GateResult<output<S['out']>, ErrorsOf<H>>, RestOf<H>, S> {
   return withGate(schemas, handler, options);
 }
 
@@ -71,7 +101,7 @@ export function withGateAsync<S extends GateSchemas, H extends AsyncHandler<S> =
   schemas: S,
   handler: H,
   options?: GateOptions<ErrorsOf<H>>,
-): Gate<S, unknown, H, Promise<ResultOf<S, H>>> {
+): Gate<unknown, Promise<GateResult<output<S['out']>, ErrorsOf<H>>>, RestOf<H>, S> {
   return createGate(runAsync, schemas, handler as never, options as GateOptions) as never;
 }
 
@@ -88,39 +118,29 @@ export function withGateFixedInAsync<
   schemas: S,
   handler: H,
   options?: GateOptions<ErrorsOf<H>>,
-): Gate<S, input<S['in']>, H, Promise<ResultOf<S, H>>> {
+): Gate<input<S['in']>, Promise<GateResult<output<S['out']>, ErrorsOf<H>>>, RestOf<H>, S> {
   return withGateAsync(schemas, handler, options);
 }
 
 type Result = GateResult<unknown>;
 type Handler = (input: unknown, ...rest: unknown[]) => unknown;
-export type Run = (input: unknown, ...rest: unknown[]) => MaybePromise<Result>;
-
-/** Where a gate keeps what an adapter needs to make the same gate with other options. */
-export const RECIPE: unique symbol = Symbol.for('r-gatekeeper.recipe');
-
-export interface Recipe {
-  gate: unknown;
-  options: GateOptions;
-  make: (options: GateOptions) => Run;
-}
+type Run = (this: Caller, input: unknown, ...rest: unknown[]) => MaybePromise<Result>;
 
 function createGate(
-  run: (schemas: GateSchemas, handler: Handler, options: GateOptions) => Run,
+  run: typeof runSync,
   schemas: GateSchemas,
   handler: Handler,
   options: GateOptions = {},
 ): Run {
   if (typeof handler !== 'function') throw new TypeError('The handler must be a function');
-  const make: Recipe['make'] = (options) => run(schemas, handler, options);
-  const gate = make(options);
-  return Object.assign(gate, { schemas, [RECIPE]: { gate, options, make } });
+  return Object.assign(run(schemas, handler, options), { schemas, [RETHROW]: options.rethrow });
 }
 
+// The course of a call: check the input, run the handler, check what it gave, tell `onError`.
 function runSync(schemas: GateSchemas, handler: Handler, options: GateOptions): Run {
   const checkInput = createSide('in', schemas, false, options);
   const checkOutput = createSide('out', schemas, false, options);
-  return (input, ...rest) => {
+  return function (input, ...rest) {
     let result: Result;
     try {
       const probe = probeFor(schemas.in, input);
@@ -128,12 +148,11 @@ function runSync(schemas: GateSchemas, handler: Handler, options: GateOptions): 
       if (result.ok) {
         const returned = handler(result.data, ...rest);
         if (isThenable(returned)) refuseAsync(returned);
-        result = isError(returned)
-          ? refused(returned)
-          : (checkOutput(returned, probe && findNothing) as Result);
+        if (isError(returned)) result = refused(returned);
+        else result = checkOutput(returned, probe && findNothing) as Result;
       }
     } catch (thrown) {
-      throwControlFlow(thrown, options.rethrow);
+      throwControlFlow(thrown, options.rethrow, this?.[CALLER_SIGNAL]);
       result = crashed(thrown);
     }
     if (!result.ok) notify(options.onError, result.error);
@@ -141,26 +160,25 @@ function runSync(schemas: GateSchemas, handler: Handler, options: GateOptions): 
   };
 }
 
+// The same course. An `await` costs as much as a small compiled parse, so only promises get one.
 function runAsync(schemas: GateSchemas, handler: Handler, options: GateOptions): Run {
   const checkInput = createSide('in', schemas, true, options);
   const checkOutput = createSide('out', schemas, true, options);
-  return async (input, ...rest) => {
+  return async function (input, ...rest) {
     let result: Result | Promise<Result>;
     try {
       const probe = probeFor(schemas.in, input);
-      // An `await` costs as much as a small compiled parse, so only promises get one.
       result = checkInput(input, probe);
       if (result instanceof Promise) result = await result;
       if (result.ok) {
         let returned = handler(result.data, ...rest);
         if (isThenable(returned)) returned = await returned;
-        result = isError(returned)
-          ? refused(returned)
-          : checkOutput(returned, probe && findNothing);
+        if (isError(returned)) result = refused(returned);
+        else result = checkOutput(returned, probe && findNothing);
         if (result instanceof Promise) result = await result;
       }
     } catch (thrown) {
-      throwControlFlow(thrown, options.rethrow);
+      throwControlFlow(thrown, options.rethrow, this?.[CALLER_SIGNAL]);
       result = crashed(thrown);
     }
     if (!result.ok) notify(options.onError, result.error);

@@ -1,7 +1,7 @@
-export { FieldError } from './field-error.js';
-export { formatGateError } from './format.js';
+export { FieldError } from './errors/field-error.js';
+export { formatGateError } from './errors/format.js';
 export { withGate, withGateAsync, withGateFixedIn, withGateFixedInAsync } from './gate.js';
-export type { GateError, GateErrorKind, GateResult } from './gate.js';
+export type { Gate, GateError, GateErrorKind, GateOptions, GateResult } from './gate.js';
 export {
   isGateHandlerError,
   isGateInputError,
@@ -9,9 +9,9 @@ export {
   isGateResultError,
   isGateResultOk,
 } from './guards.js';
-export { toPlainResult } from './plain.js';
-export type { PlainIssue } from './issues.js';
-export type { PlainError, PlainResult } from './plain.js';
+export { toPlainResult } from './errors/plain.js';
+export type { PlainIssue } from './errors/issues.js';
+export type { PlainError, PlainResult } from './errors/plain.js';
 export type {
   GateHandler,
   GateHandlerAsync,
@@ -20,7 +20,6 @@ export type {
   GateHandlerFromSchemas,
   GateHandlerInput,
   GateHandlerResult,
-  GateOptions,
   GateSchemas,
   GateSchemaType,
-} from './types.js';
+} from './core/types.js';

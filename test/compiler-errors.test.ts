@@ -4,17 +4,67 @@ import { expect, it } from 'vitest';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
-function compilerErrors(source: string) {
-  const file = ts.sys.resolvePath(`${root}/test/mistake.ts`);
+function compile(source: string) {
+  const path = ts.sys.resolvePath(`${root}/test/mistake.ts`);
   const { config } = ts.readConfigFile(`${root}/tsconfig.json`, (path) => ts.sys.readFile(path));
   const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
   const host = ts.createCompilerHost(options);
-  host.readFile = (path) => (path === file ? source : ts.sys.readFile(path));
-  const program = ts.createProgram([file], options, host);
+  host.readFile = (each) => (each === path ? source : ts.sys.readFile(each));
+  const program = ts.createProgram([path], options, host);
+  return { program, file: program.getSourceFile(path)! };
+}
+
+function compilerErrors(source: string) {
+  const { program, file } = compile(source);
   return program
-    .getSemanticDiagnostics(program.getSourceFile(file))
+    .getSemanticDiagnostics(file)
     .map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n'));
 }
+
+/** What an editor shows as the type of each export. */
+function hovers(source: string) {
+  const { program, file } = compile(source);
+  const checker = program.getTypeChecker();
+  const flags =
+    ts.TypeFormatFlags.NoTruncation | ts.TypeFormatFlags.UseAliasDefinedOutsideCurrentScope;
+  return checker
+    .getExportsOfModule(checker.getSymbolAtLocation(file)!)
+    .map((symbol) => checker.typeToString(checker.getTypeOfSymbol(symbol), file, flags));
+}
+
+it("shows a result, and a gate, in the user's own types", () => {
+  const [gate, result, later] = hovers(`
+    import * as z from 'zod';
+    import { withGate, withGateAsync } from '../src/index.js';
+    class Gone extends Error { readonly status = 410 }
+    const schemas = { in: z.object({ id: z.int() }), out: z.object({ id: z.int() }) };
+    export const gate = withGate(schemas, ({ id }, by: string) => (by ? { id } : new Gone()));
+    export const result = gate(1, '');
+    export const later = await withGateAsync(schemas, async (row) => (row.id ? row : new Gone()))(1);
+  `);
+  expect([result, later]).toEqual(Array(2).fill('GateResult<{ id: number; }, Gone>'));
+  expect(gate).toMatch(/^Gate<unknown, GateResult<{ id: number; }, Gone>, \[by: string\], { in: /);
+  expect(gate!.length).toBeLessThan(220);
+});
+
+it('names `context` when an adapter lacks it', () => {
+  const calls = ['toFetchHandler', 'toAction', 'toFormAction', 'toBullProcessor'].flatMap(
+    (name) => [`${name}(gate);`, `${name}(gate, { onError() {} });`],
+  );
+  const errors = compilerErrors(`
+    import * as z from 'zod';
+    import { toAction, toFormAction } from '../src/adapters/action/index.js';
+    import { toFetchHandler } from '../src/adapters/http/index.js';
+    import { toAmqpHandler, toBullProcessor } from '../src/adapters/queue/index.js';
+    import { withGate } from '../src/index.js';
+    const gate = withGate({ in: z.int(), out: z.int() }, (n, user: { id: number }) => n + user.id);
+    ${calls.join('\n')}
+    toAmqpHandler({ ack() {}, nack() {} }, gate);
+  `);
+  expect(errors).toHaveLength(calls.length + 1);
+  for (const error of errors)
+    expect(error).toMatch(/pass the `context` option|'context' (is missing|are incompatible)/);
+});
 
 it("reports a handler's type mistake in a few lines, in the user's own types", () => {
   const errors = compilerErrors(`

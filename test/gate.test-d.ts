@@ -11,6 +11,7 @@ import {
   withGateAsync,
   withGateFixedIn,
   withGateFixedInAsync,
+  type Gate,
   type GateError,
   type GateErrorKind,
   type GateHandler,
@@ -137,6 +138,28 @@ describe('inference', () => {
       GateResult<number>
     >();
     expectTypeOf(bySide(numbers, (n) => n)(1)).toEqualTypeOf<GateResult<number>>();
+  });
+});
+
+describe('types for helpers', () => {
+  it('has `Gate` for any gate', () => {
+    const keep = <G extends Gate>(gate: G) => gate;
+    const sync = withGateFixedIn(numbers, (n, _by: string) => n);
+    const later = withGateAsync(numbers, async (n) => n || new NotFound());
+    expectTypeOf(keep(sync)).toEqualTypeOf<
+      Gate<number, GateResult<number, never>, [string], typeof numbers>
+    >();
+    expectTypeOf(keep(later)).toEqualTypeOf(later);
+    // @ts-expect-error -- a function with no schemas is no gate
+    keep(() => ({ ok: true, data: 1 }));
+  });
+
+  it("takes a handler's further arguments", () => {
+    const handler: GateHandlerFromSchemas<typeof numbers, [by: number]> = (n, by) => n * by;
+    const later: GateHandlerAsyncFromSchemas<typeof numbers, [by: number]> = async (n, by) =>
+      n * by;
+    expectTypeOf(withGate(numbers, handler)).parameters.toEqualTypeOf<[unknown, number]>();
+    expectTypeOf(withGateAsync(numbers, later)).parameters.toEqualTypeOf<[unknown, number]>();
   });
 });
 

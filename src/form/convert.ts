@@ -3,8 +3,10 @@ import type { FormValue } from './node.js';
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const INTEGER = /^[+-]?\d+$/;
-const DATE =
-  /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(?:(:\d\d)(\.\d+)?)?(?:Z|([+-]\d\d):?(\d\d))?)?$/i;
+const DAY = /(\d{4}-\d\d-\d\d)/.source;
+const TIME = /(\d\d:\d\d)(?:(:\d\d)(\.\d+)?)?/.source;
+const OFFSET = /Z|([+-]\d\d):?(\d\d)/.source;
+const DATE = new RegExp(`^${DAY}(?:[T ]${TIME}(?:${OFFSET})?)?$`, 'i');
 
 /** The value of this type that the text spells, or undefined when it spells none for certain. */
 export function convert(text: string, { type, values }: FieldType): unknown {

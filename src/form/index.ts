@@ -1,7 +1,7 @@
 import type { ZodPipe, ZodTransform, ZodType } from 'zod';
 import { pipe, transform, type ZodMiniPipe, type ZodMiniTransform } from 'zod/mini';
 import type { input, ParsePayload } from 'zod/v4/core';
-import type { GateSchemaType } from '../types.js';
+import type { GateSchemaType } from '../core/types.js';
 import { assertSchema, PURE } from '../zod/schema.js';
 import { decodeForm, isForm } from './decode.js';
 import { FORM_OPTIONS } from './field.js';

@@ -39,10 +39,8 @@ export function readNode(node: FormNode | undefined, field: Field, reading: Read
 
   const list = field.types.find(isList);
   const isRoot = !reading.path.length;
-  if (
-    (list ?? (!field.types.length && !isRoot)) &&
-    childrenOf(node).every(({ key }) => INDEX.test(key))
-  ) {
+  const mayBeList = !!list || (!field.types.length && !isRoot);
+  if (mayBeList && childrenOf(node).every(({ key }) => INDEX.test(key))) {
     return readRows(node, list, reading);
   }
   return readObject(node, pickObject(node, field.types), reading);

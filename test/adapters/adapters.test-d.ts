@@ -1,8 +1,8 @@
 import { expectTypeOf, it } from 'vitest';
 import * as z from 'zod';
-import { toAction, toFormAction, type FormState } from '../../src/adapters/action.js';
-import { toFetchHandler } from '../../src/adapters/http.js';
-import { toConsumer, type Verdict } from '../../src/adapters/queue.js';
+import { toAction, toFormAction, type FormState } from '../../src/adapters/action/index.js';
+import { toFetchHandler } from '../../src/adapters/http/index.js';
+import { toConsumer, type Verdict } from '../../src/adapters/queue/index.js';
 import { withGate, withGateAsync, type PlainResult } from '../../src/index.js';
 
 interface User {

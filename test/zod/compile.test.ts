@@ -4,7 +4,7 @@ import * as classic from 'zod';
 import * as mini from 'zod/mini';
 import { fromForm } from '../../src/form/index.js';
 import { withGate, withGateAsync } from '../../src/index.js';
-import { HOT } from '../../src/parser/server.js';
+import { HOT } from '../../src/core/parser/server.js';
 import { compileSchema, TESTED_ZOD } from '../../src/zod/compile.js';
 import { classOf, FORMATS } from '../../src/zod/purity.js';
 import type { Schema } from '../../src/zod/schema.js';

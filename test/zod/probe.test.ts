@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { describe, expect, it, vi } from 'vitest';
 import * as z from 'zod';
-import { isFlat, isSmall } from '../../src/large.js';
+import { isFlat, isSmall } from '../../src/core/large.js';
 import { probe } from '../../src/zod/probe/index.js';
 import { createZodError } from '../../src/zod/schema.js';
 import { identity, pathsOf, unhandledDuring, wrappers } from '../support/gates.js';

@@ -1,11 +1,18 @@
 import { splitName } from '../../form/name.js';
 import { childrenOf, findChild, valuesOf, type FormNode } from '../../form/node.js';
-import type { PlainIssue } from '../../issues.js';
-import { formatPath } from '../../text.js';
+import type { PlainIssue } from '../../errors/issues.js';
+import { formatPath } from '../../errors/text.js';
 
-const SECRET_PART =
-  /pass(word|wd|phrase|code)|pwd|secret(?!ar)|token|(api|private|access)key|creditcard|cardnumber|securitycode/;
-const SECRET_WORD = /(^|_)(pass|pw|pin|t?otp|cv[vc]|ssn)(_|$)/;
+// A name looks secret if it has one of these anywhere in it, whatever stands between the letters.
+const SECRET_PARTS = [
+  /pass(word|wd|phrase|code)|pwd/,
+  /secret(?!ar)/,
+  /token/,
+  /(api|private|access)key/,
+  /creditcard|cardnumber|securitycode/,
+];
+// These are common inside other words, so they count only as words of their own.
+const SECRET_WORDS = ['pass', 'pw', 'pin', 'otp', 'totp', 'cvv', 'cvc', 'ssn'];
 
 /** The text that was sent, by name, without files and secrets. */
 export function textOf(root: FormNode, omit: readonly string[]): Record<string, string | string[]> {
@@ -30,11 +37,13 @@ export function textOf(root: FormNode, omit: readonly string[]): Record<string, 
 }
 
 function looksSecret(name: string): boolean {
-  const words = name
-    .replace(/([a-z])([A-Z])/g, '$1_$2')
-    .toLowerCase()
-    .replace(/[^a-z]+/g, '_');
-  return SECRET_PART.test(words.replaceAll('_', '')) || SECRET_WORD.test(words);
+  const spaced = name.replace(/([a-z])([A-Z])/g, '$1 $2');
+  const words = spaced.toLowerCase().split(/[^a-z]+/);
+  const letters = words.join('');
+  return (
+    SECRET_PARTS.some((part) => part.test(letters)) ||
+    words.some((word) => SECRET_WORDS.includes(word))
+  );
 }
 
 /** The name of the field that an issue belongs beside. */

@@ -1,7 +1,7 @@
 import { decodeForm } from '../../form/decode.js';
 import type { FormEntries } from '../../form/tree.js';
-import type { GateSchemaType } from '../../types.js';
-import { silence } from '../../values.js';
+import type { GateSchemaType } from '../../core/types.js';
+import { silence } from '../../core/outcome.js';
 import { BadInput, formValue, tooLarge } from '../shared/bad-input.js';
 import { decodeBody, parseJson } from '../shared/decode.js';
 import { parseMultipart, parseUrlEncoded } from './form-body.js';
@@ -20,8 +20,6 @@ export interface BodyOptions {
   maxBodyBytes?: number;
 }
 
-const JSON_TYPE = /^\s*application\/([\w.+-]+\+)?json\s*(;|$)/i;
-const FORM_TYPE = /^\s*(application\/x-www-form-urlencoded|(multipart)\/form-data)\s*(;|$)/i;
 const CHARSET = /;\s*charset\s*=\s*"?([^\s";]+)/i;
 const TYPE_NAMES = {
   json: 'application/json',
@@ -44,11 +42,8 @@ export async function readRequest(
   const type = headers.get('content-type');
   if (!type && !bytes.length) return undefined;
 
-  const form = FORM_TYPE.exec(type ?? '');
-  if (
-    !type ||
-    !(form ? accept.includes('form') : accept.includes('json') && JSON_TYPE.test(type))
-  ) {
+  const format = formatOf(type);
+  if (!type || !format || !accept.includes(format === 'json' ? 'json' : 'form')) {
     const types = accept.map((kind) => TYPE_NAMES[kind]).join(' or ');
     throw new BadInput(`The Content-Type must be ${types}`, { status: 415 });
   }
@@ -60,9 +55,19 @@ export async function readRequest(
 
   const charset = CHARSET.exec(type)?.[1];
   // An empty URL-encoded body is still a form: unticked checkboxes send nothing.
-  if (form && !form[2]) return readForm(parseUrlEncoded(decodeBody(bytes, charset), charset));
+  if (format === 'urlencoded')
+    return readForm(parseUrlEncoded(decodeBody(bytes, charset), charset));
   if (!bytes.length) return undefined;
-  return form ? readForm(await parseMultipart(bytes, type)) : parseJson(decodeBody(bytes, charset));
+  if (format === 'multipart') return readForm(await parseMultipart(bytes, type));
+  return parseJson(decodeBody(bytes, charset));
+}
+
+function formatOf(contentType: string | null): 'json' | 'urlencoded' | 'multipart' | undefined {
+  const [beforeParameters = ''] = (contentType ?? '').split(';', 1);
+  const type = beforeParameters.trim().toLowerCase();
+  if (type === 'application/x-www-form-urlencoded') return 'urlencoded';
+  if (type === 'multipart/form-data') return 'multipart';
+  return /^application\/([\w.+-]+\+)?json$/.test(type) ? 'json' : undefined;
 }
 
 async function readBytes(request: Request, max: number): Promise<Uint8Array<ArrayBuffer>> {

@@ -1,7 +1,7 @@
-import { GENERIC_MESSAGE, isErrorStatus, isOurFault, statusOf } from '../../fault.js';
+import { GENERIC_MESSAGE, isErrorStatus, isOurFault, statusOf } from '../../errors/fault.js';
 import type { GateError, GateResult } from '../../gate.js';
-import { toPlainError } from '../../plain.js';
-import { crashed } from '../../result.js';
+import { toPlainError } from '../../errors/plain.js';
+import { crashed } from '../../core/outcome.js';
 import { BadInput } from '../shared/bad-input.js';
 import { consult, report, type ReportOptions } from '../shared/report.js';
 import { toJson } from './json.js';

@@ -1,5 +1,5 @@
-import { describeError } from '../../format.js';
-import { crashed } from '../../result.js';
+import { describeError } from '../../errors/format.js';
+import { crashed } from '../../core/outcome.js';
 import { BadInput, tooLarge } from '../shared/bad-input.js';
 import { decodeBody, parseJson } from '../shared/decode.js';
 

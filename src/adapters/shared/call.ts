@@ -1,8 +1,12 @@
-import { throwControlFlow } from '../../control-flow.js';
-import { RECIPE, type GateResult, type Recipe, type Run } from '../../gate.js';
-import { crashed, refused } from '../../result.js';
-import type { GateOptions, GateSchemas, MaybePromise } from '../../types.js';
-import { isError, isThenable } from '../../values.js';
+import {
+  CALLER_SIGNAL,
+  RETHROW,
+  throwControlFlow,
+  type IsSignal,
+} from '../../core/control-flow.js';
+import { crashed, isError, isThenable, refused, type MaybePromise } from '../../core/outcome.js';
+import type { GateSchemas } from '../../core/types.js';
+import type { GateResult } from '../../gate.js';
 import { assertSchema, createZodError } from '../../zod/schema.js';
 import { BadInput } from './bad-input.js';
 import { handOver } from './handover.js';
@@ -27,10 +31,15 @@ export interface HasContext {
   context: object;
 }
 
-/** An adapter's last argument, which must have `context` unless the default suits the handler. */
-export type OptionsArgument<Options, C, Default> = [Default] extends [C]
-  ? [options?: Options]
-  : [options: Options & HasContext];
+/** For a call with no options: nothing if the default context suits, else what the compiler is to say. */
+export type NoContextFor<C, Default> = [Default] extends [C]
+  ? unknown
+  : 'The handler needs a second argument: pass the `context` option';
+
+/** An adapter's options, which must have `context` unless the default suits the handler. */
+export type OptionsFor<Options, C, Default> = [Default] extends [C]
+  ? Options | undefined
+  : Options & HasContext;
 
 interface Setup<Args extends unknown[]> {
   context: ((...args: Args) => unknown) | undefined;
@@ -50,10 +59,8 @@ export function createCall<T, Args extends unknown[]>(
 ): (args: Args, read: () => unknown) => Promise<GateResult<T>> {
   const schema = (gate as Partial<typeof gate> | undefined)?.schemas?.in;
   assertSchema('An adapter takes a gate: its schemas.in', schema);
-  const { options, make } = recipeOf(gate);
-  const rethrow: GateOptions['rethrow'] = (thrown) =>
-    !!(isSignal?.(thrown) || options.rethrow?.(thrown));
-  const run = make({ ...options, rethrow });
+  const rethrow = (gate as { [RETHROW]?: IsSignal })[RETHROW];
+  const caller = isSignal && { [CALLER_SIGNAL]: isSignal };
 
   return async (args, read) => {
     let rest: unknown[];
@@ -70,17 +77,11 @@ export function createCall<T, Args extends unknown[]>(
         const error = Object.assign(createZodError(schema, thrown.issues), { cause: thrown });
         return { ok: false, error: { kind: 'input', error } };
       }
-      throwControlFlow(thrown, rethrow);
+      throwControlFlow(thrown, rethrow, isSignal);
       return crashed(thrown);
     }
-    const call = (): MaybePromise<GateResult<T>> => run(input, ...rest) as never;
+    const call = (): MaybePromise<GateResult<T>> =>
+      Reflect.apply(gate, caller, [input, ...rest]) as never;
     return largeParts ? handOver(schema, input, largeParts, call) : call();
   };
-}
-
-// A function that a user has wrapped around a gate is called as it is, even if it was given the
-// gate's properties: making the gate anew would leave that function out.
-function recipeOf(gate: object): Recipe {
-  const recipe = (gate as { [RECIPE]?: Recipe })[RECIPE];
-  return recipe?.gate === gate ? recipe : { gate, options: {}, make: () => gate as Run };
 }

@@ -1,20 +1,36 @@
-import { cut } from '../../text.js';
+import { cut } from '../../errors/text.js';
 import { BadInput } from './bad-input.js';
 
 const UTF_8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
-/** Decodes a body by its byte-order mark, else by its declared charset, else as UTF-8. */
-export function decodeBody(bytes: Uint8Array, charset?: string): string {
-  const [a, b, c, d] = bytes;
-  if (a === 0x1f && b === 0x8b) throw new BadInput('The body is gzip data: send it uncompressed');
-  if ((a === 0 && b === 0) || (c === 0 && d === 0)) {
-    throw new BadInput('The body is UTF-32 or binary data: send UTF-8');
-  }
+const ANY = undefined;
+
+/** How a body can start, and what it then is. The first that fits counts. */
+const SIGNATURES: [start: (number | typeof ANY)[], kind: string][] = [
+  [[0x1f, 0x8b], 'gzip'],
+  [[0, 0], 'binary'],
+  [[ANY, ANY, 0, 0], 'binary'],
+  // Byte-order marks.
+  [[0xef, 0xbb, 0xbf], 'utf-8'],
+  [[0xff, 0xfe], 'utf-16le'],
+  [[0xfe, 0xff], 'utf-16be'],
   // JSON and forms start with an ASCII character, so UTF-16 shows even without a mark.
-  if (a === 0xef && b === 0xbb && c === 0xbf) charset = undefined;
-  else if ((a === 0xff && b === 0xfe) || b === 0) charset = 'utf-16le';
-  else if ((a === 0xfe && b === 0xff) || a === 0) charset = 'utf-16be';
-  return decodeText(bytes, charset);
+  [[ANY, 0], 'utf-16le'],
+  [[0], 'utf-16be'],
+];
+
+/** A body's charset: that of its byte-order mark, else the declared one, else UTF-8. */
+export function charsetOf(bytes: Uint8Array, declared = 'utf-8'): string {
+  const fits = (byte: number | typeof ANY, at: number): boolean =>
+    byte === ANY || byte === bytes[at];
+  const kind = SIGNATURES.find(([start]) => start.every(fits))?.[1];
+  if (kind === 'gzip') throw new BadInput('The body is gzip data: send it uncompressed');
+  if (kind === 'binary') throw new BadInput('The body is UTF-32 or binary data: send UTF-8');
+  return kind ?? declared;
+}
+
+export function decodeBody(bytes: Uint8Array, declaredCharset?: string): string {
+  return decodeText(bytes, charsetOf(bytes, declaredCharset));
 }
 
 /** Decodes bytes, and refuses those that are invalid where others would put U+FFFD. */

@@ -1,4 +1,4 @@
-import { isLarge, isSmall, PROBE, type Probe, type ProbeNote } from '../../large.js';
+import { isLarge, isSmall, PROBE, type Probe, type ProbeNote } from '../../core/large.js';
 import { probe } from '../../zod/probe/index.js';
 import { notesOn, type Schema } from '../../zod/schema.js';
 

@@ -1,4 +1,4 @@
-import { everyChild, MANY_VALUES, SMALL } from '../../large.js';
+import { everyChild, MANY_VALUES, SMALL } from '../../core/large.js';
 import { BadInput } from './bad-input.js';
 
 // Refused before Zod sees it: Zod keeps some memory for good each time that it runs out of stack.

@@ -1,9 +1,9 @@
-import { describeError, formatGateError } from '../../format.js';
+import { describeError, formatGateError } from '../../errors/format.js';
 import type { GateError } from '../../gate.js';
-import { isZodError } from '../../issues.js';
-import { crashed } from '../../result.js';
-import { cut, escapeControls } from '../../text.js';
-import { isError, silence } from '../../values.js';
+import { isZodError } from '../../errors/issues.js';
+import { crashed } from '../../core/outcome.js';
+import { cut, escapeControls } from '../../errors/text.js';
+import { isError, silence } from '../../core/outcome.js';
 
 export interface ReportOptions {
   /**

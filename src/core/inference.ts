@@ -1,0 +1,35 @@
+import type { input, output } from 'zod/v4/core';
+import type { GateSchemas } from './types.js';
+
+// The wrappers infer the handler as a whole, not its return type. Only then does TypeScript keep
+// the literals in what a handler with no parameters returns.
+
+export type SyncHandler<S extends GateSchemas> = (
+  input: output<S['in']>,
+  ...rest: never[]
+) => input<S['out']> | Error;
+
+// Spelled out, and with Promise beside PromiseLike, to keep the compiler's messages short.
+export type AsyncHandler<S extends GateSchemas> = (
+  input: output<S['in']>,
+  ...rest: never[]
+) =>
+  input<S['out']> | Error | Promise<input<S['out']> | Error> | PromiseLike<input<S['out']> | Error>;
+
+// What TypeScript reads an async gate's handler against before it has inferred it. Against a union
+// of values and promises, it would widen the literal in `async () => 'ok'` to a string.
+export type AsyncHint<S extends GateSchemas> = (
+  input: output<S['in']>,
+  ...rest: never[]
+) => (input<S['out']> | Error) & Promise<input<S['out']> | Error>;
+
+// Data with a `name` and a `message` is assignable to Error; only a real one declares `stack`.
+type OnlyErrors<R> = R extends Error ? ('stack' extends keyof R ? R : never) : never;
+
+export type ErrorsOf<H> = H extends (...args: never) => infer R
+  ? unknown extends Awaited<R>
+    ? Error
+    : OnlyErrors<Awaited<R>>
+  : never;
+
+export type RestOf<H> = H extends (input: never, ...rest: infer Rest) => unknown ? Rest : never;

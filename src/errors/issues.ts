@@ -1,0 +1,53 @@
+import type { $ZodError, $ZodIssue } from 'zod/v4/core';
+import type { FieldError } from './field-error.js';
+import { cut, MAX_MESSAGE } from './text.js';
+import { explainUnion } from './union.js';
+
+/** One thing that is wrong, as plain data. */
+export type PlainIssue = {
+  path: (string | number)[];
+  code: string;
+  message: string;
+};
+
+const MAX_KEY = 100;
+const MAX_PATH = 40;
+
+/** Whether an error is Zod's. Its `message` is all of its issues as JSON, so it is never read. */
+export function isZodError(error: Error): error is $ZodError {
+  return /^\$?ZodError$/.test(cut(error.name, 20)) && Array.isArray((error as $ZodError).issues);
+}
+
+/** The first `max` issues of a ZodError or FieldError, and how many there are. */
+export function listIssues(error: Error, max: number): { issues: PlainIssue[]; total: number } {
+  const issues: PlainIssue[] = [];
+  let total = 0;
+  const visit = (issue: $ZodIssue, parent: PropertyKey[]): void => {
+    const { path, message } = issue;
+    const wholePath = parent.concat(path);
+    const inner = parent.length < MAX_PATH ? explainUnion(issue) : undefined;
+    if (inner) return inner.forEach((child) => visit(child, wholePath));
+    total++;
+    if (total > max) return;
+    const code = cut(issue.code ?? 'custom', MAX_KEY);
+    issues.push({ path: plainPath(wholePath), code, message: cut(message, MAX_MESSAGE) });
+  };
+  for (const issue of issuesOf(error)) visit(issue, []);
+  return { issues, total };
+}
+
+function issuesOf(error: Error): $ZodIssue[] {
+  if (isZodError(error)) return error.issues;
+  // By its shape: an app's bundles may each hold a copy of the class.
+  const { name, path } = error as FieldError;
+  const isFieldError = name === 'FieldError' && Array.isArray(path);
+  return isFieldError ? [{ code: 'custom', path, message: error.message }] : [];
+}
+
+function plainPath(path: unknown[]): PlainIssue['path'] {
+  const keys = path
+    .slice(0, MAX_PATH)
+    // A Map's keys can be numbers that JSON lacks. Adding 0 turns -0 into 0.
+    .map((key) => (Number.isFinite(key) ? (key as number) + 0 : cut(key, MAX_KEY)));
+  return path.length > MAX_PATH ? [...keys, '…'] : keys;
+}

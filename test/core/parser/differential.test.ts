@@ -1,0 +1,185 @@
+import { readFileSync } from 'node:fs';
+import { setImmediate } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { expect, it } from 'vitest';
+import * as z from 'zod';
+import { toConsumer } from '../../../src/adapters/queue/index.js';
+import { withGate, withGateAsync, type GateOptions, type GateResult } from '../../../src/index.js';
+import { HOT } from '../../../src/core/parser/server.js';
+import { identity, unhandledDuring } from '../../support/gates.js';
+import {
+  createGenerator,
+  forEachNode,
+  SEEDS,
+  withoutCycleTracking,
+} from '../../support/schemas.js';
+
+const VALUES = 12;
+
+it('runs with code generation allowed or barred, as its project says', () => {
+  expect(z.core.util.allowsEval.value).toBe(!process.env.NO_EVAL);
+});
+
+it('generates every kind of schema that the installed Zod has', () => {
+  const declarations = readFileSync('node_modules/zod/v4/core/schemas.d.ts', 'utf8');
+  const declared = /type: ("string" \|.*);/.exec(declarations)![1]!.match(/\w+/g)!;
+  const generated = new Set(['int']); // Declared, but `z.int()` is of the kind "number".
+  for (let seed = 0; seed < 400; seed++) {
+    const { schema } = createGenerator(seed, 'async').sample;
+    forEachNode(schema, (node) => generated.add(node._zod.def.type));
+  }
+  expect(declared.filter((kind) => !generated.has(kind))).toEqual([]);
+});
+
+async function plainZod(schema: z.core.$ZodType, value: unknown, isAsync: boolean) {
+  try {
+    const parsed = isAsync ? await z.safeParseAsync(schema, value) : z.safeParse(schema, value);
+    return parsed.success ? { data: parsed.data } : { issues: parsed.error.issues };
+  } catch (thrown) {
+    return { thrown: (thrown as Error).message };
+  }
+}
+
+function outcome(result: GateResult<unknown>) {
+  if (result.ok) return { data: (result.data as unknown[])[0] };
+  const { kind, error } = result.error;
+  return kind === 'handler' ? { thrown: error.message } : { issues: error.issues };
+}
+
+/** A gate for a schema. Through an adapter, its value comes in a large input. */
+function callerOf(schema: z.core.$ZodType, mode: Mode) {
+  const wrap = mode.isAsync ? withGateAsync : withGate;
+  // Boxed, so that the gate does not take a parsed Error or promise for the handler's own.
+  const gate = wrap({ in: schema, out: z.unknown() }, (value) => [value], mode.options);
+  if (!mode.isLarge) return gate;
+  const consume = toConsumer(gate, { onError() {} });
+  return async (value: unknown): Promise<GateResult<unknown>> => {
+    const verdict = await consume(value);
+    return verdict.action === 'ack' ? { ok: true, ...verdict } : { ok: false, ...verdict };
+  };
+}
+
+interface Mode {
+  callbacks: 'none' | 'sync' | 'async';
+  isAsync: boolean;
+  isLarge?: boolean;
+  options?: GateOptions;
+}
+
+const PAD = Array(1001).fill(0);
+
+it.each<Mode>([
+  { callbacks: 'none', isAsync: false },
+  { callbacks: 'none', isAsync: true },
+  { callbacks: 'sync', isAsync: false },
+  { callbacks: 'sync', isAsync: true },
+  { callbacks: 'async', isAsync: true },
+  { callbacks: 'sync', isAsync: false, options: { compile: true } },
+  { callbacks: 'none', isAsync: false, options: { failFast: true } },
+  { callbacks: 'async', isAsync: true, options: { failFast: true } },
+  { callbacks: 'sync', isAsync: false, isLarge: true },
+  { callbacks: 'async', isAsync: true, isLarge: true },
+])('agrees with plain Zod, cold and hot: %j', { timeout: SEEDS * 300 }, async (mode) => {
+  const { callbacks, isAsync, isLarge, options: { failFast, compile } = {} } = mode;
+  const stopsEarly = failFast ?? isLarge;
+  const tally = { data: 0, issues: 0, calls: 0 };
+
+  async function compare(seed: number) {
+    // Zod's answer comes from a twin that no gate has touched.
+    const [ours, twin] = [0, 1].map(() => {
+      const { sample, takeCalls } = createGenerator(seed, callbacks, !compile);
+      // A union may answer while an async branch of it is still running.
+      const settledCalls = () => setImmediate().then(takeCalls);
+      if (!isLarge) return { ...sample, settledCalls };
+      const value = () => ({ value: sample.value(), pad: PAD });
+      return { schema: z.object({ value: sample.schema }), value, settledCalls };
+    });
+    // Until its lazy parts are resolved, Zod takes a schema for recursive, and may skip a check.
+    forEachNode(twin!.schema);
+    const call = callerOf(ours!.schema, mode);
+    const values = Array.from({ length: VALUES }, ours!.value);
+
+    for (const heat of ['cold', 'hot']) {
+      for (const value of values) {
+        const expected = await plainZod(twin!.schema, value, isAsync);
+        const expectedCalls = await twin!.settledCalls();
+        const actual = outcome(await call(value));
+        const calls = await ours!.settledCalls();
+        const where = `seed ${seed}, ${heat}`;
+
+        // Stopping early finds fewer issues, and may miss or meet a throw, but accepts the same.
+        if (stopsEarly && 'thrown' in expected) continue;
+        if (stopsEarly && 'data' in expected && !isDeepStrictEqual(actual, expected)) {
+          // Only Zod's own fault, which the last test here shows, may explain a difference.
+          const plain = withoutCycleTracking(() => createGenerator(seed, callbacks).sample.schema);
+          const sound = await plainZod(isLarge ? z.object({ value: plain }) : plain, value, true);
+          if ('data' in sound) expect(actual, where).toStrictEqual(sound);
+          continue;
+        }
+        if (stopsEarly && 'issues' in expected) expect(actual, where).not.toHaveProperty('data');
+        else if (!isDeepStrictEqual(actual, expected))
+          expect(actual, where).toStrictEqual(expected);
+        if (!stopsEarly && !compile && !('thrown' in expected)) {
+          expect(calls, where).toEqual(expectedCalls);
+        }
+        tally['data' in expected ? 'data' : 'issues']++;
+        tally.calls += calls.length;
+      }
+      if (heat === 'cold') for (let count = 0; count < HOT; count++) await call(values[0]);
+      await ours!.settledCalls();
+    }
+  }
+
+  // Plain Zod drops promises, some of which reject. test/zod/listen.test.ts holds a gate to more.
+  await unhandledDuring(async () => {
+    for (let seed = 0; seed < SEEDS; seed++) await compare(seed);
+  });
+  expect(Math.min(tally.data, tally.issues)).toBeGreaterThan(SEEDS * VALUES * 0.4);
+  expect(tally.calls > 0).toBe(callbacks !== 'none');
+});
+
+it.each([
+  [z.object({ a: z.intersection(z.email().optional(), z.unknown()) }), {}],
+  [z.object({ a: z.success(z.date().optional()) }), {}],
+  [
+    z
+      .strictObject({ a: z.string().trim() })
+      .and(z.strictObject({ b: z.number() }))
+      .or(z.unknown()),
+    { a: ' a ', b: 1 },
+  ],
+  [z.success(z.union([z.number(), z.email()])), 'text'],
+])(
+  'agrees with plain Zod where a compiled or fail-fast schema would not: %#',
+  async (schema, value) => {
+    for (const failFast of [false, true]) {
+      const gate = withGate({ in: schema, out: z.unknown() }, (data) => [data], { failFast });
+      for (let call = 0; call < HOT; call++) gate(value);
+      expect(outcome(gate(value))).toStrictEqual(await plainZod(schema, value, false));
+    }
+  },
+);
+
+it.each([withGate, withGateAsync])('runs a deeply nested callback once a call', async (wrap) => {
+  let calls = 0;
+  let schema: z.ZodType = z.number().refine((n) => ++calls && n > 0);
+  let [good, bad]: unknown[] = [1, 0];
+  for (let level = 0; level < 150; level++) {
+    schema = z.object({ next: schema.optional() });
+    [good, bad] = [{ next: good }, { next: bad }];
+  }
+  const gate = wrap({ in: schema, out: z.unknown() }, identity);
+  for (let call = 0; call < HOT; call++) {
+    expect([(await gate(good)).ok, (await gate(bad)).ok]).toEqual([true, false]);
+  }
+  expect(calls).toBe(HOT * 2);
+});
+
+it('shares a fault of Zod: in a recursive schema, an object that is met twice can skip an async check', async () => {
+  const User = z.object({ name: z.string().refine(async () => false), more: z.json().optional() });
+  const In = z.union(['a', 'b'].map((kind) => z.object({ user: User, kind: z.literal(kind) })));
+  const value = { user: { name: '' }, kind: 'b' };
+  // When this fails, Zod has mended it: drop the warning from docs/api.md.
+  expect((await In.safeParseAsync(value)).success).toBe(true);
+  expect((await withGateAsync({ in: In, out: z.any() }, identity)(value)).ok).toBe(true);
+});
