@@ -1,6 +1,12 @@
 import type { ZodError } from 'zod';
 import type { input, output } from 'zod/v4/core';
-import { CALLER_SIGNAL, RETHROW, throwControlFlow, type Caller } from './core/control-flow.js';
+import {
+  CALLER_SIGNAL,
+  RETHROW,
+  throwControlFlow,
+  throwReturnedSignal,
+  type Caller,
+} from './core/control-flow.js';
 import type { AsyncHandler, AsyncHint, ErrorsOf, RestOf, SyncHandler } from './core/inference.js';
 import { findNothing, probeFor } from './core/large.js';
 import {
@@ -136,7 +142,7 @@ function createGate(
   return Object.assign(run(schemas, handler, options), { schemas, [RETHROW]: options.rethrow });
 }
 
-// The course of a call: check the input, run the handler, check what it gave, tell `onError`.
+// The course of a call: check the input, run the handler, check what it gave, report a failure.
 function runSync(schemas: GateSchemas, handler: Handler, options: GateOptions): Run {
   const checkInput = createSide('in', schemas, false, options);
   const checkOutput = createSide('out', schemas, false, options);
@@ -155,8 +161,7 @@ function runSync(schemas: GateSchemas, handler: Handler, options: GateOptions): 
       throwControlFlow(thrown, options.rethrow, this?.[CALLER_SIGNAL]);
       result = crashed(thrown);
     }
-    if (!result.ok) notify(options.onError, result.error);
-    return result;
+    return result.ok ? result : fail(result, options, this);
   };
 }
 
@@ -181,7 +186,13 @@ function runAsync(schemas: GateSchemas, handler: Handler, options: GateOptions):
       throwControlFlow(thrown, options.rethrow, this?.[CALLER_SIGNAL]);
       result = crashed(thrown);
     }
-    if (!result.ok) notify(options.onError, result.error);
-    return result;
+    return result.ok ? result : fail(result, options, this);
   };
+}
+
+function fail(result: Result & { ok: false }, options: GateOptions, caller: Caller): Result {
+  const { error } = result;
+  if (error.kind === 'handler') throwReturnedSignal(error.error, caller?.[CALLER_SIGNAL]);
+  notify(options.onError, error);
+  return result;
 }

@@ -47,14 +47,29 @@ it("shows a result, and a gate, in the user's own types", () => {
   expect(gate!.length).toBeLessThan(220);
 });
 
+it("offers the schema's keys in a form's state", () => {
+  const [names] = hovers(`
+    import * as z from 'zod';
+    import { toFormAction } from '../src/adapters/action/index.js';
+    import { withGate } from '../src/index.js';
+    const gate = withGate({ in: z.object({ id: z.int(), title: z.string() }), out: z.void() }, () => {});
+    export const fieldErrors = { ...(await toFormAction(gate)(null, new FormData())).fieldErrors! };
+  `);
+  expect(names).toMatch(/id\?: string\[\].*title\?: string\[\]/);
+});
+
 it('names `context` when an adapter lacks it', () => {
-  const calls = ['toFetchHandler', 'toAction', 'toFormAction', 'toBullProcessor'].flatMap(
-    (name) => [`${name}(gate);`, `${name}(gate, { onError() {} });`],
-  );
+  const calls = [
+    'toFetchHandler',
+    'toNodeHandler',
+    'toAction',
+    'toFormAction',
+    'toBullProcessor',
+  ].flatMap((name) => [`${name}(gate);`, `${name}(gate, { onError() {} });`]);
   const errors = compilerErrors(`
     import * as z from 'zod';
     import { toAction, toFormAction } from '../src/adapters/action/index.js';
-    import { toFetchHandler } from '../src/adapters/http/index.js';
+    import { toFetchHandler, toNodeHandler } from '../src/adapters/http/index.js';
     import { toAmqpHandler, toBullProcessor } from '../src/adapters/queue/index.js';
     import { withGate } from '../src/index.js';
     const gate = withGate({ in: z.int(), out: z.int() }, (n, user: { id: number }) => n + user.id);

@@ -243,6 +243,16 @@ describe.each(wrappers)('$name', ({ wrap, isAsync }) => {
       },
     );
 
+    it('is thrown on when a handler catches and returns it', async () => {
+      const onError = vi.fn();
+      for (const value of [redirect, signal('NEXT_NOT_FOUND')]) {
+        expect(await thrownBy(() => wrap(numbers, () => value, { onError })(1))).toBe(value);
+      }
+      expect(onError).not.toHaveBeenCalled();
+      const told = new Error();
+      expect(errorOf(await wrap(numbers, () => told, { rethrow: () => true })(1)).error).toBe(told);
+    });
+
     it('is found among the causes, as Next.js finds it', async () => {
       const wrapped = new Error('failed', { cause: redirect });
       expect(await thrownBy(() => wrap(numbers, raise(wrapped))(1))).toBe(redirect);

@@ -13,6 +13,8 @@ export type Caller = { [CALLER_SIGNAL]?: IsSignal } | undefined;
 const NEXT_DIGESTS = [
   /^NEXT_REDIRECT;(push|replace);(.*;)?30[378];[^;]*$/s,
   /^NEXT_HTTP_ERROR_FALLBACK;40[134](;|$)/,
+  // Next.js 15.0's, which later versions replace with the one above.
+  /^NEXT_NOT_FOUND$/,
   /^NEXT_PRERENDER_INTERRUPTED$/,
   /^BAILOUT_TO_CLIENT_SIDE_RENDERING$/,
   /^DYNAMIC_SERVER_USAGE$/,
@@ -24,9 +26,21 @@ const MAX_CAUSES = 100;
 
 /** Throws on an exception that steers a framework, and returns for one that is a crash. */
 export function throwControlFlow(thrown: unknown, ...tests: (IsSignal | undefined)[]): void {
-  const nextSignal = attempt(findNextSignal, thrown);
+  throwReturnedSignal(thrown, isResponse, isRouterData, ...tests);
+}
+
+/** Throws on a framework's signal that a handler has caught, and returned as if it were a failure. */
+export function throwReturnedSignal(error: unknown, ...tests: (IsSignal | undefined)[]): void {
+  const nextSignal = attempt(findNextSignal, error);
   if (nextSignal) throw nextSignal;
-  if ([isResponse, ...tests].some((test) => attempt(test, thrown))) throw thrown;
+  if (tests.some((test) => attempt(test, error))) throw error;
+}
+
+/** What React Router's `data()` makes. It has a class, which keeps JSON from passing for one. */
+export function isRouterData(value: unknown): boolean {
+  if ((value as { type?: unknown } | undefined)?.type !== 'DataWithResponseInit') return false;
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  return !!prototype && prototype !== Object.prototype && Object.hasOwn(prototype, 'constructor');
 }
 
 /** By its tag, because some servers swap the global Response class for their own. */

@@ -1,17 +1,30 @@
-import { GENERIC_MESSAGE, isOurFault } from './fault.js';
-import type { GateError, GateErrorKind, GateResult } from '../gate.js';
+import { GENERIC_MESSAGE, isHidden } from './fault.js';
+import type { GateError, GateErrorKind } from '../gate.js';
 import { isZodError, listIssues, type PlainIssue } from './issues.js';
 import { cut, MAX_MESSAGE } from './text.js';
 
 /** A failure as a client may see it. */
-export type PlainError = {
+export type PlainError<Code extends string = string> = {
   kind: GateErrorKind;
   message: string;
+  /** That of a returned error, whenever its message is shown. */
+  code?: Code;
   issues: PlainIssue[];
 };
 
 /** A result that is safe to send to a client. */
-export type PlainResult<T> = { ok: true; data: T } | { ok: false; error: PlainError };
+export type PlainResult<T, Code extends string = string> =
+  { ok: true; data: T } | { ok: false; error: PlainError<Code> };
+
+/** A `GateResult` from which the compiler can infer the whole failure, with its errors' classes. */
+export type ResultWith<T, F> = { ok: true; data: T } | { ok: false; error: F };
+
+type OwnCodes<E> = E extends { code?: infer Code } ? Extract<Code, string> : never;
+
+/** The codes that these errors declare, or any string if they declare none. */
+export type CodesOf<E> = [OwnCodes<E>] extends [never] ? string : OwnCodes<E>;
+
+const MAX_CODE = 100;
 
 /**
  * Turns a result into plain data for a client, with nothing of a crash or a failed output in it.
@@ -19,8 +32,8 @@ export type PlainResult<T> = { ok: true; data: T } | { ok: false; error: PlainEr
  * @example
  * socket.send(JSON.stringify(toPlainResult(gate(message))));
  */
-export function toPlainResult<T>(
-  result: GateResult<T>,
+export function toPlainResult<T, F extends GateError = GateError>(
+  result: ResultWith<T, F>,
   options: {
     /**
      * The most issues to list.
@@ -28,15 +41,24 @@ export function toPlainResult<T>(
      */
     maxIssues?: number;
   } = {},
-): PlainResult<T> {
+): PlainResult<T, CodesOf<F['error']>> {
   return result.ok
     ? { ok: true, data: result.data }
-    : { ok: false, error: toPlainError(result.error, options.maxIssues) };
+    : {
+        ok: false,
+        error: toPlainError(result.error, options.maxIssues),
+      };
 }
 
 export function toPlainError(failure: GateError, maxIssues = 100): PlainError {
   const { kind, error } = failure;
-  if (isOurFault(failure)) return { kind, message: GENERIC_MESSAGE, issues: [] };
+  if (isHidden(failure)) return toHiddenError(failure);
   const message = isZodError(error) ? 'Invalid input' : cut(error.message, MAX_MESSAGE);
-  return { kind, message, issues: listIssues(error, maxIssues).issues };
+  const { code } = error as { code?: unknown };
+  const { issues } = listIssues(error, maxIssues);
+  return { kind, message, ...(typeof code === 'string' && { code: cut(code, MAX_CODE) }), issues };
+}
+
+export function toHiddenError({ kind }: GateError): PlainError {
+  return { kind, message: GENERIC_MESSAGE, issues: [] };
 }

@@ -28,6 +28,15 @@ export function convert(text: string, { type, values }: FieldType): unknown {
   }
 }
 
+/** Why text spells no value of a type, where "expected date, received string" would not say. */
+export function causeOf(text: string, type: string): string | undefined {
+  if (!text.trim() || convert(text, { type }) !== undefined) return undefined;
+  if (type === 'date')
+    return 'Invalid date: expected a real date as YYYY-MM-DD or YYYY-MM-DDTHH:MM';
+  const isLongInteger = type === 'number' && INTEGER.test(text.trim());
+  return isLongInteger ? 'Invalid number: the integer is too long to be kept exactly' : undefined;
+}
+
 export function fits(value: FormValue, type: FieldType): boolean {
   return typeof value === 'string' ? convert(value, type) !== undefined : type.type === 'file';
 }

@@ -1,15 +1,37 @@
 import type { $ZodType } from 'zod/v4/core';
 import { defOf, type RawIssue } from '../zod/schema.js';
-import { fieldOf, FORM_OPTIONS } from './field.js';
-import type { FormNode } from './node.js';
+import type { Cause } from './causes.js';
+import { declaredKeysOf, fieldOf, FORM_OPTIONS, isVoid } from './field.js';
+import { createNode, type FormNode } from './node.js';
 import { readNode, type Reading } from './read.js';
-import { buildTree, type FormEntries, type FormOptions } from './tree.js';
+import {
+  buildTree,
+  MAX_FIELDS,
+  setText,
+  setValue,
+  type FormEntries,
+  type FormOptions,
+} from './tree.js';
 
-export interface DecodedForm {
+export interface Decoded {
   /** What the schema is to parse, if there are no issues. */
   value: unknown;
   issues: RawIssue[];
+  causes: Cause[];
+}
+
+export interface DecodedForm extends Decoded {
   root: FormNode;
+}
+
+type Fields = Record<string, unknown>;
+
+interface Extras {
+  options?: FormOptions;
+  /** A route's parameters. Those that the schema declares are read as fields, and outrank them. */
+  params?: object | undefined;
+  /** Values that outrank the fields, and are taken as they are. */
+  bound?: Fields;
 }
 
 export function isForm(value: unknown): value is FormData | URLSearchParams {
@@ -18,11 +40,15 @@ export function isForm(value: unknown): value is FormData | URLSearchParams {
   return tag === 'FormData' || tag === 'URLSearchParams';
 }
 
+export function isFields(value: unknown): value is Fields {
+  return Object.prototype.toString.call(value) === '[object Object]';
+}
+
 /** Turns a form's fields into the value that a schema expects. It validates nothing. */
 export function decodeForm(
   schema: $ZodType,
   entries: FormEntries,
-  options: FormOptions = optionsOf(schema),
+  { options = optionsOf(schema), params, bound = {} }: Extras = {},
 ): DecodedForm {
   const field = fieldOf(schema);
   // A schema may have a key such as 'page[size]' or 'hub.mode', which is then not a path.
@@ -30,12 +56,58 @@ export function decodeForm(
     .flatMap(({ shape = {} }) => Object.keys(shape))
     .filter((key) => /[.[]/.test(key));
   const { root, refusal } = buildTree(entries, wholeKeys, options);
-  if (refusal) return { value: undefined, issues: [refusal], root };
+  const takesNothing = field.types.length > 0 && field.types.every(isVoid);
+  if (takesNothing || refusal) {
+    return {
+      value: undefined,
+      issues: refusal && !takesNothing ? [refusal] : [],
+      causes: [],
+      root,
+    };
+  }
+  for (const [key, text] of declaredParams(schema, params)) setText(root, key, text);
+  for (const [key, value] of Object.entries(bound)) setValue(root, key, value);
+  return { ...readRoot(schema, root, options), root };
+}
 
-  const reading: Reading = { path: [], issues: [], filling: new Set() };
+/** A decoded body with a route's parameters over it, which are read as a form's fields are. */
+export function withParams(schema: $ZodType, body: unknown, params: object): Decoded {
+  const texts = declaredParams(schema, params);
+  const isFit = body === undefined || isFields(body);
+  if (!texts.length || !isFit) return { value: body, issues: [], causes: [] };
+
+  const root = createNode('');
+  // The body's own fields may say which branch of a union the parameters belong to.
+  for (const key of declaredKeysOf(schema)) setValue(root, key, body?.[key]);
+  for (const [key, text] of texts) setText(root, key, text);
+  const read = readRoot(schema, root, {});
+  const converted = texts.map(([key]) => [key, (read.value as Fields)[key]] as const);
+  return { ...read, value: { ...body, ...Object.fromEntries(converted) } };
+}
+
+function declaredParams(schema: $ZodType, params: object | undefined): [string, unknown][] {
+  const entries = Object.entries(params ?? {});
+  const declared = entries.length ? declaredKeysOf(schema) : [];
+  return entries.filter(([key, text]) => text !== undefined && declared.includes(key));
+}
+
+function readRoot(
+  schema: $ZodType,
+  root: FormNode,
+  { maxFields = MAX_FIELDS }: FormOptions,
+): Decoded {
+  const field = fieldOf(schema);
+  const reading: Reading = {
+    path: [],
+    issues: [],
+    causes: [],
+    filling: new Set(),
+    maxFields,
+    gaps: 0,
+  };
   const isAbsent = !root.childCount && field.types.length > 0;
   const value = readNode(isAbsent ? undefined : root, field, reading);
-  return { value, issues: reading.issues, root };
+  return { value, issues: reading.issues, causes: reading.causes };
 }
 
 /** The options that `fromForm` was given, if it made this schema or the start of it. */

@@ -13,6 +13,10 @@ export interface Field {
 export interface FieldType extends Def {
   /** Whether it is a string that must have some form, such as an email address. */
   formatted?: boolean;
+  /** For a `z.stringbool()`, the text that it reads as false. */
+  falseText?: string;
+  /** Whether another schema sees the same value, and may want keys that this one strips. */
+  isOpen?: boolean;
 }
 
 export const UNTYPED: Field = { optional: true, nullable: false, types: [] };
@@ -32,6 +36,26 @@ export function fieldOf(schema: $ZodType | undefined): Field {
 
 export function isBoolean({ type, values }: FieldType): boolean {
   return type === 'boolean' || !!values?.every((value) => typeof value === 'boolean');
+}
+
+export function isList({ type }: FieldType): boolean {
+  return type === 'array' || type === 'set' || type === 'tuple';
+}
+
+export function isVoid({ type }: FieldType): boolean {
+  return type === 'void' || type === 'undefined';
+}
+
+/** The keys of the objects that a schema takes, also where a preprocess comes before them. */
+export function declaredKeysOf(schema: $ZodType): string[] {
+  const { types } = fieldOf(schema);
+  if (types.length) return types.flatMap(({ shape = {} }) => Object.keys(shape));
+  const { innerType, in: start, out } = defOf(schema);
+  return [innerType, start, out].flatMap((part) => (part ? declaredKeysOf(part) : []));
+}
+
+function opened(field: Field): Field {
+  return { ...field, types: field.types.map((type) => ({ ...type, isOpen: true })) };
 }
 
 function describe(def: Def): Field {
@@ -74,7 +98,7 @@ function describe(def: Def): Field {
       return only({ type: 'string', formatted: true });
     case 'string': {
       const formatted = [def, ...(def.checks ?? []).map(defOf)].some(({ format }) => format);
-      return only({ type: 'string', formatted });
+      return only({ type: 'string', formatted, checks: def.checks });
     }
     default:
       return only(def);
@@ -86,30 +110,42 @@ function describePipe(def: Def): Field {
   // `fromForm` itself adds no conversion that a field's text has to be kept for.
   if (start.transform && FORM_OPTIONS in start.transform) return fieldOf(def.out);
   const field = fieldOf(def.in);
+  // Only its source text tells `z.stringbool()` from a codec of the user's, once it has been cloned.
+  if (/["'`]stringbool["'`]/.test(String(def.transform))) {
+    const falseText = def.reverseTransform?.(false as never) as string;
+    return { ...field, types: [{ type: 'string', falseText }] };
+  }
   if (def.transform) return field;
   if (start.type === 'any' || start.type === 'unknown') return fieldOf(def.out);
-  // As in `z.string().trim().pipe(z.email())`.
+  const [first] = field.types;
+  if (start.type !== 'string' || !first) return field;
+  // As in `z.string().trim().pipe(z.email().max(99))`.
   const end = fieldOf(def.out).types;
-  return start.type === 'string' && end.some(({ formatted }) => formatted)
-    ? { ...field, types: [{ type: 'string', formatted: true }] }
-    : field;
+  const formatted = [first, ...end].some((type) => type.formatted);
+  const laterChecks = end.length === 1 ? (end[0]?.checks ?? []) : [];
+  return {
+    ...field,
+    types: [{ ...first, formatted, checks: [...(first.checks ?? []), ...laterChecks] }],
+  };
 }
 
 function describeUnion({ options = [], discriminator }: Def): Field {
   const branches = options.map(fieldOf);
   const types = branches.flatMap((branch) => branch.types);
-  return {
+  const field = {
     optional: branches.some((branch) => branch.optional),
     nullable: branches.some((branch) => branch.nullable),
     types: discriminator ? types.map((type) => ({ ...type, discriminator })) : types,
   };
+  return branches.every((branch) => branch.types.length) ? field : opened(field);
 }
 
 function describeIntersection(left: Field, right: Field): Field {
-  if (!left.types.length || !right.types.length) return left.types.length ? left : right;
+  if (!left.types.length || !right.types.length) return opened(left.types.length ? left : right);
   const merge = (a: FieldType, b: FieldType): FieldType => ({
     ...b,
     ...a,
+    catchall: a.catchall ?? b.catchall,
     ...((a.shape ?? b.shape) && { type: 'object', shape: { ...b.shape, ...a.shape } }),
   });
   return {

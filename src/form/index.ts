@@ -2,7 +2,8 @@ import type { ZodPipe, ZodTransform, ZodType } from 'zod';
 import { pipe, transform, type ZodMiniPipe, type ZodMiniTransform } from 'zod/mini';
 import type { input, ParsePayload } from 'zod/v4/core';
 import type { GateSchemaType } from '../core/types.js';
-import { assertSchema, PURE } from '../zod/schema.js';
+import { assertSchema, beforeParse, PURE } from '../zod/schema.js';
+import { namingCauses } from './causes.js';
 import { decodeForm, isForm } from './decode.js';
 import { FORM_OPTIONS } from './field.js';
 import type { FormOptions } from './tree.js';
@@ -28,7 +29,7 @@ export function fromForm<S extends GateSchemaType>(
   assertSchema("fromForm's argument", schema);
   const decode = (sent: unknown, payload: ParsePayload): unknown => {
     if (!isForm(sent)) return sent;
-    const { value, issues } = decodeForm(schema, sent, options);
+    const { value, issues } = decodeForm(schema, sent, { options });
     for (const issue of issues) payload.issues.push({ ...issue, code: 'custom', input: sent });
     return value;
   };
@@ -37,7 +38,11 @@ export function fromForm<S extends GateSchemaType>(
   const classic = schema as unknown as Partial<ZodType>;
   // A `zod` schema lends its own classes, so that the result has its methods and its errors.
   const decoder = classic.transform?.(decode).out;
-  return (
-    decoder ? decoder.pipe(classic as ZodType) : pipe(transform(decode), schema as never)
-  ) as never;
+  const piped = decoder
+    ? decoder.pipe(classic as ZodType)
+    : pipe(transform(decode), schema as never);
+  beforeParse(piped, (sent, params) => {
+    if (isForm(sent)) params.error = namingCauses(params.error);
+  });
+  return piped as never;
 }

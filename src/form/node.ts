@@ -15,6 +15,10 @@ export interface FormNode {
   repeated: FormValue[] | undefined;
   /** Whether the values are a list, even if there is only one. */
   isList: boolean;
+  /** Why what was sent under this name cannot be read. */
+  fault: string | undefined;
+  /** A value that came from outside the form, and is taken as it is. */
+  given: { value: unknown } | undefined;
   childCount: number;
   lastChild: FormNode | undefined;
   previousSibling: FormNode | undefined;
@@ -33,6 +37,8 @@ export function createNode(key: string, value?: FormValue): FormNode {
     value,
     repeated: undefined,
     isList: false,
+    fault: undefined,
+    given: undefined,
     childCount: 0,
     lastChild: undefined,
     previousSibling: undefined,

@@ -1,8 +1,17 @@
 import type { $ZodType } from 'zod/v4/core';
 import type { RawIssue } from '../zod/schema.js';
 import { pickObject } from './branch.js';
-import { convert, fits } from './convert.js';
-import { fieldOf, isBoolean, UNTYPED, type Field, type FieldType } from './field.js';
+import type { Cause } from './causes.js';
+import { causeOf, convert, fits } from './convert.js';
+import {
+  fieldOf,
+  isBoolean,
+  isList,
+  isVoid,
+  UNTYPED,
+  type Field,
+  type FieldType,
+} from './field.js';
 import {
   childrenOf,
   createNode,
@@ -11,6 +20,8 @@ import {
   type FormNode,
   type FormValue,
 } from './node.js';
+import { fitLineBreaks } from './line-breaks.js';
+import { isAllStripped, strips } from './stripped.js';
 
 // Text that spells no value of its field's type is passed on as text. The schema then refuses it
 // in its own words, along with whatever else is wrong. Issues are raised here only for what a
@@ -21,34 +32,49 @@ export interface Reading {
   issues: RawIssue[];
   /** The absent objects that are being filled in, so that one that holds itself has an end. */
   filling: Set<FieldType>;
+  causes: Cause[];
+  maxFields: number;
+  /** How many unticked checkboxes have been filled in. */
+  gaps: number;
 }
 
 const INDEX = /^(0|[1-9]\d*)$/;
 const NOTHING = createNode('');
 
-const isList = ({ type }: FieldType): boolean =>
-  type === 'array' || type === 'set' || type === 'tuple';
-
 /** The value that a field has in the form, or undefined when it is missing. */
 export function readNode(node: FormNode | undefined, field: Field, reading: Reading): unknown {
   if (!node) return readAbsent(field, reading);
+  if (node.given) return node.given.value;
+  if (node.fault) return refuse(node.fault, reading);
   if (node.value !== undefined) {
     if (!node.childCount) return readValues(node, node.value, field, reading);
     return refuse('Sent both as a value and with fields inside it', reading);
   }
 
+  // A row has its place in the list, whatever it holds.
+  const isRow = typeof reading.path.at(-1) === 'number';
+  if (
+    (field.optional || field.nullable) &&
+    !isRow &&
+    field.types.length &&
+    isAllStripped(node, field)
+  ) {
+    return readAbsent(field, reading);
+  }
   const list = field.types.find(isList);
   const isRoot = !reading.path.length;
   const mayBeList = !!list || (!field.types.length && !isRoot);
   if (mayBeList && childrenOf(node).every(({ key }) => INDEX.test(key))) {
     return readRows(node, list, reading);
   }
-  return readObject(node, pickObject(node, field.types), reading);
+  return readObject(node, field.types, reading);
 }
 
 function readAbsent({ optional, nullable, types }: Field, reading: Reading): unknown {
   if (optional) return undefined;
   if (types.some(isBoolean)) return false;
+  const falseText = types.find(isTextBoolean)?.falseText;
+  if (falseText !== undefined) return falseText;
   const list = types.find((type) => type.type === 'array' || type.type === 'set');
   if (list) return collect([], list);
   if (nullable) return null;
@@ -58,7 +84,7 @@ function readAbsent({ optional, nullable, types }: Field, reading: Reading): unk
   const object = pickObject(NOTHING, types);
   if (!object || reading.filling.has(object)) return undefined;
   reading.filling.add(object);
-  const value = readObject(NOTHING, object, reading);
+  const value = readObject(NOTHING, [object], reading);
   reading.filling.delete(object);
   return value;
 }
@@ -72,13 +98,23 @@ function readValues(node: FormNode, last: FormValue, field: Field, reading: Read
   const list = field.types.find(isList);
   if (list && (repeated || node.isList || !field.types.some((type) => fits(last, type)))) {
     node.isList = true;
-    const items = valuesOf(node)
-      .map((value, index) => readChild(createNode('', value), index, itemOf(list, index), reading))
-      // A spare blank input is no item, unless its place has a meaning.
-      .filter((item) => item !== undefined || list.items);
+    // A spare blank input is no item, unless its place has a meaning.
+    const keepsPlaces = !!list.items || (list.type === 'array' && fieldOf(list.element).optional);
+    const items: unknown[] = [];
+    const issuesBefore = reading.issues.length;
+    for (const value of valuesOf(node)) {
+      const item = readChild(
+        createNode('', value),
+        items.length,
+        itemOf(list, items.length),
+        reading,
+      );
+      const isRefused = reading.issues.length > issuesBefore;
+      if (item !== undefined || keepsPlaces || isRefused) items.push(item);
+    }
     return items.length || !field.optional ? collect(items, list) : undefined;
   }
-  if (repeated && !field.types.some(isBoolean)) {
+  if (repeated && !field.types.some((type) => isBoolean(type) || isTextBoolean(type))) {
     return refuse(`Expected one value, but ${repeated.length} were sent`, reading);
   }
   return typeof last === 'string' ? readText(last, field, reading) : last;
@@ -91,30 +127,70 @@ function readText(text: string, field: Field, reading: Reading): unknown {
     // Tried last, because any text would pass for one here.
     formatted ||= !!type.formatted;
     const value = type.formatted ? undefined : convert(text, type);
-    if (value !== undefined) return value;
+    if (value !== undefined) return type.type === 'string' ? fitLineBreaks(text, types) : value;
   }
   if (!text.trim()) {
     if (optional) return undefined;
     if (nullable) return null;
     return formatted ? text : readAbsent(field, reading);
   }
-  const guesser = !formatted && types.find(({ coerce }) => coerce);
-  return guesser ? refuse(`Invalid input: expected ${guesser.type}`, reading) : text;
+  if (formatted) return fitLineBreaks(text, types);
+  const guesser = types.find(({ coerce }) => coerce);
+  if (guesser) return refuse(messageOf(guesser, text), reading);
+  const message = types.map(({ type }) => causeOf(text, type)).find(Boolean);
+  if (message) reading.causes.push({ path: [...reading.path], message });
+  return text;
+}
+
+/** What to say of text that a `z.coerce` schema would have guessed at. */
+function messageOf({ type, error }: FieldType, input: string): string {
+  const own = error?.({ code: 'invalid_type', expected: type, input } as never);
+  const message = typeof own === 'string' ? own : own?.message;
+  return message ?? causeOf(input, type) ?? `Invalid input: expected ${type}`;
+}
+
+function isTextBoolean({ falseText }: FieldType): boolean {
+  return falseText !== undefined;
+}
+
+/** Whether a list is one of checkboxes, in which a gap is one that was not ticked. */
+function isOfCheckboxes(list: FieldType | undefined): boolean {
+  const { types } = fieldOf(list?.element);
+  const isCheckbox = (type: FieldType): boolean => isBoolean(type) || isTextBoolean(type);
+  const takesFalse = (type: FieldType): boolean => isTextBoolean(type) || fits('false', type);
+  return (
+    types.every((type) => isCheckbox(type) || type.type === 'null' || isVoid(type)) &&
+    types.some(takesFalse)
+  );
 }
 
 function readRows(node: FormNode, list: FieldType | undefined, reading: Reading): unknown {
   const sent = childrenOf(node).sort(
     ({ key: a }, { key: b }) => a.length - b.length || (a < b ? -1 : 1),
   );
-  // A tuple's own places are fixed. All other gaps are closed, so that no index costs memory.
-  const fixed = list?.items?.map((_, index) => findChild(node, String(index)));
-  node.rows = fixed ? [...fixed, ...sent.filter(({ key }) => Number(key) >= fixed.length)] : sent;
+  // A tuple's own places are fixed, as are checkboxes'. All other gaps are closed.
+  let fixedCount = list?.items?.length ?? 0;
+  if (isOfCheckboxes(list)) {
+    const lastIndex = Number(sent.at(-1)?.key);
+    fixedCount = lastIndex + 1;
+    // Counted over the whole form, so that many short names cannot each cost a long list.
+    const gaps = reading.gaps + fixedCount - sent.length;
+    if (lastIndex > reading.maxFields || gaps > reading.maxFields) {
+      return refuse(`An index is too high: the limit is ${reading.maxFields} fields`, reading);
+    }
+    reading.gaps = gaps;
+  }
+  const fixed = Array.from({ length: fixedCount }, (_, index) => findChild(node, String(index)));
+  node.rows = fixedCount
+    ? [...fixed, ...sent.filter(({ key }) => Number(key) >= fixedCount)]
+    : sent;
   const rows = node.rows.map((row, place) => readChild(row, place, itemOf(list, place), reading));
   while (list?.items && rows.length && rows.at(-1) === undefined) rows.pop();
   return collect(rows, list);
 }
 
-function readObject(node: FormNode, type: FieldType | undefined, reading: Reading): object {
+function readObject(node: FormNode, types: FieldType[], reading: Reading): object {
+  const type = pickObject(node, types);
   const result = {};
   const shape = shapeOf(type);
   let unread = node.childCount;
@@ -125,9 +201,17 @@ function readObject(node: FormNode, type: FieldType | undefined, reading: Readin
   }
   if (!unread) return result;
   const others = type?.catchall ?? type?.valueType;
+  // A discriminator leaves no doubt which branch will parse the value.
+  const rivals = type?.discriminator ? [type] : types;
   for (const child of childrenOf(node)) {
     const { key } = child;
-    if (!Object.hasOwn(shape, key)) assign(result, key, readChild(child, key, others, reading));
+    if (Object.hasOwn(shape, key)) continue;
+    const { issues } = reading;
+    const issuesBefore = issues.length;
+    const value = readChild(child, key, others, reading);
+    // One that is to be stripped is passed on if it can be, for an adapter's `input` to see.
+    if (issues.length > issuesBefore && strips(rivals, key)) issues.length = issuesBefore;
+    else assign(result, key, value);
   }
   return result;
 }

@@ -20,10 +20,13 @@ export interface Def {
   format?: string;
   pattern?: RegExp;
   value?: unknown;
+  maximum?: number;
+  length?: number;
   defaultValue?: unknown;
   error?: $ZodErrorMap;
   tx?: Callback;
   transform?: Callback;
+  reverseTransform?: Callback;
   getter?: () => $ZodType;
   _cachedInner?: $ZodType;
   shape?: Record<PropertyKey, $ZodType>;
@@ -84,4 +87,19 @@ export function createZodError(schema: $ZodType, issues: RawIssue[], params?: Pa
   const failing = new schema._zod.constr(schema._zod.def) as Schema;
   failing._zod.run = () => ({ issues }) as ParsePayload;
   return failing.safeParse(0, params).error as ZodError;
+}
+
+/** Calls `action` as each parse by a schema of this library's own begins. */
+export function beforeParse(
+  schema: $ZodType,
+  action: (value: unknown, params: Params) => void,
+): void {
+  const internals = schema._zod;
+  const run = internals.run.bind(internals);
+  const isBare = internals.run === internals.parse;
+  internals.run = (payload, context) => {
+    action(payload.value, context as Params);
+    return run(payload, context);
+  };
+  if (isBare) Object.assign(internals, { parse: (internals as { run: unknown }).run });
 }

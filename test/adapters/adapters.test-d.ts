@@ -1,9 +1,15 @@
 import { expectTypeOf, it } from 'vitest';
 import * as z from 'zod';
 import { toAction, toFormAction, type FormState } from '../../src/adapters/action/index.js';
-import { toFetchHandler } from '../../src/adapters/http/index.js';
+import { toFetchHandler, toHttpResponse } from '../../src/adapters/http/index.js';
 import { toConsumer, type Verdict } from '../../src/adapters/queue/index.js';
-import { withGate, withGateAsync, type PlainResult } from '../../src/index.js';
+import {
+  withGate,
+  withGateAsync,
+  type GateError,
+  type GateResult,
+  type PlainResult,
+} from '../../src/index.js';
 
 interface User {
   id: number;
@@ -82,4 +88,77 @@ it('types a consumer', () => {
     decode: (body: Uint8Array) => body.length,
     retry: (error) => error.kind === 'handler',
   });
+});
+
+it("types an action's codes, from its handler and its context", async () => {
+  class Gone extends Error {
+    readonly code = 'gone' as const;
+  }
+  const signedOut = Object.assign(new Error(), { code: 'signed_out' as const });
+  const gate = withGate(schemas, ({ n }, _user: User) => n || new Gone());
+  const context = async () => (Math.random() ? { id: 1 } : signedOut);
+  const result = await toAction(gate, { context })({ n: 1 });
+  expectTypeOf(result).toEqualTypeOf<PlainResult<number, 'gone' | 'signed_out'>>();
+  expectTypeOf(result).toExtend<PlainResult<number>>();
+  if (result.ok) return;
+  switch (result.error.code) {
+    case 'gone':
+    case 'signed_out':
+      break;
+    // @ts-expect-error -- no error has this code
+    case 'gnoe':
+  }
+  toFetchHandler(gate, {
+    context: (request) => (request.url ? { id: 1 } : signedOut),
+    respond(plain) {
+      if (plain.ok) expectTypeOf(plain.data).toBeNumber();
+      else return new Response(plain.error.code === 'signed_out' ? 'Sign in' : null);
+    },
+  });
+});
+
+it('types bound arguments, and a state that can be read without narrowing', async () => {
+  const gate = withGate(
+    { in: z.object({ id: z.int(), title: z.string() }), out: z.int() },
+    () => 1,
+  );
+  const edit = toFormAction(gate, { bind: ['id'] });
+  expectTypeOf(edit).parameters.toEqualTypeOf<[number, FormState<number>, FormData]>();
+  const state = await edit(1, null, new FormData());
+  expectTypeOf(state).toEqualTypeOf<NonNullable<FormState<number, string, 'id' | 'title'>>>();
+  expectTypeOf(state).toExtend<FormState<number>>();
+  expectTypeOf(state.data).toEqualTypeOf<number | undefined>();
+  expectTypeOf(state.error?.message).toEqualTypeOf<string | undefined>();
+  expectTypeOf(state.fieldErrors?.['items[0].qty']).toEqualTypeOf<string[] | undefined>();
+  // @ts-expect-error -- the input has no such key
+  toFormAction(gate, { bind: ['di'] });
+});
+
+it("types `onError` with the framework's arguments, and takes a logger's method", () => {
+  const logError = (_entry: unknown, _message?: string) => {};
+  toFetchHandler(open, { onError: logError });
+  toFetchHandler(open, { onError: console.error });
+  toConsumer(open, { onError: logError });
+  toFetchHandler(open, { onError: (error) => expectTypeOf(error).toEqualTypeOf<GateError>() });
+  toFetchHandler(open, {
+    onError: (_error, request) => expectTypeOf(request).toEqualTypeOf<Request>(),
+  });
+  toConsumer(forUser, {
+    onError: (_error, _body, user) => expectTypeOf(user).toEqualTypeOf<User>(),
+  });
+});
+
+it('lets `context` return a Response only over HTTP', () => {
+  const context = () => (Math.random() ? { id: 1 } : new Response());
+  toFetchHandler(forUser, { context });
+  // @ts-expect-error -- an action cannot send it
+  toAction(forUser, { context });
+});
+
+it('gives text from toHttpResponse, unless the data is bytes', () => {
+  expectTypeOf(toHttpResponse(open(1)).body).toEqualTypeOf<string | undefined>();
+  expectTypeOf(toHttpResponse({} as GateResult<unknown>).body).toEqualTypeOf<string | undefined>();
+  expectTypeOf(toHttpResponse({} as GateResult<Buffer>).body)
+    .extract<Uint8Array>()
+    .not.toBeNever();
 });

@@ -72,6 +72,17 @@ it.each([
   });
 });
 
+it("shows a returned error's code whenever it shows its message", () => {
+  const failing = (marks: object) =>
+    plainError(fromHandler(() => Object.assign(new Error('No'), marks)));
+  expect(failing({ code: 'sold_out' })).toMatchObject({ message: 'No', code: 'sold_out' });
+  expect(failing({ code: 'x'.repeat(999) }).code).toHaveLength(100);
+  expect(failing({ code: 7 })).not.toHaveProperty('code');
+  for (const marks of [{ status: 500 }, { expose: false }, { output: { statusCode: 502 } }]) {
+    expect(JSON.stringify(failing({ code: 'secret', ...marks }))).not.toMatch(/No|secret/);
+  }
+});
+
 it('shows nothing of an exception that is blamed on the data', () => {
   const result = failureOf(z.any().refine(raise(new RangeError('secret'))), 1);
   expect(JSON.stringify(toPlainResult(result))).not.toContain('secret');

@@ -1,10 +1,11 @@
-import { decodeForm } from '../../form/decode.js';
-import type { FormEntries } from '../../form/tree.js';
 import type { GateSchemaType } from '../../core/types.js';
-import { silence } from '../../core/outcome.js';
-import { BadInput, formValue, tooLarge } from '../shared/bad-input.js';
-import { decodeBody, parseJson } from '../shared/decode.js';
-import { parseMultipart, parseUrlEncoded } from './form-body.js';
+import type { Cause } from '../../form/causes.js';
+import { decodeForm, withParams } from '../../form/decode.js';
+import type { FormEntries } from '../../form/tree.js';
+import { BadInput, formValue } from '../shared/bad-input.js';
+import { charsetIn, decodeBody } from '../shared/decode.js';
+import { parseJson } from '../shared/json.js';
+import { flattenFields, parseMultipart, parseQuery, parseUrlEncoded } from './form-body.js';
 
 export interface BodyOptions {
   /**
@@ -20,77 +21,85 @@ export interface BodyOptions {
   maxBodyBytes?: number;
 }
 
-const CHARSET = /;\s*charset\s*=\s*"?([^\s";]+)/i;
+/** A body's bytes, or what the framework has made of them. */
+export type Body = Uint8Array<ArrayBuffer> | { parsed: unknown };
+
+/** A request, whichever server it came through. */
+export interface Incoming {
+  method: string;
+  url: string;
+  header: (name: string) => string | null | undefined;
+  readBody: (maxBytes: number) => Body | Promise<Body>;
+}
+
+/** What a request holds: the fields of a query or form, or any other value. */
+export type Content = { fields: FormEntries } | { fields?: undefined; value: unknown };
+
 const TYPE_NAMES = {
   json: 'application/json',
   form: 'application/x-www-form-urlencoded or multipart/form-data',
 };
 
-/** Decodes a request's query or body into a gate's input. */
-export async function readRequest(
-  request: Request,
-  schema: GateSchemaType,
-  { accept = ['json'], maxBodyBytes = 1024 * 1024 }: BodyOptions,
-): Promise<unknown> {
-  const { method, headers } = request;
-  const readForm = (entries: FormEntries): unknown => formValue(decodeForm(schema, entries));
-  const readQuery = (): unknown => readForm(parseUrlEncoded(new URL(request.url).search.slice(1)));
-  if (method === 'GET' || method === 'HEAD') return readQuery();
+export const NO_BYTES = new Uint8Array();
 
-  const bytes = await readBytes(request, maxBodyBytes);
-  if (method === 'DELETE' && !bytes.length) return readQuery();
-  const type = headers.get('content-type');
-  if (!type && !bytes.length) return undefined;
+export function takesBody({ method }: Incoming): boolean {
+  return method !== 'GET' && method !== 'HEAD';
+}
 
+/** Decodes a request's query or body. */
+export function decodeRequest(
+  request: Incoming,
+  body: Body,
+  { accept = ['json'] }: BodyOptions,
+): Content | Promise<Content> {
+  const isEmpty = !('parsed' in body) && !body.length;
+  if (!takesBody(request) || (request.method === 'DELETE' && isEmpty)) {
+    return { fields: parseQuery(request.url) };
+  }
+
+  const type = request.header('content-type') ?? '';
   const format = formatOf(type);
-  if (!type || !format || !accept.includes(format === 'json' ? 'json' : 'form')) {
+  if (!format || !accept.includes(format === 'json' ? 'json' : 'form')) {
+    // Clients such as axios name a type for no body. So does another site's empty form, with an Origin.
+    if (isEmpty && !(type && request.header('origin'))) return { value: undefined };
     const types = accept.map((kind) => TYPE_NAMES[kind]).join(' or ');
     throw new BadInput(`The Content-Type must be ${types}`, { status: 415 });
   }
-  if (!/^(identity)?$/i.test(headers.get('content-encoding') ?? '')) {
-    throw new BadInput('A Content-Encoding is not supported: send the body uncompressed', {
-      status: 415,
-    });
+  if ('parsed' in body) {
+    return format === 'json' ? { value: body.parsed } : { fields: flattenFields(body.parsed) };
+  }
+  if (!/^(identity)?$/i.test(request.header('content-encoding') ?? '')) {
+    const message = 'A Content-Encoding is not supported: send the body uncompressed';
+    throw new BadInput(message, { status: 415 });
   }
 
-  const charset = CHARSET.exec(type)?.[1];
   // An empty URL-encoded body is still a form: unticked checkboxes send nothing.
-  if (format === 'urlencoded')
-    return readForm(parseUrlEncoded(decodeBody(bytes, charset), charset));
-  if (!bytes.length) return undefined;
-  if (format === 'multipart') return readForm(await parseMultipart(bytes, type));
-  return parseJson(decodeBody(bytes, charset));
+  if (format === 'urlencoded') return { fields: parseUrlEncoded(body, charsetIn(type)) };
+  if (isEmpty) return { value: undefined };
+  if (format === 'multipart') return parseMultipart(body, type).then((fields) => ({ fields }));
+  return { value: parseJson(decodeBody(body, charsetIn(type))) };
 }
 
-function formatOf(contentType: string | null): 'json' | 'urlencoded' | 'multipart' | undefined {
-  const [beforeParameters = ''] = (contentType ?? '').split(';', 1);
+function formatOf(contentType: string): 'json' | 'urlencoded' | 'multipart' | undefined {
+  const [beforeParameters = ''] = contentType.split(';', 1);
   const type = beforeParameters.trim().toLowerCase();
   if (type === 'application/x-www-form-urlencoded') return 'urlencoded';
   if (type === 'multipart/form-data') return 'multipart';
   return /^application\/([\w.+-]+\+)?json$/.test(type) ? 'json' : undefined;
 }
 
-async function readBytes(request: Request, max: number): Promise<Uint8Array<ArrayBuffer>> {
-  if (request.bodyUsed) throw new TypeError("The request's body was read before the gate got it");
-  const reader = request.body?.getReader();
-  const chunks: Uint8Array<ArrayBuffer>[] = [];
-  let size = 0;
-  // Content-Length is believed only when it is a reason to stop.
-  let isTooLarge = Number(request.headers.get('content-length')) > max;
-  try {
-    while (reader && !isTooLarge) {
-      const { done, value } = await reader.read();
-      if (done) break;
-      chunks.push(value);
-      isTooLarge = (size += value.length) > max;
-    }
-  } catch (cause) {
-    throw new BadInput('The body ended early', { cause });
-  }
-  if (isTooLarge) {
-    silence(reader?.cancel());
-    throw tooLarge(max);
-  }
+/** Reads a request's content by the schema, with the route's parameters over it. */
+export function toInput(
+  schema: GateSchemaType,
+  content: Content,
+  params: object | undefined,
+  causes: Cause[],
+): unknown {
+  if (content.fields) return formValue(decodeForm(schema, content.fields, { params }), causes);
+  return params ? formValue(withParams(schema, content.value, params), causes) : content.value;
+}
+
+export function joinChunks(chunks: Uint8Array[], size: number): Uint8Array<ArrayBuffer> {
   if (chunks.length === 1) return chunks[0] as Uint8Array<ArrayBuffer>;
   const bytes = new Uint8Array(size);
   let offset = 0;

@@ -1,67 +1,99 @@
-import { GENERIC_MESSAGE, isErrorStatus, isOurFault, statusOf } from '../../errors/fault.js';
-import type { GateError, GateResult } from '../../gate.js';
-import { toPlainError } from '../../errors/plain.js';
 import { crashed } from '../../core/outcome.js';
+import { headersOf, isErrorStatus, isHidden, overHttp, statusOf } from '../../errors/fault.js';
+import { toHiddenError, toPlainError, type PlainError } from '../../errors/plain.js';
+import type { GateError, GateResult } from '../../gate.js';
 import { BadInput } from '../shared/bad-input.js';
-import { consult, report, type ReportOptions } from '../shared/report.js';
-import { toJson } from './json.js';
+import { consult, createReporter, type Reporter, type ReportOptions } from '../shared/report.js';
+import { toContent } from './body.js';
 import { titleOf } from './titles.js';
 
-export interface ResponseOptions extends ReportOptions {
+export interface StatusOptions {
   /**
    * The status of a success that has data.
    * @default 200
    */
   status?: number;
   /** The status of a failure, from 400 to 599. Any other answer keeps the usual one. */
-  errorStatus?: (error: GateError) => number | undefined;
+  errorStatus?: (error: GateError, usual: number) => number | undefined;
 }
 
-type HttpResponse = {
+export type HttpResponse<Body = string> = {
   status: number;
   headers: Record<string, string>;
-  body: string | undefined;
+  body: Body | undefined;
 };
 
+/** A failure as it is to be sent. */
+export interface Problem {
+  status: number;
+  error: PlainError;
+  headers: Record<string, string>;
+}
+
+type BodyFor<T> = T extends ArrayBufferView | ArrayBuffer ? Uint8Array<ArrayBuffer> : string;
+
 /**
- * Turns a result into the reply that `toFetchHandler` would give, for any other server.
+ * Turns a result into the reply that the handlers would give, for a controller of your own. It
+ * cannot give a file or a stream.
  *
  * @example
- * app.post('/orders', async (req, res) => {
- *   const { status, headers, body } = toHttpResponse(await createOrder(req.body));
- *   res.writeHead(status, headers).end(body);
- * });
+ * const { status, headers, body } = toHttpResponse(await createOrder(req.body));
+ * res.writeHead(status, headers).end(body);
  */
+export function toHttpResponse<T>(
+  result: GateResult<T>,
+  options?: StatusOptions & ReportOptions<[]>,
+): HttpResponse<string | (0 extends 1 & T ? never : BodyFor<T>)>;
 export function toHttpResponse(
   result: GateResult<unknown>,
-  options: ResponseOptions = {},
-): HttpResponse {
-  if (!result.ok) return toProblem(result.error, options);
-  const status = result.data === undefined ? 204 : (options.status ?? 200);
-  if ([204, 205, 304].includes(status)) return { status, headers: {}, body: undefined };
+  options: StatusOptions & ReportOptions<[]> = {},
+): HttpResponse<string | Uint8Array> {
+  const fail = (failure: GateError): HttpResponse =>
+    toProblemResponse(toProblem(failure, options, createReporter(options, [])));
+  if (!result.ok) return fail(result.error);
+  const status = statusOfData(result.data, options);
   try {
-    return { status, headers: { 'content-type': 'application/json' }, body: toJson(result.data) };
+    return hasBody(status) ? { status, ...toContent(result.data) } : toEmptyResponse(status);
   } catch (thrown) {
-    return toProblem(crashed(thrown).error, options);
+    return fail(crashed(thrown).error);
   }
 }
 
-function toProblem(failure: GateError, options: ResponseOptions): HttpResponse {
+export function statusOfData(data: unknown, options: StatusOptions): number {
+  return data === undefined ? 204 : (options.status ?? 200);
+}
+
+export function hasBody(status: number): boolean {
+  return status !== 204 && status !== 205 && status !== 304;
+}
+
+export function toEmptyResponse(status: number): HttpResponse {
+  return { status, headers: {}, body: undefined };
+}
+
+/** Settles a failure's status and what may be said of it, and reports it. */
+export function toProblem(original: GateError, options: StatusOptions, report: Reporter): Problem {
+  const failure = overHttp(original);
   const { cause } = failure.error;
   const undecoded = failure.kind === 'input' && cause instanceof BadInput ? cause : undefined;
-  const chosen = consult(() => options.errorStatus?.(failure), options);
-  const status = isErrorStatus(chosen) ? chosen : (undecoded?.status ?? statusOf(failure));
+  const usual = undecoded?.status ?? statusOf(failure);
+  const chosen = consult(() => options.errorStatus?.(failure, usual), report);
+  const status = isErrorStatus(chosen) ? chosen : usual;
 
   // Another status can hide a failure from the client, but never show a hidden one.
-  const isHidden = status >= 500 || isOurFault(failure);
-  report(failure, options, isHidden);
-  const { message, issues } = isHidden
-    ? { message: GENERIC_MESSAGE, issues: [] }
-    : toPlainError(failure);
-  const detail = undecoded && !isHidden ? undecoded.message : message;
+  const isUnseen = status >= 500 || isHidden(failure);
+  report(failure, isUnseen);
+  if (isUnseen) return { status, error: toHiddenError(failure), headers: {} };
+  const error = toPlainError(failure);
+  if (undecoded) error.message = undecoded.message;
+  return { status, error, headers: headersOf(failure.error) };
+}
+
+export function toProblemResponse({ status, error, headers }: Problem): HttpResponse {
+  const { message: detail, code, issues } = error;
   return {
     status,
-    headers: { 'content-type': 'application/problem+json' },
-    body: JSON.stringify({ title: titleOf(status), status, detail, issues }),
+    headers: { ...headers, 'content-type': 'application/problem+json' },
+    body: JSON.stringify({ title: titleOf(status), status, detail, code, issues }),
   };
 }

@@ -1,7 +1,8 @@
 import { describeError } from '../../errors/format.js';
 import { crashed } from '../../core/outcome.js';
 import { BadInput, tooLarge } from '../shared/bad-input.js';
-import { decodeBody, parseJson } from '../shared/decode.js';
+import { decodeBody, toBytes } from '../shared/decode.js';
+import { parseJson } from '../shared/json.js';
 
 export interface MessageOptions {
   /**
@@ -17,13 +18,13 @@ export interface MessageOptions {
 }
 
 /** Decodes a body of text or bytes. Any other value is taken as decoded already. */
-export function readMessage(body: unknown, options: MessageOptions): unknown {
+export function readMessage(body: unknown, options: MessageOptions, charset?: string): unknown {
   const { maxBodyBytes = 16 * 1024 * 1024 } = options;
   const raw = typeof body === 'string' ? body : toBytes(body);
   if (raw === undefined) return body;
   if (isLarger(raw, maxBodyBytes)) throw tooLarge(maxBodyBytes);
   if (options.decode) return decodeWith(options, raw);
-  return parseJson(typeof raw === 'string' ? raw : decodeBody(raw));
+  return parseJson(typeof raw === 'string' ? raw : decodeBody(raw, charset));
 }
 
 async function decodeWith(options: MessageOptions, raw: string | Uint8Array): Promise<unknown> {
@@ -33,13 +34,6 @@ async function decodeWith(options: MessageOptions, raw: string | Uint8Array): Pr
     const reason = describeError(crashed(cause).error.error);
     throw new BadInput(`The body could not be decoded: ${reason}`, { cause });
   }
-}
-
-function toBytes(body: unknown): Uint8Array | undefined {
-  if (body instanceof Uint8Array) return body;
-  if (ArrayBuffer.isView(body))
-    return new Uint8Array(body.buffer, body.byteOffset, body.byteLength);
-  return body instanceof ArrayBuffer ? new Uint8Array(body) : undefined;
 }
 
 function isLarger(raw: string | Uint8Array, max: number): boolean {

@@ -1,4 +1,5 @@
-import type { DecodedForm } from '../../form/decode.js';
+import type { Cause } from '../../form/causes.js';
+import type { Decoded } from '../../form/decode.js';
 import type { RawIssue } from '../../zod/schema.js';
 
 /** Thrown for input that cannot be decoded. An adapter reports it as an `input` failure. */
@@ -20,8 +21,14 @@ export function tooLarge(maxBytes: number): BadInput {
   return new BadInput(`The body is too large: the limit is ${maxBytes} bytes`, { status: 413 });
 }
 
-/** The value of a form that could be decoded. */
-export function formValue({ value, issues }: DecodedForm): unknown {
+export function endedEarly(cause?: unknown): BadInput {
+  return new BadInput('The body ended early', { cause });
+}
+
+/** The value of a form that could be decoded. What it knows of bad text is added to `causes`. */
+export function formValue(decoded: Decoded, causes: Cause[]): unknown {
+  const { value, issues } = decoded;
   if (issues[0]) throw new BadInput(issues[0].message as string, { issues });
+  for (const cause of decoded.causes) causes.push(cause);
   return value;
 }

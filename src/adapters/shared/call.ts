@@ -1,52 +1,87 @@
 import {
   CALLER_SIGNAL,
+  isResponse,
+  isRouterData,
   RETHROW,
   throwControlFlow,
+  throwReturnedSignal,
   type IsSignal,
 } from '../../core/control-flow.js';
-import { crashed, isError, isThenable, refused, type MaybePromise } from '../../core/outcome.js';
-import type { GateSchemas } from '../../core/types.js';
+import {
+  crashed,
+  isError,
+  isThenable,
+  refused,
+  type Crash,
+  type MaybePromise,
+} from '../../core/outcome.js';
+import { nameCauses, type Cause } from '../../form/causes.js';
 import type { GateResult } from '../../gate.js';
 import { assertSchema, createZodError } from '../../zod/schema.js';
 import { BadInput } from './bad-input.js';
 import { handOver } from './handover.js';
 import { findLargeParts } from './measure.js';
-import type { ReportOptions } from './report.js';
-
-/** A sync or async gate that gives `T`, and whose handler takes `Rest` after its input. */
-export interface AnyGate<T, Rest extends unknown[], S extends GateSchemas = GateSchemas> {
-  (input: never, ...rest: Rest): MaybePromise<GateResult<T>>;
-  readonly schemas: S;
-}
-
-export interface AdapterOptions<C, Args extends unknown[]> extends ReportOptions {
-  /**
-   * Makes the handler's second argument from the framework's own, before the input is read. Return
-   * an `Error` to refuse the call.
-   */
-  context?: (...args: Args) => MaybePromise<NoInfer<C> | Error>;
-}
-
-export interface HasContext {
-  context: object;
-}
-
-/** For a call with no options: nothing if the default context suits, else what the compiler is to say. */
-export type NoContextFor<C, Default> = [Default] extends [C]
-  ? unknown
-  : 'The handler needs a second argument: pass the `context` option';
-
-/** An adapter's options, which must have `context` unless the default suits the handler. */
-export type OptionsFor<Options, C, Default> = [Default] extends [C]
-  ? Options | undefined
-  : Options & HasContext;
+import type { AnyGate } from './types.js';
 
 interface Setup<Args extends unknown[]> {
   context: ((...args: Args) => unknown) | undefined;
   /** The handler's further arguments when there is no `context`. */
   defaults: (args: Args) => unknown[];
   /** The framework's own control flow, beyond what a gate knows. */
-  isSignal?: (thrown: unknown) => boolean;
+  isSignal?: IsSignal;
+}
+
+/** Gives the input. For text in it that could not be converted, it adds the reasons to `causes`. */
+export type Read = (causes: Cause[]) => unknown;
+
+/** When a hook refuses with a reply, the result is a crash for all who cannot send that `reply`. */
+export type Outcome<T> = GateResult<T> & { reply?: unknown };
+
+/** Carries a hook's refusal out of the reading of an input. */
+class Refusal extends Error {
+  constructor(
+    readonly hook: string,
+    readonly answer: unknown,
+  ) {
+    super();
+  }
+}
+
+/** A hook's answer, unless it looks like a refusal: then the call ends here. */
+export function unlessRefusal<T>(hook: string, answer: T): T {
+  if (isRefusal(answer)) throw new Refusal(hook, answer);
+  return answer;
+}
+
+export function isRefusal(answer: unknown): boolean {
+  return isError(answer) || isReply(answer);
+}
+
+/** Whether a value is a framework's way to answer a request. */
+export function isReply(value: unknown): boolean {
+  return typeof value === 'object' && (isResponse(value) || isRouterData(value));
+}
+
+/** The result for what a gate threw on, where no framework is there to catch it. */
+export function uncaught(thrown: unknown): Crash {
+  if (!isReply(thrown)) return crashed(thrown);
+  return crashed(new Error(`${describeReply(thrown)} was thrown, which cannot be sent from here`));
+}
+
+// Not kept as the error's cause: a log would then show its body, or its cookies.
+function describeReply(reply: unknown): string {
+  return isResponse(reply) ? `A Response with status ${reply.status}` : "React Router's data()";
+}
+
+/** Whether the gate's own `rethrow` lets an exception through. */
+export function rethrowOf(gate: object): IsSignal {
+  return (thrown) => {
+    try {
+      return !!(gate as { [RETHROW]?: IsSignal })[RETHROW]?.(thrown);
+    } catch {
+      return false;
+    }
+  };
 }
 
 /**
@@ -56,32 +91,46 @@ interface Setup<Args extends unknown[]> {
 export function createCall<T, Args extends unknown[]>(
   gate: AnyGate<T, never>,
   { context, defaults, isSignal }: Setup<Args>,
-): (args: Args, read: () => unknown) => Promise<GateResult<T>> {
+): (args: Args, read: Read) => Promise<Outcome<T>> {
   const schema = (gate as Partial<typeof gate> | undefined)?.schemas?.in;
   assertSchema('An adapter takes a gate: its schemas.in', schema);
-  const rethrow = (gate as { [RETHROW]?: IsSignal })[RETHROW];
   const caller = isSignal && { [CALLER_SIGNAL]: isSignal };
 
+  const toFailure = (thrown: unknown): Outcome<never> => {
+    if (thrown instanceof BadInput) {
+      const error = Object.assign(createZodError(schema, thrown.issues), { cause: thrown });
+      return { ok: false, error: { kind: 'input', error } };
+    }
+    if (!(thrown instanceof Refusal)) {
+      throwControlFlow(thrown, rethrowOf(gate), isSignal);
+      return crashed(thrown);
+    }
+    const { hook, answer } = thrown;
+    if (isError(answer)) {
+      throwReturnedSignal(answer, isSignal);
+      return refused(answer);
+    }
+    const message = `${describeReply(answer)} came from \`${hook}\`: here, return an Error to refuse`;
+    return { ...crashed(new TypeError(message)), reply: answer };
+  };
+
   return async (args, read) => {
+    const causes: Cause[] = [];
     let rest: unknown[];
     let input: unknown;
     let largeParts: Set<unknown> | undefined;
     try {
-      rest = context ? [await context(...args)] : defaults(args);
-      if (context && isError(rest[0])) return refused(rest[0]);
-      input = read();
+      rest = context ? [unlessRefusal('context', await context(...args))] : defaults(args);
+      input = read(causes);
       if (isThenable(input)) input = await input;
       largeParts = findLargeParts(input);
     } catch (thrown) {
-      if (thrown instanceof BadInput) {
-        const error = Object.assign(createZodError(schema, thrown.issues), { cause: thrown });
-        return { ok: false, error: { kind: 'input', error } };
-      }
-      throwControlFlow(thrown, rethrow, isSignal);
-      return crashed(thrown);
+      return toFailure(thrown);
     }
-    const call = (): MaybePromise<GateResult<T>> =>
+    const callGate = (): MaybePromise<GateResult<T>> =>
       Reflect.apply(gate, caller, [input, ...rest]) as never;
-    return largeParts ? handOver(schema, input, largeParts, call) : call();
+    const result = await (largeParts ? handOver(schema, input, largeParts, callGate) : callGate());
+    if (!result.ok && result.error.kind === 'input') nameCauses(result.error.error.issues, causes);
+    return result;
   };
 }

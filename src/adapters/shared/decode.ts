@@ -53,12 +53,14 @@ export function decodeText(bytes: Uint8Array, charset?: string): string {
   }
 }
 
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
-  } catch (cause) {
-    // The engine's message quotes the body, and this one goes to clients.
-    const position = /position (\d+)/.exec((cause as Error).message)?.[1];
-    throw new BadInput(`Malformed JSON${position ? ` at position ${position}` : ''}`, { cause });
-  }
+/** The charset that a Content-Type declares. */
+export function charsetIn(contentType: string): string | undefined {
+  return /;\s*charset\s*=\s*"?([^\s";]+)/i.exec(contentType)?.[1];
+}
+
+export function toBytes(value: unknown): Uint8Array | undefined {
+  if (value instanceof Uint8Array) return value;
+  if (ArrayBuffer.isView(value))
+    return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  return value instanceof ArrayBuffer ? new Uint8Array(value) : undefined;
 }

@@ -1,41 +1,62 @@
 import { describeError, formatGateError } from '../../errors/format.js';
 import type { GateError } from '../../gate.js';
 import { isZodError } from '../../errors/issues.js';
-import { crashed } from '../../core/outcome.js';
 import { cut, escapeControls } from '../../errors/text.js';
-import { isError, silence } from '../../core/outcome.js';
+import { crashed, isError, isThenable, silence } from '../../core/outcome.js';
 
-export interface ReportOptions {
+// A logger's method may take a second argument that is no request. Its two signatures keep the
+// compiler from reading an arrow function's parameters by this type.
+interface Logger {
+  (error: GateError): unknown;
+  <Failure extends GateError>(error: Failure): unknown;
+}
+
+export type OnError<Args extends unknown[]> =
+  ((error: GateError, ...args: Args) => unknown) | Logger;
+
+export interface ReportOptions<Args extends unknown[]> {
   /**
-   * Hears of every failure.
+   * Hears of every failure. If it declares a second parameter, it gets the framework's arguments.
    * @default `console.error` for those that a client cannot see; in a queue, for all
    */
-  onError?: (error: GateError) => unknown;
+  onError?: OnError<Args>;
 }
+
+/** Tells `onError` of a failure. One that nobody else will see is logged if that cannot be done. */
+export type Reporter = (failure: GateError, isUnseen: boolean) => void;
 
 const MAX_CAUSES = 5;
 
-/** Tells `onError` of a failure. One that nobody else will see is logged if that cannot be done. */
-export function report(failure: GateError, { onError }: ReportOptions, isUnseen: boolean): void {
-  const log = (): void => {
-    if (isUnseen) console.error(toLogEntry(failure));
+export function createReporter<Args extends unknown[]>(
+  { onError }: ReportOptions<Args>,
+  args: Args,
+): Reporter {
+  return (failure, isUnseen) => {
+    const log = (): void => {
+      if (isUnseen) console.error(toLogEntry(failure));
+    };
+    const tell = async (): Promise<void> => {
+      const hook = (onError ?? log) as (error: GateError, ...rest: unknown[]) => unknown;
+      try {
+        // The arguments hold credentials, and a hook such as `console.error` would print them.
+        await (hook.length > 1 ? hook(failure, ...args) : hook(failure));
+      } catch {
+        log();
+      }
+    };
+    silence(tell());
   };
-  const tell = async (): Promise<void> => {
-    try {
-      await (onError ?? log)(failure);
-    } catch {
-      log();
-    }
-  };
-  silence(tell());
 }
 
 /** Asks a user's hook about a failure. One that throws has no answer, and its crash is reported. */
-export function consult<T>(ask: () => T, options: ReportOptions): T | undefined {
+export function consult<T>(ask: () => T, report: Reporter): T | undefined {
   try {
-    return ask();
+    const answer = ask();
+    if (!isThenable(answer)) return answer;
+    silence(answer);
+    throw new TypeError('`errorStatus` and `retry` must not be async');
   } catch (thrown) {
-    report(crashed(thrown).error, options, true);
+    report(crashed(thrown).error, true);
     return undefined;
   }
 }

@@ -121,6 +121,46 @@ describe('toFormAction', () => {
     expect(Object.keys(state.values!)).toEqual(kept);
   });
 
+  describe('with `bind`', () => {
+    const Edit = z.object({ id: z.int('Id?'), tags: z.array(z.string()), qty: z.number('Qty?') });
+    const edit = toFormAction(gateOf(Edit), { bind: ['id', 'tags'] });
+
+    it("takes the bound values as they are, over the form's", async () => {
+      const state = await edit.bind(null, 7, ['a'])(null, toFormData('id=1&id.x=2&tags=b&qty=2'));
+      expect(state.data).toEqual({ id: 7, tags: ['a'], qty: 2 });
+    });
+
+    it.each(['7', undefined, { id: 7 }])('validates a bound %o', async (id) => {
+      expect(await edit(id as never, [], null, toFormData('id=1&qty=x'))).toEqual({
+        ok: false,
+        error: expect.anything(),
+        fieldErrors: { id: ['Id?'], qty: ['Qty?'] },
+        formErrors: [],
+        values: { qty: 'x' },
+      });
+    });
+
+    it('reads the form by the branch that a bound tag picks', async () => {
+      const Pay = z.discriminatedUnion('type', [
+        z.object({ type: z.literal('card'), code: z.number() }),
+        z.object({ type: z.literal('gift'), code: z.string() }),
+      ]);
+      const pay = toFormAction(gateOf(Pay), { bind: ['type'] });
+      expect((await pay('gift', null, toFormData('code=007'))).data).toEqual({
+        type: 'gift',
+        code: '007',
+      });
+    });
+
+    it('refuses a call with no form, and gives `context` only its own arguments', async () => {
+      const context = vi.fn();
+      const action = toFormAction(gateOf(Edit.partial()), { bind: ['id'], context });
+      expect((await Reflect.apply(action, null, [1, toFormData('qty=2')])).ok).toBe(false);
+      await Reflect.apply(action, null, [1, null, { id: 2 }, 'admin']);
+      expect(context).toHaveBeenLastCalledWith(1, null, { id: 2 });
+    });
+  });
+
   it('answers a client that sends no form at all', async () => {
     expect(await toFormAction(gateOf(Row))(null, null as never)).toMatchObject({
       ok: false,

@@ -190,12 +190,13 @@ describe('the type of a body', () => {
     'text/plain',
     'text/plain; application/json',
     'application/jsonp',
-  ])('may not be %s by default, even if it is empty', async (type) => {
-    for (const body of ['1', '']) {
-      expect(
-        await reply(toFetchHandler(echo())(post(body, { 'content-type': type }))),
-      ).toMatchObject(problem(415, 'Content-Type must be application/json'));
-    }
+  ])('may not be %s by default, unless it is empty and from no page', async (type) => {
+    const send = (body: string, headers = {}) =>
+      reply(toFetchHandler(echo())(post(body, { 'content-type': type, ...headers })));
+    const refusal = problem(415, 'Content-Type must be application/json');
+    expect(await send('1')).toMatchObject(refusal);
+    expect(await send('', { origin: 'https://example.com' })).toMatchObject(refusal);
+    expect(await send('')).toEqual({ status: 204, body: undefined });
   });
 
   it('may not be missing, or JSON where only forms are accepted', async () => {

@@ -75,6 +75,8 @@ it.each([
   ['bad input', '"x"', identity, 'reject'],
   ['a returned error', '1', () => new Error(), 'reject'],
   ['a returned 503', '1', () => withStatus(503), 'retry'],
+  ['a returned 408', '1', () => withStatus(408), 'retry'],
+  ['a returned 429', '1', () => withStatus(429), 'retry'],
   ['a crash', '1', raise(withStatus(400)), 'retry'],
   ['bad output', '1', () => 'x', 'reject'],
 ])('judges and logs %s, unless `retry` says otherwise', async (_name, body, handler, action) => {

@@ -1,0 +1,43 @@
+import type { PlainError } from '../../errors/plain.js';
+import type { FormNode } from '../../form/node.js';
+import { nameOf, textOf } from './refill.js';
+
+/** Takes any name, and has an editor offer these. */
+type ByName<Name extends string, Value> = string extends Name
+  ? Partial<Record<string, Value>>
+  : Partial<Record<Name, Value>> & Partial<Record<string, Value>>;
+
+/**
+ * The state of a form action, which starts as `null`. Each side declares the other's keys as absent,
+ * so that JSX can read `state?.fieldErrors?.email` or `state?.data` without checking `ok`.
+ */
+export type FormState<T, Code extends string = string, Name extends string = string> =
+  | null
+  | { ok: true; data: T; error?: never; fieldErrors?: never; formErrors?: never; values?: never }
+  | {
+      ok: false;
+      data?: never;
+      error: PlainError<Code>;
+      /** Messages by the field's name, as in `items[0].qty`. */
+      fieldErrors: ByName<Name, string[]>;
+      /** Messages that belong to no one field. */
+      formErrors: string[];
+      /** The text that was sent, by name: an array for a list, else a string. */
+      values: ByName<Name, string | string[]>;
+    };
+
+export function toFormFailure(
+  error: PlainError,
+  root: FormNode | undefined,
+  omitValues: readonly string[],
+): NonNullable<FormState<never>> {
+  const formErrors = error.issues.length ? [] : [error.message];
+  const byName = new Map<string, string[]>();
+  for (const { path, message } of error.issues) {
+    const name = nameOf(path, root);
+    if (name && name !== '__proto__') byName.set(name, [...(byName.get(name) ?? []), message]);
+    else formErrors.push(message);
+  }
+  const values = root ? textOf(root, omitValues) : {};
+  return { ok: false, error, fieldErrors: Object.fromEntries(byName), formErrors, values };
+}

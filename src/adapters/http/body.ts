@@ -1,0 +1,120 @@
+import { silence } from '../../core/outcome.js';
+import { GENERIC_MESSAGE } from '../../errors/fault.js';
+import { toBytes } from '../shared/decode.js';
+import { isNodeStream, toJson } from './json.js';
+
+export interface Content<Body> {
+  headers: Record<string, string>;
+  body: Body;
+}
+
+const BINARY = 'application/octet-stream';
+
+/** Data as a body that can be had at once: bytes as they are, and all else as JSON. */
+export function toContent(data: unknown): Content<string | Uint8Array> {
+  const bytes = toBytes(data);
+  return {
+    headers: { 'content-type': bytes ? BINARY : 'application/json' },
+    body: bytes ?? toJson(data),
+  };
+}
+
+/** A file or a stream as a body, or undefined for any other data. */
+export function toStreamedContent(
+  data: unknown,
+  onError: (thrown: unknown) => void,
+): Content<ReadableStream<Uint8Array>> | undefined {
+  if (isBlob(data)) {
+    const headers: Record<string, string> = {
+      'content-type': data.type || BINARY,
+      'content-length': String(data.size),
+    };
+    if ('name' in data) headers['content-disposition'] = attachment(String(data.name));
+    return { headers, body: toByteStream(data.stream(), onError) };
+  }
+  if (!isStream(data)) return undefined;
+  return { headers: { 'content-type': BINARY }, body: toByteStream(data, onError) };
+}
+
+function tagOf(data: unknown): string | undefined {
+  return (data as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag];
+}
+
+function isBlob(data: unknown): data is Blob {
+  return tagOf(data) === 'Blob' || tagOf(data) === 'File';
+}
+
+type Source = ReadableStream<unknown> | AsyncIterable<unknown>;
+
+// Not all that can be iterated: an SDK's page of results can, and is data.
+function isStream(data: unknown): data is Source {
+  if (typeof data !== 'object' || !data) return false;
+  return tagOf(data) === 'ReadableStream' || tagOf(data) === 'AsyncGenerator' || isNodeStream(data);
+}
+
+// The plain name is for old clients, and keeps only what cannot end it or the header.
+function attachment(name: string): string {
+  const plain = name.replace(/[^ -~]|["\\%]/g, '_');
+  if (plain === name) return `attachment; filename="${name}"`;
+  const escape = (byte: number): string => {
+    const character = String.fromCharCode(byte);
+    return /[\w.-]/.test(character)
+      ? character
+      : `%${byte.toString(16).padStart(2, '0').toUpperCase()}`;
+  };
+  const encoded = Array.from(new TextEncoder().encode(name), escape).join('');
+  return `attachment; filename="${plain}"; filename*=UTF-8''${encoded}`;
+}
+
+/**
+ * A source of text or bytes as a stream that reads it only on demand. A failure goes to `onError`,
+ * and the server, which might show it, gets one that says nothing.
+ */
+export function toByteStream(
+  source: Source,
+  onError: (thrown: unknown) => void,
+): ReadableStream<Uint8Array> {
+  const nodeStream = source as {
+    on?: (event: string, listener: () => void) => void;
+    destroy?: () => void;
+  };
+  // Node ends the process if a stream fails, as a missing file does, before anyone listens.
+  nodeStream.on?.('error', () => undefined);
+  let chunks: AsyncIterator<unknown> | undefined;
+  let isCancelled = false;
+  const stop = (): void => {
+    isCancelled = true;
+    nodeStream.destroy?.();
+    silence(new Promise((resolve) => resolve((chunks ?? iterate(source)).return?.())));
+  };
+
+  const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
+    try {
+      const next = await (chunks ??= iterate(source)).next();
+      if (next.done) controller.close();
+      else controller.enqueue(toChunk(next.value));
+    } catch (thrown) {
+      if (isCancelled) return;
+      stop();
+      onError(thrown);
+      controller.error(new Error(GENERIC_MESSAGE));
+    }
+  };
+  return new ReadableStream({ pull, cancel: stop }, { highWaterMark: 0 });
+}
+
+// A web stream's own iterator would not cancel it until the pending read had ended.
+function iterate(source: Source): AsyncIterator<unknown> {
+  if (!('getReader' in source)) return source[Symbol.asyncIterator]();
+  const reader = source.getReader();
+  return {
+    next: () => reader.read() as Promise<IteratorResult<unknown>>,
+    return: () => reader.cancel().then(() => ({ done: true, value: undefined })),
+  };
+}
+
+function toChunk(value: unknown): Uint8Array {
+  const bytes = typeof value === 'string' ? new TextEncoder().encode(value) : toBytes(value);
+  if (!bytes) throw new TypeError('A stream in the output must give text or bytes');
+  return bytes;
+}

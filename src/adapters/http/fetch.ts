@@ -1,0 +1,117 @@
+import { isResponse } from '../../core/control-flow.js';
+import { silence } from '../../core/outcome.js';
+import type { GateSchemas } from '../../core/types.js';
+import type { GateError } from '../../gate.js';
+import { endedEarly, tooLarge } from '../shared/bad-input.js';
+import type {
+  AnyGate,
+  ContextAnswer,
+  ErrorsIn,
+  NoContextFor,
+  OptionsFor,
+} from '../shared/types.js';
+import type { AnyHttpOptions, HttpOptions, RequestFor } from './options.js';
+import { joinChunks } from './request.js';
+import { createServe, discard } from './serve.js';
+
+// Each hook may name only some of the framework's further arguments.
+type Longer<A extends unknown[], B extends unknown[]> = A extends [...B, ...unknown[]]
+  ? A
+  : B extends [...A, ...unknown[]]
+    ? B
+    : A & B;
+
+type Longest<Lists> = Lists extends [
+  infer A extends unknown[],
+  infer B extends unknown[],
+  ...infer Rest,
+]
+  ? Longest<[Longer<A, B>, ...Rest]>
+  : Lists extends [infer Only extends unknown[]]
+    ? Only
+    : never;
+
+/**
+ * Serves a gate to anything that speaks `Request` and `Response`. The handler's second argument is
+ * the request, unless `context` makes another.
+ *
+ * @example
+ * export const POST = toFetchHandler(createOrder, { status: 201, context: authenticate });
+ */
+export function toFetchHandler<C, Req extends Request = RequestFor<C, Request>>(
+  gate: AnyGate<unknown, [context: C]> & NoContextFor<C, RequestFor<C, Request>>,
+): (request: Req & RequestFor<C, Request>, ...rest: unknown[]) => Promise<Response>;
+export function toFetchHandler<
+  C,
+  Req extends Request = RequestFor<C, Request>,
+  ForContext extends unknown[] = unknown[],
+  ForInput extends unknown[] = unknown[],
+  ForParams extends unknown[] = unknown[],
+  ForVerify extends unknown[] = unknown[],
+  ForRespond extends unknown[] = unknown[],
+  ForError extends unknown[] = unknown[],
+  T = unknown,
+  F extends GateError = GateError,
+  Answer extends ContextAnswer<C, Error | Response> = ContextAnswer<C, Error | Response>,
+>(
+  gate: AnyGate<T, [context: C], GateSchemas, F>,
+  options: OptionsFor<
+    HttpOptions<
+      Answer,
+      T,
+      F['error'] | ErrorsIn<Answer>,
+      Req,
+      ForContext,
+      ForInput,
+      ForParams,
+      ForVerify,
+      ForRespond,
+      ForError
+    >,
+    C,
+    NoInfer<Req>
+  >,
+): (
+  request: Req,
+  ...rest: Longest<[ForInput, ForContext, ForParams, ForVerify, ForRespond, ForError]>
+) => Promise<Response>;
+export function toFetchHandler(
+  gate: AnyGate<unknown, never>,
+  options: AnyHttpOptions = {},
+): (request: Request, ...rest: unknown[]) => Promise<Response> {
+  const serve = createServe(gate, options);
+  return async (...args) => {
+    const [request] = args;
+    const { method, url, headers } = request;
+    const readBody = (max: number): Promise<Uint8Array<ArrayBuffer>> => readBytes(request, max);
+    const reply = await serve({ method, url, header: (name) => headers.get(name), readBody }, args);
+    if (isResponse(reply)) return reply;
+    const { body, ...init } = reply;
+    if (method !== 'HEAD') return new Response(body as BodyInit | undefined, init);
+    discard(reply);
+    return new Response(null, init);
+  };
+}
+
+async function readBytes(request: Request, max: number): Promise<Uint8Array<ArrayBuffer>> {
+  if (request.bodyUsed) throw new TypeError("The request's body was read before the gate got it");
+  const reader = request.body?.getReader();
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  // Content-Length is believed only when it is a reason to stop.
+  let isTooLarge = Number(request.headers.get('content-length')) > max;
+  try {
+    while (reader && !isTooLarge) {
+      const { done, value } = await reader.read();
+      if (done) break;
+      chunks.push(value);
+      size += value.length;
+      isTooLarge = size > max;
+    }
+  } catch (cause) {
+    throw endedEarly(cause);
+  }
+  if (!isTooLarge) return joinChunks(chunks, size);
+  silence(reader?.cancel());
+  throw tooLarge(max);
+}

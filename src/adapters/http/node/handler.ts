@@ -1,0 +1,108 @@
+import { crashed } from '../../../core/outcome.js';
+import type { GateSchemas } from '../../../core/types.js';
+import type { GateError } from '../../../gate.js';
+import { isReply, rethrowOf } from '../../shared/call.js';
+import { createReporter } from '../../shared/report.js';
+import type {
+  AnyGate,
+  ContextAnswer,
+  ErrorsIn,
+  NoContextFor,
+  OptionsFor,
+} from '../../shared/types.js';
+import type { AnyHttpOptions, HttpOptions, RequestFor } from '../options.js';
+import { createServe, discard, toCrashReply, toHookReply, type Reply } from '../serve.js';
+import { ignoreResponse, isAnswered, stopIfAnswered } from './answered.js';
+import { drain, toIncoming } from './read.js';
+import {
+  isFastify,
+  rawRequestOf,
+  rawResponseOf,
+  type NodeRequest,
+  type NodeResponse,
+} from './types.js';
+import { untilSent, write } from './write.js';
+
+/**
+ * Serves a gate to Express, Fastify or `node:http`. The handler's second argument is the
+ * framework's request, unless `context` makes another.
+ *
+ * @example
+ * app.put('/orders/:id', toNodeHandler(updateOrder, { context: authenticate }));
+ */
+export function toNodeHandler<C>(
+  gate: AnyGate<unknown, [context: C]> & NoContextFor<C, RequestFor<C, NodeRequest>>,
+): (request: RequestFor<C, NodeRequest>, response: NodeResponse) => Promise<void>;
+export function toNodeHandler<
+  C,
+  Req extends NodeRequest = RequestFor<C, NodeRequest>,
+  Res extends NodeResponse = NodeResponse,
+  T = unknown,
+  F extends GateError = GateError,
+  Answer extends ContextAnswer<C, Error | Response> = ContextAnswer<C, Error | Response>,
+>(
+  gate: AnyGate<T, [context: C], GateSchemas, F>,
+  options: OptionsFor<
+    HttpOptions<Answer, T, F['error'] | ErrorsIn<Answer>, Req, [response: Res]>,
+    C,
+    NoInfer<Req>
+  >,
+): (request: Req, response: Res) => Promise<void>;
+export function toNodeHandler(
+  gate: AnyGate<unknown, never>,
+  options: AnyHttpOptions = {},
+): (request: NodeRequest, response: NodeResponse, next?: unknown) => Promise<void> {
+  const serve = createServe(gate, withNodeHooks(options));
+
+  return async (request, response, next) => {
+    const report = createReporter(options, [request, response]);
+    let reply: Reply;
+    try {
+      reply = await serve(toIncoming(request), [request, response]);
+    } catch (thrown) {
+      // Express 4 ignores a rejection, and under `node:http` one would end the process.
+      if (isReply(thrown)) reply = toHookReply(thrown, report);
+      else if (typeof next === 'function') return void (next as (error: unknown) => void)(thrown);
+      else if (isFastify(response) || 'app' in request || rethrowOf(gate)(thrown)) throw thrown;
+      else reply = toCrashReply(thrown, report);
+    }
+
+    if (isAnswered(response)) {
+      discard(reply);
+      return untilSent(response);
+    }
+    if (rawRequestOf(request).complete === false) await dropUnreadBody(request, response);
+    const isHead = request.method === 'HEAD';
+    const onError = (thrown: unknown): void => report(crashed(thrown).error, true);
+    try {
+      await write(response, reply, isHead, onError);
+    } catch (thrown) {
+      discard(reply);
+      const crash = toCrashReply(thrown, report);
+      if (!isAnswered(response)) await write(response, crash, isHead, onError);
+    }
+  };
+}
+
+function withNodeHooks(options: AnyHttpOptions): AnyHttpOptions {
+  const hooks: Record<string, unknown> = {
+    params: (request: { params?: unknown }) => request.params,
+  };
+  for (const name of ['context', 'verify', 'params', 'input'] as const) {
+    const hook = options[name];
+    if (hook) hooks[name] = stopIfAnswered(name, hook);
+  }
+  if (options.respond) hooks.respond = ignoreResponse(options.respond);
+  return { ...options, ...hooks };
+}
+
+async function dropUnreadBody(request: NodeRequest, response: NodeResponse): Promise<void> {
+  const { 'content-length': length, 'transfer-encoding': encoding } = request.headers;
+  const rawRequest = rawRequestOf(request);
+  if (rawRequest.destroyed || (!encoding && !Number(length))) return;
+  const raw = rawResponseOf(response);
+  const draining = drain(rawRequest);
+  // Node closes such a connection as soon as the reply is out, and the client may then lose it.
+  if (raw.shouldKeepAlive === false) return void (await draining);
+  raw.on('finish', () => void draining.then((hasEnded) => hasEnded || rawRequest.destroy()));
+}

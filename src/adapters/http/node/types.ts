@@ -1,0 +1,67 @@
+// The parts of Node's, Express's and Fastify's objects that are used, so that none need be imported.
+
+type Headers = Record<string, string | string[] | undefined>;
+
+/** A request of `node:http`, Express or Fastify. */
+export interface NodeRequest {
+  method?: string | undefined;
+  url?: string | undefined;
+  headers: Headers;
+}
+
+/** A response of `node:http` or Express, or a reply of Fastify. */
+export interface NodeResponse {
+  statusCode: number;
+}
+
+interface Emitter {
+  on(event: string, listener: (value: never) => void): unknown;
+}
+
+export interface RawRequest extends NodeRequest, Emitter {
+  complete?: boolean;
+  destroyed: boolean;
+  readableDidRead?: boolean;
+  readableEnded: boolean;
+  readableEncoding?: string | null;
+  resume(): unknown;
+  destroy(): unknown;
+}
+
+export interface RawResponse extends NodeResponse, Emitter {
+  headersSent: boolean;
+  destroyed?: boolean;
+  writableEnded: boolean;
+  shouldKeepAlive?: boolean;
+  getHeader(name: string): unknown;
+  setHeader(name: string, value: string | string[]): unknown;
+  removeHeader(name: string): unknown;
+  flushHeaders?(): unknown;
+  write(chunk: Uint8Array): boolean;
+  end(body?: string | Uint8Array): unknown;
+  destroy(): unknown;
+}
+
+export interface FastifyReply extends NodeResponse {
+  raw: RawResponse;
+  sent: boolean;
+  then: unknown;
+  getHeader(name: string): unknown;
+  header(name: string, value: string | string[]): unknown;
+  removeHeader(name: string): unknown;
+  send: (body?: unknown) => unknown;
+}
+
+export function rawRequestOf(request: NodeRequest): RawRequest {
+  return (
+    'on' in request ? request : (request as NodeRequest & { raw: unknown }).raw
+  ) as RawRequest;
+}
+
+export function isFastify(response: NodeResponse): response is FastifyReply {
+  return 'raw' in response && 'hijack' in response;
+}
+
+export function rawResponseOf(response: NodeResponse): RawResponse {
+  return isFastify(response) ? response.raw : (response as RawResponse);
+}

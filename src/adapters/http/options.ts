@@ -1,0 +1,65 @@
+import type { MaybePromise } from '../../core/outcome.js';
+import type { CodesOf, PlainResult } from '../../errors/plain.js';
+import type { OnError } from '../shared/report.js';
+import type { BodyOptions } from './request.js';
+import type { StatusOptions } from './response.js';
+
+// Any string, with these offered. The compiler may type `respond` before it knows the codes of an
+// inline `context`, so a closed list could be wrong.
+type Suggested<Code extends string> = string extends Code ? string : Code | (string & {});
+
+/**
+ * The options of both handlers. Each hook gets the request and then the framework's further
+ * arguments, which it types for itself.
+ */
+export interface HttpOptions<
+  Answer,
+  T,
+  E,
+  Req,
+  ForContext extends unknown[],
+  ForInput extends unknown[] = ForContext,
+  ForParams extends unknown[] = ForContext,
+  ForVerify extends unknown[] = ForContext,
+  ForRespond extends unknown[] = ForContext,
+  ForError extends unknown[] = ForContext,
+>
+  extends BodyOptions, StatusOptions {
+  /**
+   * Makes the handler's second argument, before the body is read. Return an `Error` or a `Response`
+   * to refuse the call.
+   * @default the request
+   */
+  context?: (request: Req, ...rest: ForContext) => Answer;
+  /** Checks a signature against the body's exact bytes. Only `true` lets the call go on. */
+  verify?: (
+    bytes: Uint8Array<ArrayBuffer>,
+    request: Req,
+    ...rest: ForVerify
+  ) => MaybePromise<boolean | Error>;
+  /**
+   * Gives the route's parameters. Those that the input declares outrank the query or body.
+   * @default `request.params` in `toNodeHandler`, and none in `toFetchHandler`
+   */
+  params?: (request: Req, ...rest: ForParams) => MaybePromise<object | undefined>;
+  /** Makes the gate's input from the decoded query or body. It refuses as `context` does. */
+  input?: (decoded: unknown, request: Req, ...rest: ForInput) => unknown;
+  /** Shapes the reply. Return a `Response`, or nothing for the usual one. */
+  respond?: (
+    result: PlainResult<T, Suggested<CodesOf<E>>>,
+    status: number,
+    request: Req,
+    ...rest: ForRespond
+    // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- a hook need not return
+  ) => MaybePromise<Response | undefined | void>;
+  /**
+   * Hears of every failure. If it declares a second parameter, it gets the framework's arguments.
+   * @default `console.error` for those that a client cannot see
+   */
+  onError?: OnError<[request: Req, ...rest: ForError]>;
+}
+
+export type AnyHttpOptions = HttpOptions<unknown, unknown, Error, unknown, unknown[]>;
+
+/** The type of request that a handler's second parameter asks for, if it is one. */
+export type RequestFor<C, Usual> = [C] extends [Usual] ? C : Usual;

@@ -1,0 +1,166 @@
+import { isResponse, throwControlFlow } from '../../core/control-flow.js';
+import { crashed, isError, isThenable, silence } from '../../core/outcome.js';
+import { toHiddenError } from '../../errors/plain.js';
+import type { Cause } from '../../form/causes.js';
+import type { GateError } from '../../gate.js';
+import { createCall, isReply, rethrowOf, unlessRefusal } from '../shared/call.js';
+import { createReporter, type Reporter } from '../shared/report.js';
+import type { AnyGate } from '../shared/types.js';
+import { toContent, toStreamedContent } from './body.js';
+import type { AnyHttpOptions } from './options.js';
+import {
+  decodeRequest,
+  NO_BYTES,
+  takesBody,
+  toInput,
+  type Body,
+  type Incoming,
+} from './request.js';
+import {
+  hasBody,
+  statusOfData,
+  toEmptyResponse,
+  toProblem,
+  toProblemResponse,
+  type HttpResponse,
+} from './response.js';
+
+// All that the two handlers share: everything between reading a request and writing its reply.
+
+export type Reply = Response | HttpResponse<string | Uint8Array | ReadableStream<Uint8Array>>;
+
+type Args = [request: unknown, ...rest: unknown[]];
+
+/** Makes the function that answers a request. It rejects only with control flow. */
+export function createServe(
+  gate: AnyGate<unknown, never>,
+  options: AnyHttpOptions,
+): (request: Incoming, args: Args) => Promise<Reply> {
+  const { context, verify, params, input, respond, maxBodyBytes = 1024 * 1024 } = options;
+  const call = createCall(gate, { context, defaults: ([request]) => [request] });
+
+  async function read(request: Incoming, args: Args, causes: Cause[]): Promise<unknown> {
+    const body = takesBody(request) || verify ? await request.readBody(maxBodyBytes) : NO_BYTES;
+    if (verify) assertVerified(await verify(bytesOf(body), ...args));
+    let content = decodeRequest(request, body, options);
+    if (isThenable(content)) content = await content;
+    const route = params && toParams(unlessRefusal('params', await params(...args)));
+    const decoded = toInput(gate.schemas.in, content, route, causes);
+    return input ? unlessRefusal('input', await input(decoded, ...args)) : decoded;
+  }
+
+  async function succeed(data: unknown, args: Args, report: Reporter): Promise<Reply> {
+    const reportCrash = (thrown: unknown): void => report(crashed(thrown).error, true);
+    let usual: Reply | undefined;
+    let status: number;
+    try {
+      // Made first, so that a stream that fails while `respond` runs has a listener.
+      const streamed = toStreamedContent(data, reportCrash);
+      if (isReply(data)) usual = toResponse(data);
+      status = usual?.status ?? statusOfData(data, options);
+      if (streamed) usual = { status, ...streamed };
+    } catch (thrown) {
+      return fail(crashed(thrown).error, args, report);
+    }
+    const shaped = respond && (await shape({ ok: true, data }, status, args, report));
+    if (shaped) return shaped;
+    if (usual && (isResponse(usual) || hasBody(status))) return usual;
+    if (usual) discard(usual);
+    try {
+      return hasBody(status) ? { status, ...toContent(data) } : toEmptyResponse(status);
+    } catch (thrown) {
+      return fail(crashed(thrown).error, args, report);
+    }
+  }
+
+  async function fail(failure: GateError, args: Args, report: Reporter): Promise<Reply> {
+    const problem = toProblem(failure, options, report);
+    const { status, error, headers } = problem;
+    const shaped = respond && (await shape({ ok: false, error }, status, args, report));
+    if (!shaped) return toProblemResponse(problem);
+    // `respond` is not shown the error's headers, so it could not have passed them on.
+    return isResponse(shaped) && shaped.status === status ? withHeaders(shaped, headers) : shaped;
+  }
+
+  type Plain = Parameters<NonNullable<typeof respond>>[0];
+  async function shape(
+    result: Plain,
+    status: number,
+    args: Args,
+    report: Reporter,
+  ): Promise<Reply | undefined> {
+    try {
+      const answer: unknown = await respond?.(result, status, ...args);
+      if (answer === undefined) return undefined;
+      if (isReply(answer)) return toResponse(answer);
+      const cause = isError(answer) ? { cause: answer } : {};
+      throw new TypeError('`respond` must return a Response or undefined', cause);
+    } catch (thrown) {
+      throwControlFlow(thrown, rethrowOf(gate));
+      return toCrashReply(thrown, report);
+    }
+  }
+
+  return async (request, args) => {
+    const report = createReporter(options, args);
+    const result = await call(args, (causes) => read(request, args, causes));
+    if (result.reply) return toHookReply(result.reply, report);
+    return result.ok ? succeed(result.data, args, report) : fail(result.error, args, report);
+  };
+}
+
+/** The reply that a hook gave or threw. */
+export function toHookReply(reply: unknown, report: Reporter): Reply {
+  try {
+    return toResponse(reply);
+  } catch (thrown) {
+    return toCrashReply(thrown, report);
+  }
+}
+
+/** A reported 500 that no hook has a say in. */
+export function toCrashReply(thrown: unknown, report: Reporter): HttpResponse {
+  const { error } = crashed(thrown);
+  report(error, true);
+  return toProblemResponse({ status: 500, error: toHiddenError(error), headers: {} });
+}
+
+/** Lets go of the stream behind a reply whose body will not be sent. */
+export function discard({ body }: Reply): void {
+  if (typeof body === 'object' && body && 'cancel' in body) silence(body.cancel());
+}
+
+function toResponse(reply: unknown): Response {
+  if (isResponse(reply)) return reply;
+  const { data, init } = reply as { data: unknown; init: ResponseInit | null };
+  const isEmpty = data === undefined || !hasBody(init?.status ?? 200);
+  return isEmpty ? new Response(null, init ?? {}) : Response.json(data, init ?? {});
+}
+
+function withHeaders(response: Response, headers: Record<string, string>): Response {
+  const missing = Object.entries(headers).filter(([name]) => !response.headers.has(name));
+  if (!missing.length || response.bodyUsed) return response;
+  const { status, statusText } = response;
+  return new Response(response.body, {
+    status,
+    statusText,
+    headers: [...response.headers, ...missing],
+  });
+}
+
+function bytesOf(body: Body): Uint8Array<ArrayBuffer> {
+  if (!('parsed' in body)) return body;
+  throw new TypeError("`verify` needs the body's bytes, but a body parser has consumed them");
+}
+
+function assertVerified(answer: unknown): void {
+  if (answer === true) return;
+  const unverified = Object.assign(new Error('The signature is not valid'), { status: 401 });
+  unlessRefusal('verify', isError(answer) ? answer : unverified);
+}
+
+function toParams(answer: unknown): object | undefined {
+  if (answer === undefined || answer === null) return undefined;
+  if (Object.prototype.toString.call(answer) === '[object Object]') return answer;
+  throw new TypeError('`params` must return an object with a key for each parameter');
+}

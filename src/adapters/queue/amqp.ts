@@ -1,0 +1,76 @@
+import { createCall, uncaught } from '../shared/call.js';
+import { charsetIn } from '../shared/decode.js';
+import type { AnyGate, HasContext } from '../shared/types.js';
+import { readMessage, type MessageOptions } from './message.js';
+import { judge, type QueueOptions } from './verdict.js';
+
+interface AmqpChannel<Message> {
+  ack: (message: Message) => void;
+  nack: (message: Message, allUpTo: boolean, requeue: boolean) => void;
+  reject?: (message: Message, requeue: boolean) => void;
+}
+
+interface AmqpOptions<C, Message> extends MessageOptions, QueueOptions<C, [message: Message]> {
+  /**
+   * How long to hold a message before it is requeued for another try.
+   * @default 1000
+   */
+  retryDelayMs?: number;
+}
+
+/**
+ * Makes an amqplib `consume` callback that acks, rejects or requeues each message. The handler's
+ * second argument is the message, unless `context` makes another.
+ *
+ * @example
+ * await channel.consume('orders', toAmqpHandler(channel, createOrder));
+ */
+export function toAmqpHandler<Message extends { content: Uint8Array }>(
+  channel: AmqpChannel<NoInfer<Message>>,
+  gate: AnyGate<unknown, [context: Message]>,
+  options?: AmqpOptions<unknown, Message> & { context?: undefined },
+): (message: Message | null) => Promise<void>;
+export function toAmqpHandler<C, Message extends { content: Uint8Array }>(
+  channel: AmqpChannel<Message>,
+  gate: AnyGate<unknown, [context: C]>,
+  options: AmqpOptions<C, Message> & HasContext,
+): (message: Message | null) => Promise<void>;
+export function toAmqpHandler<Message extends { content: Uint8Array }>(
+  channel: AmqpChannel<Message>,
+  gate: AnyGate<unknown, never>,
+  options: AmqpOptions<unknown, Message> = {},
+): (message: Message | null) => Promise<void> {
+  const { context, retryDelayMs = 1000 } = options;
+  const call = createCall(gate, { context, defaults: (args) => args });
+  return async (message) => {
+    if (!message) return;
+    const read = (): unknown => readMessage(message.content, options, declaredCharsetOf(message));
+    // amqplib ignores this promise, so control flow has nowhere to go and counts as a crash.
+    const { action } = judge(await call([message], read).catch(uncaught), options, [message]);
+    const requeue = action === 'retry';
+    if (requeue) await new Promise((resolve) => setTimeout(resolve, retryDelayMs));
+    try {
+      if (action === 'ack') channel.ack(message);
+      // From RabbitMQ 4.3, only a reject counts toward the delivery limit.
+      else if (channel.reject) channel.reject(message, requeue);
+      else channel.nack(message, false, requeue);
+    } catch {
+      // The channel has closed, and the broker has already put the message back.
+    }
+  };
+}
+
+function declaredCharsetOf(message: object): string | undefined {
+  const { contentType, contentEncoding } =
+    (message as { properties?: { contentType?: unknown; contentEncoding?: unknown } }).properties ??
+    {};
+  const declared = typeof contentType === 'string' ? charsetIn(contentType) : undefined;
+  if (declared || typeof contentEncoding !== 'string') return declared;
+  try {
+    // Some clients put the charset here, where others put "gzip" or "binary".
+    new TextDecoder(contentEncoding);
+    return contentEncoding;
+  } catch {
+    return undefined;
+  }
+}

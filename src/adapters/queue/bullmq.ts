@@ -1,0 +1,89 @@
+import { crashed, descendsFrom, isError } from '../../core/outcome.js';
+import { describeError, formatGateError } from '../../errors/format.js';
+import { isZodError } from '../../errors/issues.js';
+import type { GateResult } from '../../gate.js';
+import { createCall, rethrowOf, uncaught } from '../shared/call.js';
+import { createReporter } from '../shared/report.js';
+import type { AnyGate, HasContext } from '../shared/types.js';
+import { judge, type QueueOptions, type RetryOptions, type Verdict } from './verdict.js';
+
+interface AnyJob {
+  data: unknown;
+}
+
+/** What a hook can read of a job without naming BullMQ's own type. */
+interface JobBasics {
+  name: string;
+  id?: string | undefined;
+  attemptsMade: number;
+}
+
+type Args<Job> = [job: Job, token?: string, signal?: AbortSignal];
+
+/**
+ * Makes a BullMQ processor for `job.data`. The handler's second argument is the job, unless
+ * `context` makes another.
+ *
+ * @example
+ * new Worker('orders', toBullProcessor(createOrder), { connection });
+ */
+export function toBullProcessor<T, Job extends AnyJob = AnyJob>(
+  gate: AnyGate<T, [context: Job]>,
+  options?: RetryOptions<Args<Job & JobBasics>> & { context?: undefined },
+): (...args: Args<Job>) => Promise<T>;
+export function toBullProcessor<T, C, Job extends AnyJob = AnyJob>(
+  gate: AnyGate<T, [context: C]>,
+  options: QueueOptions<C, Args<Job & JobBasics>> & HasContext,
+): (...args: Args<Job>) => Promise<T>;
+export function toBullProcessor<T>(
+  gate: AnyGate<T, never>,
+  options: QueueOptions<unknown, Args<AnyJob & JobBasics>> = {},
+): (...args: Args<AnyJob>) => Promise<T> {
+  const { context } = options;
+  const call = createCall(gate, { context, defaults: ([job]) => [job], isSignal: isBullSignal });
+  const unlessSignal = (thrown: unknown): GateResult<T> => {
+    if (isBullSignal(thrown) || rethrowOf(gate)(thrown)) throw thrown;
+    return uncaught(thrown);
+  };
+
+  // BullMQ gives a signal only to a processor that names all three parameters.
+  return async (job, token, signal) => {
+    const args: Args<AnyJob & JobBasics> = [job as AnyJob & JobBasics, token, signal];
+    const verdict = judge(await call(args, () => job.data).catch(unlessSignal), options, args);
+    if (verdict.action !== 'ack') throw toBullError(verdict);
+    try {
+      // BullMQ would find this out itself, and run the job again.
+      JSON.stringify(verdict.data);
+      return verdict.data;
+    } catch (cause) {
+      const reason = `BullMQ cannot store the result: ${describeError(crashed(cause).error.error)}`;
+      const { error } = crashed(new TypeError(reason));
+      createReporter(options, args)(error, true);
+      throw toBullError({ action: 'reject', error });
+    }
+  };
+}
+
+function toBullError({
+  action,
+  error: failure,
+}: Exclude<Verdict<never>, { action: 'ack' }>): Error {
+  if (failure.kind === 'handler' && action === 'retry') {
+    return failure.error;
+  }
+  // BullMQ knows its own class by this name too, which saves importing it.
+  const name = action === 'reject' ? 'UnrecoverableError' : 'Error';
+  return Object.assign(new Error(formatGateError(failure), { cause: failure.error }), { name });
+}
+
+const SIGNAL_CLASSES = ['DelayedError', 'WaitingError', 'WaitingChildrenError'];
+
+// What BullMQ's worker takes as "this job has moved", not as a failure.
+function isBullSignal(thrown: unknown): boolean {
+  if (!isError(thrown)) return false;
+  const isOfClass = (name: string): boolean => thrown.name === name || descendsFrom(thrown, name);
+  return (
+    SIGNAL_CLASSES.some(isOfClass) ||
+    (!isZodError(thrown) && thrown.message === 'bullmq:rateLimitExceeded')
+  );
+}

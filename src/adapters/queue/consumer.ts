@@ -1,0 +1,30 @@
+import { createCall } from '../shared/call.js';
+import type { AnyGate, HasContext } from '../shared/types.js';
+import { readMessage, type MessageOptions } from './message.js';
+import { judge, type QueueOptions, type RetryOptions, type Verdict } from './verdict.js';
+
+type Args<Rest extends unknown[]> = [body: unknown, ...rest: Rest];
+
+/**
+ * Makes a consumer for any broker: it decodes a message's body, calls the gate and says what to do
+ * with the message. Further arguments go to the handler, unless `context` makes one of them.
+ *
+ * @example
+ * const { action } = await toConsumer(createOrder)(message.body);
+ */
+export function toConsumer<T, Rest extends unknown[]>(
+  gate: AnyGate<T, Rest>,
+  options?: MessageOptions & NoInfer<RetryOptions<Args<Rest>>> & { context?: undefined },
+): (body: unknown, ...rest: Rest) => Promise<Verdict<T>>;
+export function toConsumer<T, C, Rest extends unknown[] = unknown[]>(
+  gate: AnyGate<T, [context: C]>,
+  options: MessageOptions & QueueOptions<C, Args<Rest>> & HasContext,
+): (body: unknown, ...rest: Rest) => Promise<Verdict<T>>;
+export function toConsumer<T>(
+  gate: AnyGate<T, never>,
+  options: MessageOptions & QueueOptions<unknown, Args<unknown[]>> = {},
+): (body: unknown, ...rest: unknown[]) => Promise<Verdict<T>> {
+  const call = createCall(gate, { context: options.context, defaults: (args) => args.slice(1) });
+  return async (...args) =>
+    judge(await call(args, () => readMessage(args[0], options)), options, args);
+}

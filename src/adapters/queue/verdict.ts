@@ -1,0 +1,32 @@
+import { isWorthRetrying } from '../../errors/fault.js';
+import type { GateError, GateResult } from '../../gate.js';
+import { consult, createReporter, type ReportOptions } from '../shared/report.js';
+import type { AdapterOptions, ContextAnswer } from '../shared/types.js';
+
+/** What to do with a message. */
+export type Verdict<T> =
+  { action: 'ack'; data: T } | { action: 'retry' | 'reject'; error: GateError };
+
+export interface RetryOptions<Args extends unknown[]> extends ReportOptions<Args> {
+  /**
+   * Whether to try a failed message again. `undefined` keeps the usual answer.
+   * @default true for a crash, and for a returned error whose status is 408, 429, or 500 or more
+   */
+  retry?: (error: GateError) => boolean | undefined;
+}
+
+export interface QueueOptions<C, Args extends unknown[]>
+  extends AdapterOptions<ContextAnswer<NoInfer<C>>, Args>, RetryOptions<Args> {}
+
+export function judge<T, Args extends unknown[]>(
+  result: GateResult<T>,
+  options: RetryOptions<Args>,
+  args: Args,
+): Verdict<T> {
+  if (result.ok) return { action: 'ack', data: result.data };
+  const { error } = result;
+  const report = createReporter(options, args);
+  report(error, true);
+  const retry = consult(() => options.retry?.(error), report) ?? isWorthRetrying(error);
+  return { action: retry ? 'retry' : 'reject', error };
+}

@@ -1,0 +1,127 @@
+import { beforeEach, describe, expect, it, vi } from 'vitest';
+import * as z from 'zod';
+import { toAction, toFormAction } from '../../../src/adapters/action/index.js';
+import { toFetchHandler, toNodeHandler } from '../../../src/adapters/http/index.js';
+import { toAmqpHandler, toBullProcessor, toConsumer } from '../../../src/adapters/queue/index.js';
+import { withGate } from '../../../src/index.js';
+import { captureLog, post, withStatus } from '../../support/adapters.js';
+import { raise } from '../../support/gates.js';
+import { listen } from '../../support/node.js';
+
+/** Sends `{}` through an adapter, and says in a word what came of it. */
+type Send = (gate: never, options: never) => Promise<unknown>;
+
+const said = (result: { ok: boolean; error?: { message: string } }) =>
+  result.error?.message === 'Something went wrong' ? 'hidden' : (result.error?.message ?? 'ok');
+const message = { content: Buffer.from('{}') };
+
+const adapters: Record<string, Send> = {
+  toFetchHandler: async (gate, options) => (await toFetchHandler(gate, options)(post('{}'))).status,
+  async toNodeHandler(gate, options) {
+    const url = await listen(toNodeHandler(gate, options));
+    const headers = { 'content-type': 'application/json' };
+    return (await fetch(url, { method: 'POST', body: '{}', headers })).status;
+  },
+  toAction: async (gate, options) => said(await toAction(gate, options)({})),
+  toFormAction: async (gate, options) =>
+    said(await toFormAction(gate, options)(null, new FormData())),
+  toConsumer: async (gate, options) => (await toConsumer(gate, options)('{}')).action,
+  toBullProcessor: (gate, options) =>
+    toBullProcessor(
+      gate,
+      options,
+    )({ data: {} }).catch((error) => (error.name === 'UnrecoverableError' ? 'reject' : 'retry')),
+  // With no `reject`, as some wrappers of amqplib's channel have none.
+  toAmqpHandler: (gate, options) =>
+    new Promise((resolve) => {
+      const channel = {
+        ack: () => resolve('ack'),
+        nack: (_message: unknown, _all: boolean, again: boolean) =>
+          resolve(again ? 'retry' : 'reject'),
+      };
+      void toAmqpHandler(channel, gate, { ...(options as object), retryDelayMs: 0 })(message);
+    }),
+};
+
+const DEEDS = {
+  'returns an Error': () => withStatus(403),
+  'throws an Error': raise(withStatus(403)),
+  'returns a Response': () => new Response(null, { status: 402 }),
+  'throws a Response': () => raise(new Response(null, { status: 402 }))(),
+};
+
+// What comes of each deed, in the order above.
+const TABLE: [adapter: string, hooks: string[], outcomes: unknown[]][] = [
+  ['toFetchHandler', ['context', 'params', 'input'], [403, 500, 402, 'thrown on']],
+  ['toFetchHandler', ['verify'], [403, 500, 401, 'thrown on']],
+  ['toNodeHandler', ['context', 'params', 'input'], [403, 500, 402, 402]],
+  ['toNodeHandler', ['verify'], [403, 500, 401, 402]],
+  ['toAction', ['context'], ['Told', 'hidden', 'hidden', 'thrown on']],
+  ['toFormAction', ['context'], ['Told', 'hidden', 'hidden', 'thrown on']],
+  ['toConsumer', ['context'], ['reject', 'retry', 'retry', 'thrown on']],
+  ['toBullProcessor', ['context'], ['reject', 'retry', 'retry', 'retry']],
+  ['toAmqpHandler', ['context'], ['reject', 'retry', 'retry', 'retry']],
+];
+
+const gateOf = (handler: () => unknown) =>
+  withGate({ in: z.object({ note: z.string().optional() }), out: z.unknown() }, handler) as never;
+
+let log: () => string;
+beforeEach(() => {
+  log = captureLog();
+});
+
+describe.each(
+  TABLE.flatMap(([adapter, hooks, outcomes]) => hooks.map((hook) => ({ adapter, hook, outcomes }))),
+)('$hook in $adapter', ({ adapter, hook, outcomes }) => {
+  it.each(Object.entries(DEEDS).map(([name, deed], at) => ({ name, deed, outcome: outcomes[at] })))(
+    'keeps the handler from running when it $name: $outcome',
+    async ({ deed, outcome }) => {
+      const handler = vi.fn();
+      for (const act of [deed, async () => deed()]) {
+        const sending = adapters[adapter]!(gateOf(handler), { [hook]: act } as never);
+        expect(await sending.catch(() => 'thrown on')).toBe(outcome);
+      }
+      expect(handler).not.toHaveBeenCalled();
+      if ([500, 'hidden', 'retry'].includes(outcome as never))
+        expect(log()).toMatch(/Told|status 402/);
+    },
+  );
+});
+
+describe.each(Object.entries(adapters))('%s', (_name, send) => {
+  it.each([null, false])('takes %o as an ordinary context', async (context) => {
+    const handler = vi.fn();
+    await send(gateOf(handler), { context: () => context } as never);
+    expect(handler.mock.calls).toEqual([[{}, context]]);
+  });
+
+  it("gives the framework's arguments only to an `onError` that declares them", async () => {
+    const heard: unknown[][] = [];
+    const context = vi.fn();
+    for (const onError of [
+      (...args: unknown[]) => heard.push(args),
+      (error: unknown, ...rest: unknown[]) => heard.push([error, ...rest]),
+      (error: unknown, first: unknown, ...rest: unknown[]) => heard.push([error, first, ...rest]),
+    ]) {
+      await send(gateOf(raise('boom')), { context, onError } as never);
+    }
+    const given = context.mock.lastCall!;
+    expect(heard.map((args) => args.length)).toEqual([1, 1, given.length + 1]);
+    expect(heard[2]![1]).toBe(given[0]);
+  });
+});
+
+it("applies the gate's `rethrow` to `context`", async () => {
+  const gate = withGate({ in: z.any(), out: z.any() }, () => 1, { rethrow: (it) => it === 'own' });
+  await expect(toAction(gate, { context: raise('own') })(1)).rejects.toBe('own');
+});
+
+it('gives `decode` only the body', async () => {
+  const decode = vi.fn(() => ({}));
+  await toConsumer(
+    gateOf(() => 1),
+    { decode },
+  )('x', 'secret');
+  expect(decode.mock.calls).toEqual([['x']]);
+});
