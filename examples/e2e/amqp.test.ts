@@ -1,5 +1,5 @@
 import { connect, type ConsumeMessage } from 'amqplib';
-import { withGateAsync } from 'r-gatekeeper';
+import { formatGateError, withGateAsync } from 'r-gatekeeper';
 import { toAmqpHandler } from 'r-gatekeeper/queue';
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
@@ -106,4 +106,50 @@ it('requeues a thrown Response like any crash, after a second', async () => {
   await expect.poll(() => redelivered).toEqual([false, true]);
   expect(timers).toHaveBeenCalledWith(expect.any(Function), 1000);
   expect(onError.mock.calls).toMatchObject([[{ kind: 'handler', thrown: true }]]);
+});
+
+it('retries by `reject` up to the delivery limit, and then dead-letters', async () => {
+  const connection = await connect(url);
+  onTestFinished(() => connection.close());
+  const channel = await connection.createChannel();
+  await channel.assertQueue('limited.dead');
+  await channel.assertQueue('limited', {
+    deadLetterExchange: '',
+    deadLetterRoutingKey: 'limited.dead',
+    arguments: { 'x-queue-type': 'quorum', 'x-delivery-limit': 2 },
+  });
+  const [reject, nack] = [vi.spyOn(channel, 'reject'), vi.spyOn(channel, 'nack')];
+  const gate = withGateAsync({ in: z.number(), out: z.void() }, () => Promise.reject(new Error()));
+  await channel.consume('limited', toAmqpHandler(channel, gate, { onError() {}, retryDelayMs: 0 }));
+  channel.sendToQueue('limited', Buffer.from('1'));
+  await expect
+    .poll(() => channel.get('limited.dead'))
+    .toMatchObject({ properties: { headers: { 'x-first-death-reason': 'delivery_limit' } } });
+  expect(reject.mock.calls.map(([, requeue]) => requeue)).toEqual([true, true, true]);
+  expect(nack).not.toHaveBeenCalled();
+});
+
+it.each([
+  ['latin1', { contentType: 'application/json; charset=ISO-8859-1' }, 'René'],
+  ['latin1', { contentEncoding: 'windows-1252' }, 'René'],
+  ['utf8', { contentType: 'application/json', contentEncoding: 'binary' }, 'René'],
+  ['latin1', {}, 'Invalid input: The text is not valid UTF-8'],
+  [
+    'utf8',
+    { contentType: 'application/json; charset=klingon' },
+    'Invalid input: The charset "klingon" is not supported',
+  ],
+] as const)('reads %s that is declared as %j', async (encoding, properties, expected) => {
+  const connection = await connect(url);
+  onTestFinished(() => connection.close());
+  const channel = await connection.createChannel();
+  const { queue } = await channel.assertQueue('');
+  const heard: string[] = [];
+  const gate = withGateAsync({ in: z.string(), out: z.number() }, (text) => heard.push(text));
+  await channel.consume(
+    queue,
+    toAmqpHandler(channel, gate, { onError: (error) => heard.push(formatGateError(error)) }),
+  );
+  channel.sendToQueue(queue, Buffer.from('"René"', encoding), properties);
+  await expect.poll(() => heard).toEqual([expected]);
 });

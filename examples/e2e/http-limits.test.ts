@@ -1,102 +1,180 @@
 import { once } from 'node:events';
+import { request } from 'node:http';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterEach, beforeAll, expect, it } from 'vitest';
+import { gzipSync } from 'node:zlib';
+import { afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { startServer } from './support/processes.js';
 
 const MIB = 2 ** 20;
 
-let server: Awaited<ReturnType<typeof startServer>>;
-beforeAll(async () => {
-  server = await startServer('e2e/support/limits-server.ts', ['--max-old-space-size=512']);
-});
-
-async function post(path: string, body: string) {
-  const response = await fetch(server.url + path, {
-    method: 'POST',
-    body,
-    headers: { 'content-type': 'application/json' },
+describe.each(['hono', 'express', 'fastify', 'node:http'])('%s', (name) => {
+  let server: Awaited<ReturnType<typeof startServer>>;
+  beforeAll(async () => {
+    server = await startServer('e2e/support/limits-server.ts', { SERVER: name }, [
+      '--max-old-space-size=512',
+    ]);
   });
-  return { status: response.status, text: await response.text() };
-}
 
-async function open(headers: string) {
-  const socket = connect(server.port, '127.0.0.1');
-  await once(socket, 'connect');
-  let received = '';
-  socket.on('data', (chunk) => (received += chunk)).on('error', () => {});
-  socket.write(
-    `POST /json HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n${headers}\r\n\r\n`,
+  async function post(path: string, body: BodyInit, headers = {}) {
+    const response = await fetch(server.url + path, {
+      method: 'POST',
+      body,
+      headers: { 'content-type': 'application/json', ...headers },
+    });
+    return { status: response.status, text: await response.text() };
+  }
+
+  async function open(headers: string) {
+    const socket = connect(server.port, '127.0.0.1');
+    await once(socket, 'connect');
+    let received = '';
+    socket.on('data', (chunk) => (received += chunk)).on('error', () => {});
+    socket.write(
+      `POST /json HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n${headers}\r\n\r\n`,
+    );
+    return { socket, received: () => received };
+  }
+
+  afterEach(async () => {
+    expect(await post('/json', '1')).toEqual({ status: 200, text: '1' });
+    expect(server.errors()).toBe('');
+    expect(server.output()).not.toMatch(/^(crash|output)/m);
+  });
+
+  it('answers a body that does not end with 413', async () => {
+    const { socket, received } = await open('Transfer-Encoding: chunked');
+    for (let chunk = 0; chunk < 500 && !received(); chunk++) {
+      socket.write(`10000\r\n${' '.repeat(0x10000)}\r\n`);
+      await sleep(2);
+    }
+    await expect.poll(received).toMatch(/^HTTP\/1.1 413[^]*limit is 1048576 bytes/);
+    socket.destroy();
+  });
+
+  it.each([
+    [10 ** 12, /^HTTP\/1.1 413/],
+    [3, /^HTTP\/1.1 400/],
+  ])('answers a false Content-Length of %i', async (length, answer) => {
+    const { socket, received } = await open(`Content-Length: ${length}`);
+    socket.write('[1, 2, 3]');
+    await expect.poll(received).toMatch(answer);
+    socket.destroy();
+  });
+
+  it("takes a hang-up in mid-body as the client's fault", async () => {
+    const { socket } = await open('Content-Length: 100');
+    socket.write('[1, ');
+    await sleep(100);
+    socket.destroy();
+    await expect.poll(server.output).toContain('input: The body ended early');
+  });
+
+  it('reads chunks that split a character', async () => {
+    const { socket, received } = await open('Content-Length: 5');
+    for (const byte of Buffer.from('"€"')) {
+      socket.write(Uint8Array.of(byte));
+      await sleep(10);
+    }
+    await expect.poll(received).toMatch(/^HTTP\/1.1 200[^]*"€"/);
+    socket.destroy();
+  });
+
+  const filled = (item: string) =>
+    `[${Array(Math.floor((MIB - 1) / (item.length + 1))).fill(item)}]`;
+
+  it.each([
+    ['20,000 levels', '/json', '['.repeat(20_000) + ']'.repeat(20_000), 'limit is 256 levels'],
+    ['1 MiB of empty objects', '/rows', filled('{}'), '"path":[0,"a"]'],
+    ['1 MiB of empty objects, on a refined schema', '/refined', filled('{}'), '"path":[0,"a"]'],
+    [
+      'a record of empty objects',
+      '/record',
+      JSON.stringify({ ...Array(90_000).fill({}) }),
+      '"path":["0","a"]',
+    ],
+    ['1 MiB of strings that fail five checks each', '/checks', filled('""'), '"path":[0]'],
+  ])('gives a small 400 to %s, cold and hot', async (_name, path, body, named) => {
+    for (const warmUps of [0, 120]) {
+      for (let call = 0; call < warmUps; call++) await post(path, `[${Array(1001).fill(0)}]`);
+      const { status, text } = await post(path, body);
+      expect(status).toBe(400);
+      expect(text).toContain(named);
+      expect(text.length).toBeLessThan(20_000);
+    }
+  });
+
+  it('names the one bad row of a large import', async () => {
+    const row = Object.fromEntries([...'abcdefghij'].map((key) => [key, 'x']));
+    const rows = Array.from({ length: 10_000 }, (_, index) =>
+      index === 9876 ? { ...row, g: 1 } : row,
+    );
+    const { text } = await post('/rows', JSON.stringify(rows));
+    expect(JSON.parse(text).issues).toMatchObject([{ path: [9876, 'g'] }]);
+  });
+
+  it.each(['keep-alive', 'close'])(
+    'gets a 413 to a client that reads only when it has sent all: %s',
+    async (connection) => {
+      const status = await new Promise((resolve, reject) => {
+        const headers = { 'content-type': 'application/json', connection };
+        request(`${server.url}/json`, { method: 'POST', headers, agent: false })
+          .on('response', (response) => resolve(response.resume().statusCode))
+          .on('error', reject)
+          .end(' '.repeat(name === 'hono' ? MIB + 1 : 20 * MIB));
+      });
+      expect(status).toBe(413);
+    },
   );
-  return { socket, received: () => received };
-}
 
-afterEach(async () => {
-  expect(await post('/json', '1')).toEqual({ status: 200, text: '1' });
-  expect(server.errors()).toBe('');
-  expect(server.output()).not.toMatch(/^(handler|output)/m);
-});
+  const form = { 'content-type': 'application/x-www-form-urlencoded' };
+  it.each<[string, BodyInit, object, number, string]>([
+    ['UTF-16', Buffer.from('\ufeff"é"', 'utf16le'), {}, 200, '"é"'],
+    [
+      'a declared charset',
+      Buffer.from('"\x80"', 'latin1'),
+      { 'content-type': 'application/json; charset=cp1252' },
+      200,
+      '"€"',
+    ],
+    ['bad bytes', Buffer.from('"\xe9"', 'latin1'), {}, 400, 'not valid UTF-8'],
+    ['a bad escape', 'a=%E9', form, 400, 'not valid UTF-8'],
+    [
+      'an unknown charset',
+      '1',
+      { 'content-type': 'application/json; charset=klingon' },
+      415,
+      'klingon',
+    ],
+    ['gzip', gzipSync('1'), { 'content-encoding': 'gzip' }, 415, 'Content-Encoding'],
+    ['JSON that ends early', '[1', {}, 400, 'ends early'],
+  ])('answers %s', async (_name, body, headers, status, text) => {
+    expect(await post('/json', body, headers)).toEqual({
+      status,
+      text: expect.stringContaining(text),
+    });
+  });
 
-it('answers a body that does not end with 413', async () => {
-  const { socket, received } = await open('Transfer-Encoding: chunked');
-  for (let chunk = 0; chunk < 500 && !received(); chunk++) {
-    socket.write(`10000\r\n${' '.repeat(0x10000)}\r\n`);
-    await sleep(2);
-  }
-  await expect.poll(received).toMatch(/^HTTP\/1.1 413[^]*limit is 1048576 bytes/);
-  socket.destroy();
-});
+  it('streams no faster than a client reads, and stops when it hangs up', async () => {
+    const stateNow = async () => (await fetch(`${server.url}/stream-state`)).json();
+    const socket = connect(server.port, '127.0.0.1');
+    socket.write('GET /stream HTTP/1.1\r\nHost: localhost\r\n\r\n');
+    await once(socket, 'readable');
+    await sleep(500);
+    const { made, isStopped } = await stateNow();
+    expect([made > 0, made < 1000, isStopped]).toEqual([true, true, false]);
+    socket.destroy();
+    await expect.poll(stateNow).toMatchObject({ isStopped: true });
+    expect((await stateNow()).made).toBeLessThan(1000);
+  });
 
-it.each([
-  [10 ** 12, /^HTTP\/1.1 413/],
-  [3, /^HTTP\/1.1 400/],
-])('answers a false Content-Length of %i', async (length, answer) => {
-  const { socket, received } = await open(`Content-Length: ${length}`);
-  socket.write('[1, 2, 3]');
-  await expect.poll(received).toMatch(answer);
-  socket.destroy();
-});
-
-it("takes a hang-up in mid-body as the client's fault", async () => {
-  const { socket } = await open('Content-Length: 100');
-  socket.write('[1, ');
-  await sleep(100);
-  socket.destroy();
-  await expect.poll(server.output).toContain('input: The body ended early');
-});
-
-it('reads chunks that split a character', async () => {
-  const { socket, received } = await open('Content-Length: 5');
-  for (const byte of Buffer.from('"€"')) {
-    socket.write(Uint8Array.of(byte));
-    await sleep(10);
-  }
-  await expect.poll(received).toMatch(/^HTTP\/1.1 200[^]*"€"/);
-  socket.destroy();
-});
-
-const filled = (item: string) => `[${Array(Math.floor((MIB - 1) / (item.length + 1))).fill(item)}]`;
-
-it.each([
-  ['20,000 levels', '/json', '['.repeat(20_000) + ']'.repeat(20_000), 'limit is 256 levels'],
-  ['1 MiB of empty objects', '/rows', filled('{}'), '"path":[0,"a"]'],
-  ['1 MiB of empty objects, on a refined schema', '/refined', filled('{}'), '"path":[0,"a"]'],
-  ['1 MiB of strings that fail five checks each', '/checks', filled('""'), '"path":[0]'],
-])('gives a small 400 to %s, cold and hot', async (_name, path, body, named) => {
-  for (const warmUps of [0, 120]) {
-    for (let call = 0; call < warmUps; call++) await post(path, `[${Array(1001).fill(0)}]`);
-    const { status, text } = await post(path, body);
-    expect(status).toBe(400);
-    expect(text).toContain(named);
-    expect(text.length).toBeLessThan(20_000);
-  }
-});
-
-it('names the one bad row of a large import', async () => {
-  const row = Object.fromEntries([...'abcdefghij'].map((key) => [key, 'x']));
-  const rows = Array.from({ length: 10_000 }, (_, index) =>
-    index === 9876 ? { ...row, g: 1 } : row,
-  );
-  const { text } = await post('/rows', JSON.stringify(rows));
-  expect(JSON.parse(text).issues).toMatchObject([{ path: [9876, 'g'] }]);
+  it("keeps a line break in a file's name or a header's value as text", async () => {
+    const [file, refusal] = [
+      await fetch(`${server.url}/file`),
+      await fetch(`${server.url}/header`),
+    ];
+    expect([await file.text(), refusal.status]).toEqual(['hi', 429]);
+    expect(file.headers.get('content-disposition')).toContain('a%0D%0AX-Forged');
+    expect([file, refusal].filter(({ headers }) => headers.has('x-forged'))).toEqual([]);
+  });
 });

@@ -1,16 +1,32 @@
+import { createHmac } from 'node:crypto';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { startServer } from './support/processes.js';
 
-describe.each(['express', 'fastify', 'hono'])('%s', (name) => {
-  let server: Awaited<ReturnType<typeof startServer>>;
-  beforeAll(async () => {
-    server = await startServer(`http/${name}.ts`);
-  });
+const WEBHOOK_SECRET = 'shared secret';
 
-  async function ask(path: string, init: RequestInit = {}) {
+describe.each([
+  { name: 'express', env: {} },
+  { name: 'express', env: { BODY_PARSERS: '1' } },
+  { name: 'fastify', env: {} },
+  { name: 'hono', env: {} },
+])('$name $env', ({ name, env }) => {
+  let server: Awaited<ReturnType<typeof startServer>>;
+  const cookies: Record<string, string> = { nobody: '' };
+
+  async function ask(
+    method: string,
+    path: string,
+    { user = 'ann', body, headers = {} }: { user?: string; body?: unknown; headers?: object } = {},
+  ) {
+    const isForm = body instanceof FormData || body instanceof URLSearchParams;
     const response = await fetch(server.url + path, {
-      ...init,
-      headers: { authorization: 'Bearer ann', ...init.headers },
+      method,
+      body: isForm || typeof body === 'string' ? body : JSON.stringify(body),
+      headers: {
+        cookie: cookies[user],
+        ...(body && !isForm ? { 'content-type': 'application/json' } : {}),
+        ...headers,
+      },
     });
     const text = await response.text();
     const type = response.headers.get('content-type')?.split(';')[0];
@@ -18,87 +34,162 @@ describe.each(['express', 'fastify', 'hono'])('%s', (name) => {
       status: response.status,
       type,
       body: type?.endsWith('json') ? JSON.parse(text) : text,
+      headers: response.headers,
     };
   }
-  const post = (body: BodyInit, headers = {}) =>
-    ask('/orders', {
-      method: 'POST',
+  const signIn = (name: string, password = 'tea') =>
+    ask('POST', '/sign-in', { user: 'nobody', body: { name, password } });
+  const order = (sku = 'tea', qty = 2, user = 'ann') =>
+    ask('POST', '/orders', { user, body: { items: [{ sku, qty }] } });
+  const pay = (body: string, secret = WEBHOOK_SECRET) =>
+    ask('POST', '/payments', {
       body,
-      headers: { 'content-type': 'application/json', ...headers },
+      headers: { 'x-signature': createHmac('sha256', secret).update(body).digest('hex') },
     });
-  const order = (id: string, sku = 'tea', qty = 2) => JSON.stringify({ id, items: [{ sku, qty }] });
 
-  it('places, reads and cancels an order: 200, 204 and 404', async () => {
-    expect(await post(order('a'))).toEqual({
-      status: 200,
-      type: 'application/json',
-      body: { id: 'a', total: 900 },
+  beforeAll(async () => {
+    server = await startServer(`http/${name}.ts`, { ...env, WEBHOOK_SECRET });
+    for (const user of ['ann', 'bob', 'cy', 'admin']) {
+      const pairs = (await signIn(user)).headers.getSetCookie().map((line) => line.split(';')[0]);
+      cookies[user] = pairs.join('; ');
+    }
+  });
+
+  it('signs in with two cookies, which hold a line break as text', async () => {
+    const { body, headers } = await signIn('Zoë\r\nX: 1');
+    expect(body).toEqual({ name: 'Zoë\r\nX: 1' });
+    expect(headers.getSetCookie()).toEqual([
+      expect.stringMatching(/^session=[\w-]{36}; .*HttpOnly/),
+      expect.stringMatching(/^name=Zo%C3%AB%0D%0AX%3A%201; /),
+    ]);
+    const refused = await signIn('ann', 'gin');
+    expect([refused.status, refused.body.code, refused.headers.getSetCookie()]).toEqual([
+      401,
+      'bad_password',
+      [],
+    ]);
+  });
+
+  it('makes, reads, changes and cancels an order by its numeric id', async () => {
+    const made = await order();
+    const { id } = made.body;
+    expect(made).toMatchObject({ status: 201, type: 'application/json', body: { total: 900 } });
+    const path = made.headers.get('location')!;
+    expect(path).toBe(`/orders/${id}`);
+    expect((await ask('GET', `${path}?id=999&utm=20%deal`)).body).toEqual({
+      id,
+      status: 'new',
+      total: 900,
     });
-    expect((await ask('/orders/a?withItems=false&id=b')).body).toEqual({ id: 'a', total: 900 });
-    expect((await ask('/orders/a?withItems=true')).body.items).toEqual([{ sku: 'tea', qty: 2 }]);
-    expect((await ask('/orders/a', { headers: { authorization: 'Bearer bob' } })).status).toBe(404);
-    expect(await ask('/orders/a', { method: 'DELETE' })).toEqual({ status: 204, body: '' });
-    expect(await ask('/orders/a')).toEqual({
+    expect((await ask('GET', `${path}?withItems=true`)).body.items).toEqual([
+      { sku: 'tea', qty: 2 },
+    ]);
+    expect((await ask('PATCH', path, { body: { id: 999, label: 'Gift' } })).body).toMatchObject({
+      id,
+      label: 'Gift',
+    });
+    expect((await ask('GET', path, { user: 'bob' })).status).toBe(404);
+    expect(await ask('DELETE', path)).toMatchObject({ status: 204, body: '' });
+    expect(await ask('GET', path)).toMatchObject({
       status: 404,
       type: 'application/problem+json',
-      body: { title: 'Not Found', status: 404, detail: 'No such order', issues: [] },
+      body: {
+        title: 'Not Found',
+        status: 404,
+        detail: 'No such order',
+        code: 'no_order',
+        issues: [],
+      },
     });
   });
 
-  it('names the bad field of a body or query: 400 and 422', async () => {
+  it('takes a signed webhook, filters a list, and sends a CSV', async () => {
+    const [small, large] = [(await order('tea', 1, 'cy')).body, (await order('tea', 9, 'cy')).body];
+    const payment = `{ "orderId" :\t${large.id} }`;
+    expect((await pay(payment, 'another secret')).status).toBe(401);
+    expect((await ask('POST', '/payments', { body: payment })).status).toBe(401);
+    const list = async (query: string) =>
+      (await ask('GET', `/orders${query}`, { user: 'cy' })).body.map(
+        ({ id }: { id: number }) => id,
+      );
+    expect(await list('?status=paid')).toEqual([]);
+    expect((await pay(payment)).status).toBe(204);
+    expect(await list('?status=paid')).toEqual([large.id]);
+    expect(await list('?status=paid&status=new&minTotal=')).toEqual([small.id, large.id]);
+    expect(await list('?minTotal=1000')).toEqual([large.id]);
+
+    const csv = await ask('GET', '/orders.csv?status=paid', { user: 'admin' });
+    expect(csv).toMatchObject({
+      status: 200,
+      type: 'text/csv',
+      body: `id,total\r\n${large.id},4050\r\n`,
+    });
+    expect(csv.headers.get('content-disposition')).toBe('attachment; filename="paid-orders.csv"');
+  });
+
+  it('refuses by session and by role before validation: 401 and 403', async () => {
+    const stranger = await ask('POST', '/orders', { user: 'nobody', body: {} });
+    expect([stranger.status, stranger.headers.get('www-authenticate')]).toEqual([401, 'Cookie']);
+    expect(await ask('GET', '/orders.csv?status=x')).toMatchObject({
+      status: 403,
+      body: { code: 'not_admin' },
+    });
+    expect((await ask('GET', '/orders.csv?status=x', { user: 'admin' })).status).toBe(400);
+  });
+
+  it('names the bad field of a body, query or path: 400 and 422', async () => {
     const failure = (status: number, ...path: unknown[]) => ({
       status,
       body: { issues: [{ path }] },
     });
-    expect(await post(order('b', 'tea', 0))).toMatchObject(failure(400, 'items', 0, 'qty'));
-    expect(await ask('/orders/b?withItems=maybe')).toMatchObject(failure(400, 'withItems'));
-    expect(await post(order('b', 'gin'))).toMatchObject(failure(422, 'items', 0, 'sku'));
-  });
-
-  it('answers malformed JSON with 400 and no stack', async () => {
-    const { status, body } = await post('{');
-    expect(status).toBe(400);
-    expect(JSON.stringify(body)).not.toContain('node_modules');
-  });
-
-  it('refuses a stranger before validation: 401', async () => {
-    expect(await post('{}', { authorization: '' })).toMatchObject({
-      status: 401,
-      body: { detail: 'Send a bearer token' },
-    });
+    expect(await order('tea', 0)).toMatchObject(failure(400, 'items', 0, 'qty'));
+    expect(await ask('GET', '/orders/1?withItems=maybe')).toMatchObject(failure(400, 'withItems'));
+    expect(await ask('GET', '/orders/one')).toMatchObject(failure(400, 'id'));
+    expect(await order('gin')).toMatchObject(failure(422, 'items', 0, 'sku'));
   });
 
   it.each([
     ['a crash', 'broken', /Handler threw: Price service unreachable\n +at .*prices/],
     ['a bad output', 'mispriced', /Invalid output: total: Too small/],
   ])('logs %s, and tells the client nothing: 500', async (_name, sku, logged) => {
-    expect(await post(order('c', sku))).toEqual({
+    expect((await order(sku)).body).toEqual({
+      title: 'Internal Server Error',
       status: 500,
-      type: 'application/problem+json',
-      body: {
-        title: 'Internal Server Error',
-        status: 500,
-        detail: 'Something went wrong',
-        issues: [],
-      },
+      detail: 'Something went wrong',
+      issues: [],
     });
     await expect.poll(server.errors).toMatch(logged);
   });
 
-  if (name !== 'hono') return;
-
-  it('refuses a large or foreign body: 413 and 415', async () => {
-    expect((await post(' '.repeat(2 ** 20 + 1))).status).toBe(413);
-    expect((await post(order('d'), { 'content-type': 'text/plain' })).status).toBe(415);
+  it('refuses a body that is malformed, large or of a type that the route does not take', async () => {
+    // Behind its body parsers, Express gives the first two answers itself.
+    expect((await ask('POST', '/orders', { body: '{' })).status).toBe(400);
+    expect((await ask('POST', '/orders', { body: ' '.repeat(2 ** 20 + 1) })).status).toBe(413);
+    expect(
+      (await ask('POST', '/orders', { body: '{}', headers: { 'content-type': 'text/plain' } }))
+        .status,
+    ).toBe(415);
+    expect(
+      (await ask('POST', '/sign-in', { body: new URLSearchParams('name=a&password=tea') })).status,
+    ).toBe(415);
   });
 
-  it('takes a multipart upload', async () => {
+  it('takes an empty body as no input, not as an empty object', async () => {
+    const { body } = await ask('POST', '/orders', {
+      headers: { 'content-type': 'application/json' },
+    });
+    expect(body.issues).toMatchObject([
+      { path: [], message: expect.stringContaining('undefined') },
+    ]);
+  });
+
+  it('takes a form, and a multipart upload', async () => {
+    const fields = new URLSearchParams('items[0].sku=tea&items[0].qty=3');
+    expect((await ask('POST', '/orders', { body: fields })).body).toMatchObject({ total: 1350 });
     const body = new FormData();
-    body.set('id', 'e');
-    body.set('items[0].sku', 'tea');
-    body.set('items[0].qty', '3');
+    for (const [key, text] of fields) body.set(key, text);
     body.set('label', new File(['Für Zoë'], 'label.txt'));
-    expect((await ask('/orders', { method: 'POST', body })).status).toBe(200);
-    expect((await ask('/orders/e')).body).toEqual({ id: 'e', total: 1350, label: 'Für Zoë' });
+    const path = (await ask('POST', '/orders', { body })).headers.get('location')!;
+    expect((await ask('GET', path)).body).toMatchObject({ total: 1350, label: 'Für Zoë' });
   });
 });

@@ -15,7 +15,7 @@ const CONSUMER = `
   import { toPlainResult, withGate, withGateFixedInAsync } from 'r-gatekeeper';
   import { toAction, toFormAction } from 'r-gatekeeper/action';
   import { fromForm } from 'r-gatekeeper/form';
-  import { toFetchHandler, toHttpResponse } from 'r-gatekeeper/http';
+  import { toFetchHandler, toHttpResponse, toNodeHandler } from 'r-gatekeeper/http';
   import { toBullProcessor, toConsumer } from 'r-gatekeeper/queue';
   import * as z from 'zod';
 
@@ -26,7 +26,7 @@ const CONSUMER = `
   export const problem = !plain.ok && plain.error;
   export const issues = !plain.ok && plain.error.issues;
   export const reply = toHttpResponse(sync(1, 2));
-  export const adapters = [toAction(gate), toFormAction(gate), toFetchHandler(gate), toConsumer(gate), toBullProcessor(gate)] as const;
+  export const adapters = [toAction(gate), toFormAction(gate), toFormAction(gate, { bind: ['n'] }), toFetchHandler(gate), toNodeHandler(gate), toNodeHandler(gate, { status: 201 }), toFetchHandler(gate, { context: (request) => request.url }), toConsumer(gate), toBullProcessor(gate)] as const;
   export const word = gate({ n: 1 }).then((result): 'a' | 'b' | false => result.ok && result.data);
   // @ts-expect-error -- the types are real, not any
   gate({ n: '1' });

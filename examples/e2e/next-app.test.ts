@@ -142,6 +142,56 @@ describe.each([true, false])('the sign-up form, with JavaScript %s', (javaScript
   });
 });
 
+describe.each([true, false])('a draft, with JavaScript %s', (javaScriptEnabled) => {
+  const open = (path: string) => visit(path, { javaScriptEnabled, user: 'guest' });
+
+  it('is edited by its bound id, with as many line breaks as `maxlength` allows', async () => {
+    const page = await open('/drafts/1');
+    await page.fill('textarea', '');
+    await click(page, 'Save');
+    await expectText(page, '#form-error').toBe('Write something');
+
+    await page.locator('textarea').pressSequentially('one\ntwo\nthree\nfour and more');
+    await click(page, 'Save');
+    await expectText(page, 'output').toBe('Saved 20 characters');
+    await page.screenshot({ path: join(EXAMPLES, 'screenshots/edit.png') });
+    expect(await (await open('/drafts/1')).inputValue('textarea')).toBe('one\ntwo\nthree\nfour a');
+  });
+
+  it.each([
+    ['"1"', 'Invalid input'],
+    ['5', 'That draft is not yours'],
+  ])('refuses a bound id that was changed to %s', async (id, message) => {
+    const page = await open('/drafts/1');
+    await page.route('/drafts/1', (route) => {
+      const sent = route.request().postData();
+      if (!sent) return route.continue();
+      const postData = sent.replace(/^\[1,/gm, `[${id},`);
+      expect(postData).not.toBe(sent);
+      return route.continue({ postData });
+    });
+    await page.fill('textarea', 'Tampered');
+    await click(page, 'Save');
+    await expectText(page, '#form-error').toBe(message);
+    for (const user of ['guest', 'admin']) {
+      expect(await (await visit('/drafts', { user })).textContent('main')).not.toContain(
+        'Tampered',
+      );
+    }
+  });
+
+  it('is deleted by a plain form, which shows why it could not be', async () => {
+    const page = await open('/drafts');
+    await click(page, 'Delete draft 4');
+    await expectText(page, '#form-error').toBe('That draft is locked');
+    await page.screenshot({ path: join(EXAMPLES, 'screenshots/drafts.png') });
+    const deletable = `Delete draft ${javaScriptEnabled ? 2 : 3}`;
+    await click(page, deletable);
+    await expectText(page, '#form-error').toBe('');
+    await expectText(page, 'main').not.toContain(deletable);
+  });
+});
+
 describe('an action called with an object', () => {
   it.each([
     ['runs with its context', 'guest', 'Star a note', 'output', 'Starred by guest'],

@@ -111,7 +111,6 @@ it.each([
   '1234567',
   'NEXT_REDIRECT',
   'NEXT_REDIRECT;other;/;307;',
-  'NEXT_NOT_FOUND',
   'CLIENT_HOOK_DYNAMIC',
   'DYNAMIC_SERVER_USAGE_2',
 ])('keeps what Next keeps: %s', (digest) => {

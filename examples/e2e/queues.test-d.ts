@@ -18,6 +18,10 @@ it("fits BullMQ's processor", () => {
   const context = (job: Job) => ({ userId: Number(job.id) });
   const worker = new Worker('q', toBullProcessor(forUser, { context }), { connection: {} });
   worker.on('completed', (_job, result) => expectTypeOf(result).toEqualTypeOf<number>());
+  const forName = withGateAsync(schemas, (_text, name: string) => name.length);
+  new Worker('q', toBullProcessor(forName, { context: (job) => job.name }), { connection: {} });
+  toBullProcessor(open, { onError: (_error, job) => expectTypeOf(job.name).toBeString() });
+  toBullProcessor(forJob, { onError: (_error, job) => expectTypeOf(job.timestamp).toBeNumber() });
   // @ts-expect-error -- a job is not a user
   toBullProcessor(forUser);
   // @ts-expect-error -- the id must be a number

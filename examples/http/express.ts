@@ -1,17 +1,22 @@
-import express, { type Response } from 'express';
-import { cancelOrder, getOrder, placeOrder } from '../orders/gates.js';
-import { queryWithId, respond, type OrdersGate } from './controller.js';
+import express from 'express';
+import { toNodeHandler } from 'r-gatekeeper/http';
+import * as api from '../orders/api.js';
+import { admin, creating, signed, signedIn as context, withCookies } from './hooks.js';
 
-async function send(res: Response, gate: OrdersGate, input: unknown) {
-  const { status, headers, body } = await respond(gate, input, res.req.headers.authorization);
-  res.writeHead(status, headers).end(body);
-}
+const app = express();
 
-express()
-  // Otherwise Express answers a body that it cannot parse with a stack trace.
-  .set('env', 'production')
-  .use(express.json())
-  .post('/orders', (req, res) => send(res, placeOrder, req.body))
-  .get('/orders/:id', (req, res) => send(res, getOrder, queryWithId(req.url, req.params.id)))
-  .delete('/orders/:id', (req, res) => send(res, cancelOrder, req.params.id))
-  .listen(Number(process.env.PORT ?? 3000), '127.0.0.1', () => console.log('listening'));
+// Before any body parser, which would consume the bytes that were signed.
+app.post('/payments', toNodeHandler(api.markPaid, { verify: signed }));
+
+// No route needs these, but an app that has them can keep them.
+if (process.env.BODY_PARSERS) app.use(express.json(), express.urlencoded());
+
+app.post('/sign-in', toNodeHandler(api.signIn, { respond: withCookies }));
+app.post('/orders', toNodeHandler(api.createOrder, creating));
+app.get('/orders', toNodeHandler(api.listOrders, { context }));
+app.get('/orders.csv', toNodeHandler(api.exportOrders, { context: admin }));
+app.get('/orders/:id', toNodeHandler(api.getOrder, { context }));
+app.patch('/orders/:id', toNodeHandler(api.labelOrder, { context }));
+app.delete('/orders/:id', toNodeHandler(api.cancelOrder, { context }));
+
+app.listen(Number(process.env.PORT ?? 3000), '127.0.0.1', () => console.log('listening'));

@@ -1,19 +1,22 @@
-import fastify, { type FastifyReply } from 'fastify';
-import { cancelOrder, getOrder, placeOrder } from '../orders/gates.js';
-import { queryWithId, respond, type OrdersGate } from './controller.js';
+import fastify from 'fastify';
+import { toNodeHandler } from 'r-gatekeeper/http';
+import * as api from '../orders/api.js';
+import { admin, creating, signed, signedIn as context, withCookies } from './hooks.js';
 
-type ById = { Params: { id: string } };
+const app = fastify();
 
-async function send(reply: FastifyReply, gate: OrdersGate, input: unknown) {
-  const { status, headers, body } = await respond(gate, input, reply.request.headers.authorization);
-  return reply.code(status).headers(headers).send(body);
-}
+// Leaves each body unread, for its route to read: forms and signatures need that.
+app.removeAllContentTypeParsers();
+app.addContentTypeParser('*', (_request, _body, done) => done(null));
 
-await fastify()
-  .post('/orders', ({ body }, reply) => send(reply, placeOrder, body))
-  .get<ById>('/orders/:id', ({ url, params }, reply) =>
-    send(reply, getOrder, queryWithId(url, params.id)),
-  )
-  .delete<ById>('/orders/:id', ({ params }, reply) => send(reply, cancelOrder, params.id))
-  .listen({ port: Number(process.env.PORT ?? 3000), host: '127.0.0.1' });
+app.post('/sign-in', toNodeHandler(api.signIn, { respond: withCookies }));
+app.post('/orders', toNodeHandler(api.createOrder, creating));
+app.get('/orders', toNodeHandler(api.listOrders, { context }));
+app.get('/orders.csv', toNodeHandler(api.exportOrders, { context: admin }));
+app.get('/orders/:id', toNodeHandler(api.getOrder, { context }));
+app.patch('/orders/:id', toNodeHandler(api.labelOrder, { context }));
+app.delete('/orders/:id', toNodeHandler(api.cancelOrder, { context }));
+app.post('/payments', toNodeHandler(api.markPaid, { verify: signed }));
+
+await app.listen({ port: Number(process.env.PORT ?? 3000), host: '127.0.0.1' });
 console.log('listening');

@@ -1,25 +1,23 @@
 import { serve } from '@hono/node-server';
-import { Hono } from 'hono';
+import { Hono, type Context } from 'hono';
 import { toFetchHandler } from 'r-gatekeeper/http';
-import { authenticate, cancelOrder, getOrder, placeOrder } from '../orders/gates.js';
+import * as api from '../orders/api.js';
+import { admin, creating, signed, signedIn as context, withCookies } from './hooks.js';
 
-const context = (request: Request) => authenticate(request.headers.get('authorization'));
+const route = (handle: (request: Request, c: Context) => Promise<Response>) => (c: Context) =>
+  handle(c.req.raw, c);
+const params = (_request: Request, c: Context) => c.req.param();
 
-// Forms are safe to accept here: another site's form cannot send the bearer token.
-const place = toFetchHandler(placeOrder, { context, accept: ['json', 'form'] });
-const get = toFetchHandler(getOrder, {
-  context,
-  input: (query, _request, id: string) => Object.assign({}, query, { id }),
-});
-const cancel = toFetchHandler(cancelOrder, {
-  context,
-  input: (_query, _request, id: string) => id,
-});
+const app = new Hono();
 
-const app = new Hono()
-  .post('/orders', (c) => place(c.req.raw))
-  .get('/orders/:id', (c) => get(c.req.raw, c.req.param('id')))
-  .delete('/orders/:id', (c) => cancel(c.req.raw, c.req.param('id')));
+app.post('/sign-in', route(toFetchHandler(api.signIn, { respond: withCookies })));
+app.post('/orders', route(toFetchHandler(api.createOrder, creating)));
+app.get('/orders', route(toFetchHandler(api.listOrders, { context })));
+app.get('/orders.csv', route(toFetchHandler(api.exportOrders, { context: admin })));
+app.get('/orders/:id', route(toFetchHandler(api.getOrder, { context, params })));
+app.patch('/orders/:id', route(toFetchHandler(api.labelOrder, { context, params })));
+app.delete('/orders/:id', route(toFetchHandler(api.cancelOrder, { context, params })));
+app.post('/payments', route(toFetchHandler(api.markPaid, { verify: signed })));
 
 serve({ fetch: app.fetch, port: Number(process.env.PORT ?? 3000), hostname: '127.0.0.1' }, () =>
   console.log('listening'),

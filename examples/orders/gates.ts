@@ -1,5 +1,4 @@
-import { FieldError, withGate, withGateAsync } from 'r-gatekeeper';
-import { fromForm } from 'r-gatekeeper/form';
+import { FieldError, withGateAsync } from 'r-gatekeeper';
 import * as z from 'zod';
 import { priceOf } from './prices.js';
 
@@ -9,64 +8,36 @@ export const Order = z.object({
   label: z.file().max(100_000).optional(),
 });
 
-const Receipt = z.object({
-  id: z.string(),
-  total: z.int().nonnegative(),
-  label: z.string().optional(),
-  items: Order.shape.items.optional(),
-});
+const Receipt = z.object({ id: z.string(), total: z.int().nonnegative() });
 
 export interface Caller {
   customer: string;
   /** Which delivery of a message this is, from 1. */
-  attempt?: number;
+  attempt: number;
 }
 
-class HttpError extends Error {
-  constructor(
-    readonly status: number,
-    message: string,
-  ) {
-    super(message);
+export async function priceItems(items: z.output<typeof Order>['items'], attempt = 1) {
+  let total = 0;
+  for (const [index, { sku, qty }] of items.entries()) {
+    const price = await priceOf(sku, attempt);
+    if (price === undefined) return new FieldError(['items', index, 'sku'], 'No such product');
+    total += price * qty;
   }
+  return total;
 }
 
-/** Stands in for real authentication: the token is the customer's name. */
-export function authenticate(authorization: string | null | undefined): Caller | HttpError {
-  const customer = /^Bearer (\w+)$/.exec(authorization ?? '')?.[1];
-  return customer ? { customer } : new HttpError(401, 'Send a bearer token');
-}
+const totals = new Map<string, number>();
 
-const orders = new Map<string, z.input<typeof Receipt>>();
-
+/** The gate of the queue workers. */
 export const placeOrder = withGateAsync(
   { in: Order, out: Receipt },
-  async ({ id, items, label }, { customer, attempt = 1 }: Caller) => {
+  async ({ id, items }, { customer, attempt }: Caller) => {
     console.log(`placing ${id}`);
-    let total = 0;
-    for (const [index, { sku, qty }] of items.entries()) {
-      const price = await priceOf(sku, attempt);
-      if (price === undefined) return new FieldError(['items', index, 'sku'], 'No such product');
-      total += price * qty;
-    }
+    const total = await priceItems(items, attempt);
+    if (total instanceof Error) return total;
     // Stored by id, so a message that is delivered twice makes one order.
-    orders.set(`${customer}/${id}`, { id, total, items, label: await label?.text() });
+    totals.set(`${customer}/${id}`, total);
     console.log(`placed ${id}`);
     return { id, total };
   },
-  // For Express and Fastify, where no adapter sees the body first.
-  { failFast: true },
 );
-
-export const getOrder = withGate(
-  { in: fromForm(z.object({ id: Order.shape.id, withItems: z.boolean() })), out: Receipt },
-  ({ id, withItems }, { customer }: Caller) => {
-    const order = orders.get(`${customer}/${id}`);
-    if (!order) return new HttpError(404, 'No such order');
-    return withItems ? order : { ...order, items: undefined };
-  },
-);
-
-export const cancelOrder = withGate({ in: Order.shape.id, out: z.void() }, (id, caller: Caller) => {
-  if (!orders.delete(`${caller.customer}/${id}`)) return new HttpError(404, 'No such order');
-});

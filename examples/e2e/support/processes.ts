@@ -94,8 +94,8 @@ export const startScript = (
 ) => start(process.execPath, [...flags, '--import', 'tsx', file], ready, { env });
 
 /** Starts one of the HTTP servers on a free port. */
-export async function startServer(file: string, flags?: string[]) {
+export async function startServer(file: string, env = {}, flags?: string[]) {
   const port = await freePort();
-  const server = await startScript(file, /listening/, { PORT: String(port) }, flags);
+  const server = await startScript(file, /listening/, { ...env, PORT: String(port) }, flags);
   return { ...server, port, url: `http://127.0.0.1:${port}` };
 }

@@ -12,6 +12,7 @@ export default function Layout({ children }: { children: ReactNode }) {
           <Link href="/">Sign up</Link>
           <Link href="/sign-in">Sign in</Link>
           <Link href="/notes">Notes</Link>
+          <Link href="/drafts">Drafts</Link>
         </nav>
         <main>{children}</main>
       </body>

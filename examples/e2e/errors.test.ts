@@ -1,0 +1,191 @@
+import 'reflect-metadata';
+import Boom from '@hapi/boom';
+import { ForbiddenException, InternalServerErrorException } from '@nestjs/common';
+import axios from 'axios';
+import { connect } from 'amqplib';
+import { Queue, Worker } from 'bullmq';
+import express from 'express';
+import { HTTPException } from 'hono/http-exception';
+import createError from 'http-errors';
+import { withGateAsync } from 'r-gatekeeper';
+import { toAction, toFormAction } from 'r-gatekeeper/action';
+import { toFetchHandler, toHttpResponse, toNodeHandler } from 'r-gatekeeper/http';
+import { toAmqpHandler, toBullProcessor, toConsumer } from 'r-gatekeeper/queue';
+import { createStaticHandler, data } from 'react-router';
+import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import * as z from 'zod';
+import { startRabbit, startRedis } from './support/brokers.js';
+import { listen } from './support/servers.js';
+
+// Errors as their own libraries make them, through every adapter.
+
+let redis: Awaited<ReturnType<typeof startRedis>>;
+let rabbit: string;
+beforeAll(async () => {
+  [redis, rabbit] = [await startRedis(), await startRabbit()];
+});
+
+const HIDDEN = 'Something went wrong';
+const quiet = { onError() {} };
+const gateOf = (handler: () => unknown) =>
+  withGateAsync({ in: z.unknown(), out: z.void() }, handler as () => Error);
+type Gate = ReturnType<typeof gateOf>;
+
+async function overHttp(gate: Gate, options = {}) {
+  const { status, headers, body } = toHttpResponse(await gate(1), quiet);
+  const responses = [
+    new Response(body, { status, headers }),
+    await toFetchHandler(gate, { ...quiet, ...options })(new Request('http://localhost')),
+    await fetch(await listen(express().get('/', toNodeHandler(gate, { ...quiet, ...options })))),
+  ];
+  return Promise.all(
+    responses.map(async (each) => [
+      each.status,
+      (await each.json()).detail,
+      each.headers.get('www-authenticate'),
+    ]),
+  );
+}
+
+async function inActions(gate: Gate) {
+  const results = [
+    await toAction(gate, quiet)(1),
+    await toFormAction(gate, quiet)(null, new FormData()),
+  ];
+  return results.map((result) => !result.ok && result.error.message);
+}
+
+async function onBrokers(gate: Gate) {
+  const queue = new Queue(crypto.randomUUID(), { connection: redis });
+  const worker = new Worker(queue.name, toBullProcessor(gate, quiet), { connection: redis });
+  onTestFinished(() => worker.close().then(() => queue.close()));
+  const job = await queue.add('job', 1, { attempts: 2 });
+  await expect.poll(() => job.getState(), { interval: 10 }).toBe('failed');
+  const { attemptsMade } = (await queue.getJob(job.id!))!;
+
+  const connection = await connect(rabbit);
+  onTestFinished(() => connection.close());
+  const channel = await connection.createChannel();
+  const reject = vi.spyOn(channel, 'reject');
+  const { queue: name } = await channel.assertQueue('', { exclusive: true });
+  await channel.consume(name, toAmqpHandler(channel, gate, { ...quiet, retryDelayMs: 10 }));
+  channel.sendToQueue(name, Buffer.from('1'));
+  await expect.poll(() => reject.mock.calls.length, { interval: 10 }).toBeGreaterThan(0);
+  return [attemptsMade > 1, reject.mock.calls[0][1]].map((again) => (again ? 'retry' : 'reject'));
+}
+
+const inQueues = async (gate: Gate) => [
+  (await toConsumer(gate, quiet)(1)).action,
+  ...(await onBrokers(gate)),
+];
+
+const challenge = { 'WWW-Authenticate': 'Basic' };
+
+describe.each<[string, () => Error, number, string, string?]>([
+  ['http-errors 401', () => createError(401, 'Told', { headers: challenge }), 401, 'Told', 'Basic'],
+  [
+    'http-errors 404, not exposed',
+    () => createError(404, 'secret', { expose: false, headers: challenge }),
+    404,
+    HIDDEN,
+  ],
+  ['http-errors 503', () => createError(503, 'secret', { headers: challenge }), 503, HIDDEN],
+  ['Boom 401', () => Boom.unauthorized(null, 'Basic'), 401, 'Unauthorized', 'Basic'],
+  ['Boom 429', () => Boom.tooManyRequests('Told'), 429, 'Told'],
+  ['Boom 500', () => Boom.badImplementation('secret'), 500, HIDDEN],
+  [
+    'Hono 401',
+    () =>
+      new HTTPException(401, { message: 'Told', res: new Response(null, { headers: challenge }) }),
+    401,
+    'Told',
+    'Basic',
+  ],
+  ['Hono 502', () => new HTTPException(502, { message: 'secret' }), 502, HIDDEN],
+  ['Nest 403', () => new ForbiddenException('Told'), 403, 'Told'],
+  ['Nest 500', () => new InternalServerErrorException('secret'), 500, HIDDEN],
+])('%s', (_name, make, status, message, header) => {
+  const answer = [status, message, header ?? null];
+
+  it('is answered by its status when returned', async () => {
+    const gate = gateOf(make);
+    expect(await overHttp(gate)).toEqual(Array(3).fill(answer));
+    expect(await inActions(gate)).toEqual([message, message]);
+    expect(await inQueues(gate)).toEqual(
+      Array(3).fill(status >= 500 || status === 429 ? 'retry' : 'reject'),
+    );
+  });
+
+  it('is a reply when thrown over HTTP with a 4xx, and otherwise a crash', async () => {
+    const raise = () => Promise.reject(make());
+    const overHttpAnswer = status < 500 ? answer : [500, HIDDEN, null];
+    expect(await overHttp(gateOf(raise))).toEqual(Array(3).fill(overHttpAnswer));
+    expect((await overHttp(gateOf(make), { context: raise })).slice(1)).toEqual(
+      Array(2).fill(overHttpAnswer),
+    );
+    expect(await inActions(gateOf(raise))).toEqual([HIDDEN, HIDDEN]);
+    expect(await inQueues(gateOf(raise))).toEqual(Array(3).fill('retry'));
+  });
+});
+
+describe("React Router's data()", () => {
+  const gone = () => data({ why: 'Gone' }, { status: 410 });
+  const throwing = gateOf(() => Promise.reject(gone()));
+
+  it('is control flow when thrown, which the router then catches', async () => {
+    const router = createStaticHandler([{ path: '/', loader: () => throwing(1) }]);
+    expect(await router.query(new Request('http://localhost/'))).toMatchObject({ statusCode: 410 });
+    for (const call of [
+      () => toFetchHandler(throwing)(new Request('http://localhost')),
+      () => toAction(throwing)(1),
+      () => toFormAction(throwing)(null, new FormData()),
+      () => toConsumer(throwing)(1),
+    ]) {
+      await expect(call()).rejects.toEqual(gone());
+    }
+    const sent = await fetch(await listen(toNodeHandler(throwing)));
+    expect([sent.status, await sent.json()]).toEqual([410, { why: 'Gone' }]);
+    expect(await onBrokers(throwing)).toEqual(['retry', 'retry']);
+  });
+
+  it('is output when a handler returns it, and is sent if `out` takes it', async () => {
+    expect(await inActions(gateOf(gone))).toEqual([HIDDEN, HIDDEN]);
+    expect(await inQueues(gateOf(gone))).toEqual(Array(3).fill('reject'));
+    const open = withGateAsync({ in: z.unknown(), out: z.unknown() }, gone);
+    expect((await toFetchHandler(open)(new Request('http://localhost'))).status).toBe(410);
+    expect((await fetch(await listen(toNodeHandler(open)))).status).toBe(410);
+  });
+
+  it('refuses the call when `context` returns it', async () => {
+    const handler = vi.fn();
+    const options = { ...quiet, context: gone };
+    expect(
+      (await toFetchHandler(gateOf(handler), options)(new Request('http://localhost'))).status,
+    ).toBe(410);
+    expect((await toAction(gateOf(handler), options)(1)).ok).toBe(false);
+    expect(handler).not.toHaveBeenCalled();
+  });
+});
+
+describe('axios', () => {
+  const upstream = () =>
+    listen((_request, response) => response.writeHead(401, challenge).end('secret'));
+
+  it("throws an error that is a hidden 500, and is retried, whatever its upstream's status", async () => {
+    const url = await upstream();
+    const gate = gateOf(() => axios.get(url, { proxy: false }));
+    expect(await gate(1)).toMatchObject({ error: { error: { status: 401 } } });
+    expect(await overHttp(gate)).toEqual(Array(3).fill([500, HIDDEN, null]));
+    expect(await inActions(gate)).toEqual([HIDDEN, HIDDEN]);
+    expect(await inQueues(gate)).toEqual(Array(3).fill('retry'));
+  });
+
+  it('posts no body with the type of a form, which is taken as no input', async () => {
+    const gate = withGateAsync(
+      { in: z.void(), out: z.string() },
+      (_input, request: express.Request) => request.headers['content-type']!,
+    );
+    const url = await listen(express().post('/', toNodeHandler(gate)));
+    expect((await axios.post(url, undefined, { proxy: false })).data).toContain('urlencoded');
+  });
+});

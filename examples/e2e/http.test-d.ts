@@ -1,0 +1,92 @@
+import { createServer, type IncomingMessage } from 'node:http';
+import express, { type Request, type Response } from 'express';
+import fastify, { type FastifyReply, type FastifyRequest } from 'fastify';
+import type { NextRequest } from 'next/server.js';
+import { withGateAsync } from 'r-gatekeeper';
+import { toFormAction } from 'r-gatekeeper/action';
+import { toFetchHandler, toNodeHandler } from 'r-gatekeeper/http';
+import { useActionState } from 'react';
+import { expectTypeOf, it } from 'vitest';
+import * as z from 'zod';
+
+class Gone extends Error {
+  readonly code = 'gone' as const;
+}
+const schemas = { in: z.object({ id: z.int(), title: z.string() }), out: z.number() };
+const open = withGateAsync(schemas, ({ id }) => id || new Gone());
+const forName = withGateAsync(schemas, ({ id }, _name: string) => id);
+
+it("gives a hook Express's own types", () => {
+  const app = express();
+  app.get('/', toNodeHandler(open));
+  app.get(
+    '/',
+    toNodeHandler(withGateAsync(schemas, (_input, request: Request) => request.ips.length)),
+  );
+  app.get('/:id', toNodeHandler(forName, { context: (request: Request) => request.hostname }));
+  app.get(
+    '/',
+    toNodeHandler(forName, {
+      context: (_request: Request, response: Response<unknown, { name: string }>) =>
+        response.locals.name,
+      verify: (_bytes, request) => request.secure,
+      respond: (result, _status, _request, response) => void response.cookie('ok', result.ok),
+      onError: (_error, request) => request.originalUrl,
+    }),
+  );
+  // @ts-expect-error -- a request is not a name
+  toNodeHandler(forName);
+});
+
+it("gives a hook Fastify's and Node's own types", () => {
+  const app = fastify();
+  app.get('/', toNodeHandler(open));
+  app.get(
+    '/',
+    toNodeHandler(forName, {
+      context: (request: FastifyRequest, reply: FastifyReply) => request.id + reply.elapsedTime,
+    }),
+  );
+  createServer(
+    toNodeHandler(forName, { context: (request: IncomingMessage) => request.httpVersion }),
+  );
+  createServer(
+    toNodeHandler(
+      withGateAsync(schemas, (_input, request: IncomingMessage) => request.rawHeaders.length),
+    ),
+  );
+});
+
+it('takes a NextRequest, and the route that comes with it', () => {
+  type Route = { params: Promise<{ id: string }> };
+  const handler = toFetchHandler(forName, {
+    context: (request: NextRequest) => request.cookies.get('name')?.value ?? new Gone(),
+    params: (_request, route: Route) => route.params,
+    respond(result, _status, request) {
+      expectTypeOf(request).toEqualTypeOf<NextRequest>();
+      if (result.ok) expectTypeOf(result.data).toBeNumber();
+      else expectTypeOf(result.error.code).extract<'gone'>().toEqualTypeOf<'gone'>();
+    },
+  });
+  expectTypeOf(handler).parameters.toEqualTypeOf<[NextRequest, Route]>();
+  const forRequest = withGateAsync(
+    schemas,
+    (_input, request: NextRequest) => request.nextUrl.port.length,
+  );
+  expectTypeOf(toFetchHandler(forRequest)).parameter(0).toExtend<NextRequest>();
+  expectTypeOf(toFetchHandler(forRequest, { status: 201 }))
+    .parameter(0)
+    .toEqualTypeOf<NextRequest>();
+});
+
+it("keeps a form action's codes and names through useActionState, bound or not", () => {
+  const [state] = useActionState(toFormAction(open), null);
+  expectTypeOf(state?.error?.code).toEqualTypeOf<'gone' | undefined>();
+  const edit = toFormAction(open, { bind: ['id'] });
+  const [bound] = useActionState(edit.bind(null, 1), null);
+  expectTypeOf(bound?.error?.code).toEqualTypeOf<'gone' | undefined>();
+  expectTypeOf(bound?.data).toEqualTypeOf<number | undefined>();
+  expectTypeOf(bound?.fieldErrors?.title).toEqualTypeOf<string[] | undefined>();
+  // @ts-expect-error -- the id is a number
+  edit.bind(null, '1');
+});
