@@ -12,6 +12,7 @@ const SECTIONS = {
   types: [],
   forms: [],
   http: [],
+  servers: [],
   floods: ['--max-old-space-size=512'],
   'queue-floods': ['--max-old-space-size=2048'],
   soak: ['--max-old-space-size=512'],
