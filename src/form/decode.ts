@@ -3,7 +3,8 @@ import { defOf, type RawIssue } from '../zod/schema.js';
 import type { Cause } from './causes.js';
 import { declaredKeysOf, fieldOf, FORM_OPTIONS, isVoid } from './field.js';
 import { createNode, type FormNode } from './node.js';
-import { readNode, type Reading } from './read.js';
+import { readNode } from './read.js';
+import type { Reading } from './reading.js';
 import {
   buildTree,
   MAX_FIELDS,

@@ -38,6 +38,10 @@ export function isBoolean({ type, values }: FieldType): boolean {
   return type === 'boolean' || !!values?.every((value) => typeof value === 'boolean');
 }
 
+export function isCheckbox(type: FieldType): boolean {
+  return isBoolean(type) || type.falseText !== undefined;
+}
+
 export function isList({ type }: FieldType): boolean {
   return type === 'array' || type === 'set' || type === 'tuple';
 }

@@ -1,13 +1,11 @@
 import type { $ZodType } from 'zod/v4/core';
-import type { RawIssue } from '../zod/schema.js';
 import { pickObject } from './branch.js';
-import type { Cause } from './causes.js';
-import { causeOf, convert, fits } from './convert.js';
+import { fits } from './convert.js';
 import {
   fieldOf,
   isBoolean,
+  isCheckbox,
   isList,
-  isVoid,
   UNTYPED,
   type Field,
   type FieldType,
@@ -20,25 +18,11 @@ import {
   type FormNode,
   type FormValue,
 } from './node.js';
-import { fitLineBreaks } from './line-breaks.js';
+import { refuse, type Reading } from './reading.js';
+import { hasOnlyIndexes, placeRows } from './rows.js';
 import { isAllStripped, strips } from './stripped.js';
+import { ABSENT, readText } from './text.js';
 
-// Text that spells no value of its field's type is passed on as text. The schema then refuses it
-// in its own words, along with whatever else is wrong. Issues are raised here only for what a
-// schema could not see, or would guess at.
-
-export interface Reading {
-  path: PropertyKey[];
-  issues: RawIssue[];
-  /** The absent objects that are being filled in, so that one that holds itself has an end. */
-  filling: Set<FieldType>;
-  causes: Cause[];
-  maxFields: number;
-  /** How many unticked checkboxes have been filled in. */
-  gaps: number;
-}
-
-const INDEX = /^(0|[1-9]\d*)$/;
 const NOTHING = createNode('');
 
 /** The value that a field has in the form, or undefined when it is missing. */
@@ -53,27 +37,21 @@ export function readNode(node: FormNode | undefined, field: Field, reading: Read
 
   // A row has its place in the list, whatever it holds.
   const isRow = typeof reading.path.at(-1) === 'number';
-  if (
-    (field.optional || field.nullable) &&
-    !isRow &&
-    field.types.length &&
-    isAllStripped(node, field)
-  ) {
+  const mayBeMissing = (field.optional || field.nullable) && !isRow;
+  if (mayBeMissing && field.types.length && isAllStripped(node, field))
     return readAbsent(field, reading);
-  }
+
   const list = field.types.find(isList);
   const isRoot = !reading.path.length;
   const mayBeList = !!list || (!field.types.length && !isRoot);
-  if (mayBeList && childrenOf(node).every(({ key }) => INDEX.test(key))) {
-    return readRows(node, list, reading);
-  }
+  if (mayBeList && hasOnlyIndexes(node)) return readRows(node, list, reading);
   return readObject(node, field.types, reading);
 }
 
 function readAbsent({ optional, nullable, types }: Field, reading: Reading): unknown {
   if (optional) return undefined;
   if (types.some(isBoolean)) return false;
-  const falseText = types.find(isTextBoolean)?.falseText;
+  const falseText = types.find(isCheckbox)?.falseText;
   if (falseText !== undefined) return falseText;
   const list = types.find((type) => type.type === 'array' || type.type === 'set');
   if (list) return collect([], list);
@@ -103,87 +81,23 @@ function readValues(node: FormNode, last: FormValue, field: Field, reading: Read
     const items: unknown[] = [];
     const issuesBefore = reading.issues.length;
     for (const value of valuesOf(node)) {
-      const item = readChild(
-        createNode('', value),
-        items.length,
-        itemOf(list, items.length),
-        reading,
-      );
+      const place = items.length;
+      const item = readChild(createNode('', value), place, itemOf(list, place), reading);
       const isRefused = reading.issues.length > issuesBefore;
       if (item !== undefined || keepsPlaces || isRefused) items.push(item);
     }
     return items.length || !field.optional ? collect(items, list) : undefined;
   }
-  if (repeated && !field.types.some((type) => isBoolean(type) || isTextBoolean(type))) {
+  if (repeated && !field.types.some(isCheckbox)) {
     return refuse(`Expected one value, but ${repeated.length} were sent`, reading);
   }
-  return typeof last === 'string' ? readText(last, field, reading) : last;
-}
-
-function readText(text: string, field: Field, reading: Reading): unknown {
-  const { optional, nullable, types } = field;
-  let formatted = false;
-  for (const type of types) {
-    // Tried last, because any text would pass for one here.
-    formatted ||= !!type.formatted;
-    const value = type.formatted ? undefined : convert(text, type);
-    if (value !== undefined) return type.type === 'string' ? fitLineBreaks(text, types) : value;
-  }
-  if (!text.trim()) {
-    if (optional) return undefined;
-    if (nullable) return null;
-    return formatted ? text : readAbsent(field, reading);
-  }
-  if (formatted) return fitLineBreaks(text, types);
-  const guesser = types.find(({ coerce }) => coerce);
-  if (guesser) return refuse(messageOf(guesser, text), reading);
-  const message = types.map(({ type }) => causeOf(text, type)).find(Boolean);
-  if (message) reading.causes.push({ path: [...reading.path], message });
-  return text;
-}
-
-/** What to say of text that a `z.coerce` schema would have guessed at. */
-function messageOf({ type, error }: FieldType, input: string): string {
-  const own = error?.({ code: 'invalid_type', expected: type, input } as never);
-  const message = typeof own === 'string' ? own : own?.message;
-  return message ?? causeOf(input, type) ?? `Invalid input: expected ${type}`;
-}
-
-function isTextBoolean({ falseText }: FieldType): boolean {
-  return falseText !== undefined;
-}
-
-/** Whether a list is one of checkboxes, in which a gap is one that was not ticked. */
-function isOfCheckboxes(list: FieldType | undefined): boolean {
-  const { types } = fieldOf(list?.element);
-  const isCheckbox = (type: FieldType): boolean => isBoolean(type) || isTextBoolean(type);
-  const takesFalse = (type: FieldType): boolean => isTextBoolean(type) || fits('false', type);
-  return (
-    types.every((type) => isCheckbox(type) || type.type === 'null' || isVoid(type)) &&
-    types.some(takesFalse)
-  );
+  const value = typeof last === 'string' ? readText(last, field, reading) : last;
+  return value === ABSENT ? readAbsent(field, reading) : value;
 }
 
 function readRows(node: FormNode, list: FieldType | undefined, reading: Reading): unknown {
-  const sent = childrenOf(node).sort(
-    ({ key: a }, { key: b }) => a.length - b.length || (a < b ? -1 : 1),
-  );
-  // A tuple's own places are fixed, as are checkboxes'. All other gaps are closed.
-  let fixedCount = list?.items?.length ?? 0;
-  if (isOfCheckboxes(list)) {
-    const lastIndex = Number(sent.at(-1)?.key);
-    fixedCount = lastIndex + 1;
-    // Counted over the whole form, so that many short names cannot each cost a long list.
-    const gaps = reading.gaps + fixedCount - sent.length;
-    if (lastIndex > reading.maxFields || gaps > reading.maxFields) {
-      return refuse(`An index is too high: the limit is ${reading.maxFields} fields`, reading);
-    }
-    reading.gaps = gaps;
-  }
-  const fixed = Array.from({ length: fixedCount }, (_, index) => findChild(node, String(index)));
-  node.rows = fixedCount
-    ? [...fixed, ...sent.filter(({ key }) => Number(key) >= fixedCount)]
-    : sent;
+  node.rows = placeRows(node, list, reading);
+  if (!node.rows) return undefined;
   const rows = node.rows.map((row, place) => readChild(row, place, itemOf(list, place), reading));
   while (list?.items && rows.length && rows.at(-1) === undefined) rows.pop();
   return collect(rows, list);
@@ -242,10 +156,6 @@ function readChild(
   const value = readNode(node, field.types[0]?.type === 'never' ? UNTYPED : field, reading);
   reading.path.pop();
   return value;
-}
-
-function refuse(message: string, { path, issues }: Reading): undefined {
-  issues.push({ code: 'custom', message, path: [...path] });
 }
 
 function itemOf(list: FieldType | undefined, index: number): $ZodType | undefined {

@@ -35,8 +35,9 @@ export function listen(schema: $ZodType, onRefinementRejects: (reason: unknown) 
       const onReject = def.check === 'custom' ? onRefinementRejects : ignore;
       tap(node._zod, 'check', (promise) => void promise.catch(onReject));
     }
-    if (def.transform) tap(def, 'transform', (promise) => void promise.catch(ignore));
-    if (def.transform || def.options || def.type === 'promise') listenToRun(node as $ZodType);
+    const transforms = !!def.transform && !isPureNode(node);
+    if (transforms) tap(def, 'transform', (promise) => void promise.catch(ignore));
+    if (transforms || def.options || def.type === 'promise') listenToRun(node as $ZodType);
     if (def.keyType) listenToRun(def.keyType);
     def.options?.forEach(listenToRun);
   }

@@ -158,7 +158,20 @@ it('lets `context` return a Response only over HTTP', () => {
 it('gives text from toHttpResponse, unless the data is bytes', () => {
   expectTypeOf(toHttpResponse(open(1)).body).toEqualTypeOf<string | undefined>();
   expectTypeOf(toHttpResponse({} as GateResult<unknown>).body).toEqualTypeOf<string | undefined>();
+  const textOf = <T>(result: GateResult<T>): string | undefined => toHttpResponse(result).body;
+  expectTypeOf(textOf(open(1))).toEqualTypeOf(toHttpResponse({} as GateResult<never>).body);
   expectTypeOf(toHttpResponse({} as GateResult<Buffer>).body)
     .extract<Uint8Array>()
     .not.toBeNever();
+});
+
+it('keeps the literals in what `context` returns', () => {
+  const forRole = withGate(schemas, ({ n }, _user: { role: 'admin' | 'guest' }) => n);
+  toAction(forRole, { context: () => ({ role: 'admin' }) });
+  toFormAction(forRole, {
+    context: async (_state, form) => ({ role: form.has('a') ? 'admin' : 'guest' }),
+  });
+  toFetchHandler(forRole, { context: async () => ({ role: 'admin' }) });
+  // @ts-expect-error -- there is no such role
+  toAction(forRole, { context: () => ({ role: 'owner' }) });
 });

@@ -200,6 +200,12 @@ describe.each([
   });
 });
 
+it('knows a refined z.stringbool() that a gate listens to', () => {
+  const schema = fromForm(classic.object({ a: classic.stringbool().refine(() => true) }));
+  const gate = withGate({ in: schema, out: classic.boolean() }, ({ a }) => a);
+  expect(gate(new URLSearchParams())).toEqual({ ok: true, data: false });
+});
+
 it("still shows an adapter's `input` the fields that the schema would strip", async () => {
   const gate = withGate(
     { in: classic.object({ q: classic.string() }), out: classic.string() },

@@ -10,52 +10,14 @@ import { createReporter } from '../shared/report.js';
 import type {
   AdapterOptions,
   AnyGate,
-  ContextAnswer,
   ErrorsIn,
   NoContextFor,
   OptionsFor,
 } from '../shared/types.js';
 import { toFormFailure, type FormState } from './state.js';
+import type { FormAction, FormActionOptions, NamesOf, Unchecked } from './types.js';
 
 export type { FormState };
-
-type Fields<S extends GateSchemas> = Exclude<
-  input<S['in']>,
-  FormData | URLSearchParams | undefined
->;
-type KeysOf<T> = T extends unknown ? keyof T & string : never;
-type NamesOf<S extends GateSchemas> = [KeysOf<Fields<S>>] extends [never]
-  ? string
-  : KeysOf<Fields<S>>;
-type ValueOf<T, Key> = T extends unknown ? (Key extends keyof T ? T[Key] : never) : never;
-
-/** The types of the arguments that `bind` names. */
-type Bound<S extends GateSchemas, Names extends readonly string[]> = {
-  -readonly [Index in keyof Names]: unknown extends input<S['in']>
-    ? unknown
-    : ValueOf<Fields<S>, Names[Index]>;
-};
-
-type FormAction<T, E, S extends GateSchemas, Names extends readonly string[]> = (
-  ...args: [...Bound<S, Names>, previousState: FormState<T>, form: FormData]
-) => Promise<NonNullable<FormState<T, CodesOf<E>, NamesOf<S>>>>;
-
-interface FormActionOptions<Answer, Names, Args extends unknown[]> extends AdapterOptions<
-  Answer,
-  Args
-> {
-  /**
-   * The keys of the input that come as the first arguments, for `action.bind(null, id)`.
-   * @default []
-   */
-  bind?: Names;
-  /**
-   * Names to leave out of `values`, with all that is nested in them. Files, and names that look
-   * like passwords or secrets, are always left out.
-   * @default []
-   */
-  omitValues?: readonly string[];
-}
 
 /**
  * Makes a server action that takes an object or `FormData`. Further arguments come from the
@@ -72,13 +34,13 @@ export function toAction<
   C,
   S extends GateSchemas,
   F extends GateError = GateError,
-  Answer extends ContextAnswer<C> = ContextAnswer<C>,
+  Hook = unknown,
 >(
   gate: AnyGate<T, [context: C], S, F>,
-  options: OptionsFor<AdapterOptions<Answer, [input: unknown]>, C, undefined>,
+  options: OptionsFor<AdapterOptions<C, [input: unknown], Hook>, C, undefined>,
 ): (
   input: input<S['in']> | FormData,
-) => Promise<PlainResult<T, CodesOf<F['error'] | ErrorsIn<Answer>>>>;
+) => Promise<PlainResult<T, CodesOf<F['error'] | ErrorsIn<Hook>>>>;
 export function toAction<T>(
   gate: AnyGate<T, never>,
   options: AdapterOptions<unknown, [input: unknown]> = {},
@@ -107,24 +69,21 @@ export function toFormAction<
   C,
   S extends GateSchemas = GateSchemas,
   F extends GateError = GateError,
-  Answer extends ContextAnswer<C> = ContextAnswer<C>,
+  Hook = unknown,
   const Names extends readonly NamesOf<S>[] = [],
 >(
   gate: AnyGate<T, [context: C], S, F>,
   options: OptionsFor<
     FormActionOptions<
-      Answer,
+      C,
       Names,
-      [
-        ...NoInfer<{ -readonly [Index in keyof Names]: unknown }>,
-        previousState: unknown,
-        form: FormData,
-      ]
+      [...Unchecked<Names>, previousState: unknown, form: FormData],
+      Hook
     >,
     C,
     undefined
   >,
-): FormAction<T, F['error'] | ErrorsIn<Answer>, S, Names>;
+): FormAction<T, F['error'] | ErrorsIn<Hook>, S, Names>;
 export function toFormAction<T>(
   gate: AnyGate<T, never>,
   options: FormActionOptions<unknown, readonly string[], never> = {},

@@ -3,16 +3,11 @@ import { silence } from '../../core/outcome.js';
 import type { GateSchemas } from '../../core/types.js';
 import type { GateError } from '../../gate.js';
 import { endedEarly, tooLarge } from '../shared/bad-input.js';
-import type {
-  AnyGate,
-  ContextAnswer,
-  ErrorsIn,
-  NoContextFor,
-  OptionsFor,
-} from '../shared/types.js';
+import type { AnyGate, NoContextFor, OptionsFor } from '../shared/types.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor } from './options.js';
+import { discard } from './reply.js';
 import { joinChunks } from './request.js';
-import { createServe, discard } from './serve.js';
+import { createServe } from './serve.js';
 
 // Each hook may name only some of the framework's further arguments.
 type Longer<A extends unknown[], B extends unknown[]> = A extends [...B, ...unknown[]]
@@ -52,14 +47,13 @@ export function toFetchHandler<
   ForError extends unknown[] = unknown[],
   T = unknown,
   F extends GateError = GateError,
-  Answer extends ContextAnswer<C, Error | Response> = ContextAnswer<C, Error | Response>,
 >(
   gate: AnyGate<T, [context: C], GateSchemas, F>,
   options: OptionsFor<
     HttpOptions<
-      Answer,
+      C,
       T,
-      F['error'] | ErrorsIn<Answer>,
+      F['error'],
       Req,
       ForContext,
       ForInput,

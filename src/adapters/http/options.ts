@@ -1,11 +1,11 @@
 import type { MaybePromise } from '../../core/outcome.js';
 import type { CodesOf, PlainResult } from '../../errors/plain.js';
 import type { OnError } from '../shared/report.js';
+import type { ContextAnswer } from '../shared/types.js';
 import type { BodyOptions } from './request.js';
 import type { StatusOptions } from './response.js';
 
-// Any string, with these offered. The compiler may type `respond` before it knows the codes of an
-// inline `context`, so a closed list could be wrong.
+// Any string, since `context` has codes too, with the handler's offered.
 type Suggested<Code extends string> = string extends Code ? string : Code | (string & {});
 
 /**
@@ -13,7 +13,7 @@ type Suggested<Code extends string> = string extends Code ? string : Code | (str
  * arguments, which it types for itself.
  */
 export interface HttpOptions<
-  Answer,
+  C,
   T,
   E,
   Req,
@@ -30,7 +30,7 @@ export interface HttpOptions<
    * to refuse the call.
    * @default the request
    */
-  context?: (request: Req, ...rest: ForContext) => Answer;
+  context?: (request: Req, ...rest: ForContext) => ContextAnswer<C, Error | Response>;
   /** Checks a signature against the body's exact bytes. Only `true` lets the call go on. */
   verify?: (
     bytes: Uint8Array<ArrayBuffer>,

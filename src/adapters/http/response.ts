@@ -30,7 +30,8 @@ export interface Problem {
   headers: Record<string, string>;
 }
 
-type BodyFor<T> = T extends ArrayBufferView | ArrayBuffer ? Uint8Array<ArrayBuffer> : string;
+/** Refuses `never` and `any`, which would both pass for bytes. */
+type IfKnown<T> = [T] extends [never] ? never : unknown extends T ? never : unknown;
 
 /**
  * Turns a result into the reply that the handlers would give, for a controller of your own. It
@@ -40,10 +41,14 @@ type BodyFor<T> = T extends ArrayBufferView | ArrayBuffer ? Uint8Array<ArrayBuff
  * const { status, headers, body } = toHttpResponse(await createOrder(req.body));
  * res.writeHead(status, headers).end(body);
  */
-export function toHttpResponse<T>(
-  result: GateResult<T>,
+export function toHttpResponse<Bytes extends ArrayBufferView | ArrayBuffer = never>(
+  result: GateResult<Bytes> & IfKnown<Bytes>,
   options?: StatusOptions & ReportOptions<[]>,
-): HttpResponse<string | (0 extends 1 & T ? never : BodyFor<T>)>;
+): HttpResponse<string | Uint8Array<ArrayBuffer>>;
+export function toHttpResponse(
+  result: GateResult<unknown>,
+  options?: StatusOptions & ReportOptions<[]>,
+): HttpResponse;
 export function toHttpResponse(
   result: GateResult<unknown>,
   options: StatusOptions & ReportOptions<[]> = {},

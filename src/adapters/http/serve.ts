@@ -1,13 +1,22 @@
 import { isResponse, throwControlFlow } from '../../core/control-flow.js';
-import { crashed, isError, isThenable, silence } from '../../core/outcome.js';
-import { toHiddenError } from '../../errors/plain.js';
+import { crashed, isError, isThenable } from '../../core/outcome.js';
 import type { Cause } from '../../form/causes.js';
+import { isFields } from '../../form/decode.js';
 import type { GateError } from '../../gate.js';
-import { createCall, isReply, rethrowOf, unlessRefusal } from '../shared/call.js';
+import { createCall, rethrowOf } from '../shared/call.js';
+import { isReply, unlessRefusal } from '../shared/refusal.js';
 import { createReporter, type Reporter } from '../shared/report.js';
 import type { AnyGate } from '../shared/types.js';
 import { toContent, toStreamedContent } from './body.js';
 import type { AnyHttpOptions } from './options.js';
+import {
+  discard,
+  toCrashReply,
+  toHookReply,
+  toResponse,
+  withHeaders,
+  type Reply,
+} from './reply.js';
 import {
   decodeRequest,
   NO_BYTES,
@@ -22,12 +31,9 @@ import {
   toEmptyResponse,
   toProblem,
   toProblemResponse,
-  type HttpResponse,
 } from './response.js';
 
 // All that the two handlers share: everything between reading a request and writing its reply.
-
-export type Reply = Response | HttpResponse<string | Uint8Array | ReadableStream<Uint8Array>>;
 
 type Args = [request: unknown, ...rest: unknown[]];
 
@@ -109,45 +115,6 @@ export function createServe(
   };
 }
 
-/** The reply that a hook gave or threw. */
-export function toHookReply(reply: unknown, report: Reporter): Reply {
-  try {
-    return toResponse(reply);
-  } catch (thrown) {
-    return toCrashReply(thrown, report);
-  }
-}
-
-/** A reported 500 that no hook has a say in. */
-export function toCrashReply(thrown: unknown, report: Reporter): HttpResponse {
-  const { error } = crashed(thrown);
-  report(error, true);
-  return toProblemResponse({ status: 500, error: toHiddenError(error), headers: {} });
-}
-
-/** Lets go of the stream behind a reply whose body will not be sent. */
-export function discard({ body }: Reply): void {
-  if (typeof body === 'object' && body && 'cancel' in body) silence(body.cancel());
-}
-
-function toResponse(reply: unknown): Response {
-  if (isResponse(reply)) return reply;
-  const { data, init } = reply as { data: unknown; init: ResponseInit | null };
-  const isEmpty = data === undefined || !hasBody(init?.status ?? 200);
-  return isEmpty ? new Response(null, init ?? {}) : Response.json(data, init ?? {});
-}
-
-function withHeaders(response: Response, headers: Record<string, string>): Response {
-  const missing = Object.entries(headers).filter(([name]) => !response.headers.has(name));
-  if (!missing.length || response.bodyUsed) return response;
-  const { status, statusText } = response;
-  return new Response(response.body, {
-    status,
-    statusText,
-    headers: [...response.headers, ...missing],
-  });
-}
-
 function bytesOf(body: Body): Uint8Array<ArrayBuffer> {
   if (!('parsed' in body)) return body;
   throw new TypeError("`verify` needs the body's bytes, but a body parser has consumed them");
@@ -161,6 +128,6 @@ function assertVerified(answer: unknown): void {
 
 function toParams(answer: unknown): object | undefined {
   if (answer === undefined || answer === null) return undefined;
-  if (Object.prototype.toString.call(answer) === '[object Object]') return answer;
+  if (isFields(answer)) return answer;
   throw new TypeError('`params` must return an object with a key for each parameter');
 }

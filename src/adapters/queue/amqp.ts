@@ -1,5 +1,6 @@
-import { createCall, uncaught } from '../shared/call.js';
+import { createCall } from '../shared/call.js';
 import { charsetIn } from '../shared/decode.js';
+import { uncaught } from '../shared/refusal.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
 import { readMessage, type MessageOptions } from './message.js';
 import { judge, type QueueOptions } from './verdict.js';

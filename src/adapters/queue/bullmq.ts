@@ -2,7 +2,8 @@ import { crashed, descendsFrom, isError } from '../../core/outcome.js';
 import { describeError, formatGateError } from '../../errors/format.js';
 import { isZodError } from '../../errors/issues.js';
 import type { GateResult } from '../../gate.js';
-import { createCall, rethrowOf, uncaught } from '../shared/call.js';
+import { createCall, rethrowOf } from '../shared/call.js';
+import { uncaught } from '../shared/refusal.js';
 import { createReporter } from '../shared/report.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
 import { judge, type QueueOptions, type RetryOptions, type Verdict } from './verdict.js';
@@ -49,7 +50,10 @@ export function toBullProcessor<T>(
   // BullMQ gives a signal only to a processor that names all three parameters.
   return async (job, token, signal) => {
     const args: Args<AnyJob & JobBasics> = [job as AnyJob & JobBasics, token, signal];
-    const verdict = judge(await call(args, () => job.data).catch(unlessSignal), options, args);
+    const result = await call(args, () => job.data).catch(unlessSignal);
+    // A gate inside a user's function may not have been told of BullMQ's signals.
+    if (!result.ok && isBullSignal(result.error.error)) throw result.error.error;
+    const verdict = judge(result, options, args);
     if (verdict.action !== 'ack') throw toBullError(verdict);
     try {
       // BullMQ would find this out itself, and run the job again.

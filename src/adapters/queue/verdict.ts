@@ -1,7 +1,7 @@
 import { isWorthRetrying } from '../../errors/fault.js';
 import type { GateError, GateResult } from '../../gate.js';
 import { consult, createReporter, type ReportOptions } from '../shared/report.js';
-import type { AdapterOptions, ContextAnswer } from '../shared/types.js';
+import type { AdapterOptions } from '../shared/types.js';
 
 /** What to do with a message. */
 export type Verdict<T> =
@@ -16,7 +16,7 @@ export interface RetryOptions<Args extends unknown[]> extends ReportOptions<Args
 }
 
 export interface QueueOptions<C, Args extends unknown[]>
-  extends AdapterOptions<ContextAnswer<NoInfer<C>>, Args>, RetryOptions<Args> {}
+  extends AdapterOptions<C, Args>, RetryOptions<Args> {}
 
 export function judge<T, Args extends unknown[]>(
   result: GateResult<T>,

@@ -1,26 +1,18 @@
 import {
   CALLER_SIGNAL,
-  isResponse,
-  isRouterData,
   RETHROW,
   throwControlFlow,
   throwReturnedSignal,
   type IsSignal,
 } from '../../core/control-flow.js';
-import {
-  crashed,
-  isError,
-  isThenable,
-  refused,
-  type Crash,
-  type MaybePromise,
-} from '../../core/outcome.js';
+import { crashed, isError, isThenable, refused, type MaybePromise } from '../../core/outcome.js';
 import { nameCauses, type Cause } from '../../form/causes.js';
 import type { GateResult } from '../../gate.js';
 import { assertSchema, createZodError } from '../../zod/schema.js';
 import { BadInput } from './bad-input.js';
 import { handOver } from './handover.js';
 import { findLargeParts } from './measure.js';
+import { describeReply, Refusal, unlessRefusal } from './refusal.js';
 import type { AnyGate } from './types.js';
 
 interface Setup<Args extends unknown[]> {
@@ -36,42 +28,6 @@ export type Read = (causes: Cause[]) => unknown;
 
 /** When a hook refuses with a reply, the result is a crash for all who cannot send that `reply`. */
 export type Outcome<T> = GateResult<T> & { reply?: unknown };
-
-/** Carries a hook's refusal out of the reading of an input. */
-class Refusal extends Error {
-  constructor(
-    readonly hook: string,
-    readonly answer: unknown,
-  ) {
-    super();
-  }
-}
-
-/** A hook's answer, unless it looks like a refusal: then the call ends here. */
-export function unlessRefusal<T>(hook: string, answer: T): T {
-  if (isRefusal(answer)) throw new Refusal(hook, answer);
-  return answer;
-}
-
-export function isRefusal(answer: unknown): boolean {
-  return isError(answer) || isReply(answer);
-}
-
-/** Whether a value is a framework's way to answer a request. */
-export function isReply(value: unknown): boolean {
-  return typeof value === 'object' && (isResponse(value) || isRouterData(value));
-}
-
-/** The result for what a gate threw on, where no framework is there to catch it. */
-export function uncaught(thrown: unknown): Crash {
-  if (!isReply(thrown)) return crashed(thrown);
-  return crashed(new Error(`${describeReply(thrown)} was thrown, which cannot be sent from here`));
-}
-
-// Not kept as the error's cause: a log would then show its body, or its cookies.
-function describeReply(reply: unknown): string {
-  return isResponse(reply) ? `A Response with status ${reply.status}` : "React Router's data()";
-}
 
 /** Whether the gate's own `rethrow` lets an exception through. */
 export function rethrowOf(gate: object): IsSignal {

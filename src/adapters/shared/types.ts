@@ -13,14 +13,19 @@ export type AnyGate<
 > = Gate<never, MaybePromise<ResultWith<T, F>>, Rest, S>;
 
 /** What `context` may give for a handler that takes `C`. */
-export type ContextAnswer<C, Refusal = Error> = MaybePromise<C | Refusal>;
+export type ContextAnswer<C, Refusal = Error> = MaybePromise<NoInfer<C> | Refusal>;
 
-export interface AdapterOptions<Answer, Args extends unknown[]> extends ReportOptions<Args> {
+// `Hook` catches `context` as a whole. Inferring only its answer would widen the literals in that.
+export interface AdapterOptions<
+  C,
+  Args extends unknown[],
+  Hook = unknown,
+> extends ReportOptions<Args> {
   /**
    * Makes the handler's second argument from the framework's own, before the input is read. Return
    * an `Error` to refuse the call.
    */
-  context?: (...args: Args) => Answer;
+  context?: ((...args: Args) => ContextAnswer<C>) & Hook;
 }
 
 export interface HasContext {
@@ -32,10 +37,15 @@ export type NoContextFor<C, Default> = [Default] extends [C]
   ? unknown
   : 'The handler needs a second argument: pass the `context` option';
 
-/** An adapter's options, which must have `context` unless the default suits the handler. */
-export type OptionsFor<Options, C, Default> =
-  | (Options & ([Default] extends [C] ? unknown : HasContext))
-  | ([Default] extends [C] ? undefined : never);
+/**
+ * An adapter's options, which must have `context` unless the default suits the handler. Only as one
+ * conditional type does it keep the literals in what `context` returns.
+ */
+export type OptionsFor<Options, C, Default> = [Default] extends [C]
+  ? Options | undefined
+  : Options & HasContext;
 
 /** The errors among what a hook gives. */
-export type ErrorsIn<Answer> = Extract<Awaited<Answer>, Error>;
+export type ErrorsIn<Hook> = Hook extends (...args: never) => infer Answer
+  ? Extract<Awaited<Answer>, Error>
+  : never;

@@ -125,3 +125,13 @@ it('gives `decode` only the body', async () => {
   )('x', 'secret');
   expect(decode.mock.calls).toEqual([['x']]);
 });
+
+it("throws on BullMQ's signal from a gate inside a user's function", async () => {
+  const signal = Object.assign(new Error(), { name: 'DelayedError' });
+  for (const handler of [raise(signal), () => signal]) {
+    const gate = withGate({ in: z.any(), out: z.any() }, handler);
+    const around = Object.assign((input: unknown) => gate(input), { schemas: gate.schemas });
+    await expect(toBullProcessor(around)({ data: 1 })).rejects.toBe(signal);
+  }
+  expect(log()).toBe('');
+});

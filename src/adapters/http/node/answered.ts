@@ -1,4 +1,4 @@
-import { isRefusal } from '../../shared/call.js';
+import { isRefusal } from '../../shared/refusal.js';
 import { isFastify, rawResponseOf, type NodeResponse } from './types.js';
 
 // By habit, a hook may refuse through the response itself, as in `res.status(401).end()`.

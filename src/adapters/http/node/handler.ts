@@ -1,17 +1,13 @@
 import { crashed } from '../../../core/outcome.js';
 import type { GateSchemas } from '../../../core/types.js';
 import type { GateError } from '../../../gate.js';
-import { isReply, rethrowOf } from '../../shared/call.js';
+import { rethrowOf } from '../../shared/call.js';
+import { isReply } from '../../shared/refusal.js';
 import { createReporter } from '../../shared/report.js';
-import type {
-  AnyGate,
-  ContextAnswer,
-  ErrorsIn,
-  NoContextFor,
-  OptionsFor,
-} from '../../shared/types.js';
+import type { AnyGate, NoContextFor, OptionsFor } from '../../shared/types.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor } from '../options.js';
-import { createServe, discard, toCrashReply, toHookReply, type Reply } from '../serve.js';
+import { discard, toCrashReply, toHookReply, type Reply } from '../reply.js';
+import { createServe } from '../serve.js';
 import { ignoreResponse, isAnswered, stopIfAnswered } from './answered.js';
 import { drain, toIncoming } from './read.js';
 import {
@@ -39,14 +35,9 @@ export function toNodeHandler<
   Res extends NodeResponse = NodeResponse,
   T = unknown,
   F extends GateError = GateError,
-  Answer extends ContextAnswer<C, Error | Response> = ContextAnswer<C, Error | Response>,
 >(
   gate: AnyGate<T, [context: C], GateSchemas, F>,
-  options: OptionsFor<
-    HttpOptions<Answer, T, F['error'] | ErrorsIn<Answer>, Req, [response: Res]>,
-    C,
-    NoInfer<Req>
-  >,
+  options: OptionsFor<HttpOptions<C, T, F['error'], Req, [response: Res]>, C, NoInfer<Req>>,
 ): (request: Req, response: Res) => Promise<void>;
 export function toNodeHandler(
   gate: AnyGate<unknown, never>,

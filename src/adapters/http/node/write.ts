@@ -1,7 +1,7 @@
 import { isResponse } from '../../../core/control-flow.js';
 import { silence } from '../../../core/outcome.js';
 import { toByteStream } from '../body.js';
-import { discard, type Reply } from '../serve.js';
+import { discard, type Reply } from '../reply.js';
 import { isFastify, rawResponseOf, type NodeResponse, type RawResponse } from './types.js';
 
 type Body = string | Uint8Array | ReadableStream<Uint8Array> | undefined;

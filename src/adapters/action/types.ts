@@ -1,0 +1,50 @@
+import type { input } from 'zod/v4/core';
+import type { GateSchemas } from '../../core/types.js';
+import type { CodesOf } from '../../errors/plain.js';
+import type { AdapterOptions } from '../shared/types.js';
+import type { FormState } from './state.js';
+
+type Fields<S extends GateSchemas> = Exclude<
+  input<S['in']>,
+  FormData | URLSearchParams | undefined
+>;
+type KeysOf<T> = T extends unknown ? keyof T & string : never;
+export type NamesOf<S extends GateSchemas> = [KeysOf<Fields<S>>] extends [never]
+  ? string
+  : KeysOf<Fields<S>>;
+type ValueOf<T, Key> = T extends unknown ? (Key extends keyof T ? T[Key] : never) : never;
+
+/** The types of the arguments that `bind` names. */
+type Bound<S extends GateSchemas, Names extends readonly string[]> = {
+  -readonly [Index in keyof Names]: unknown extends input<S['in']>
+    ? unknown
+    : ValueOf<Fields<S>, Names[Index]>;
+};
+
+/** The same arguments, before they have been validated. */
+export type Unchecked<Names> = Names extends readonly [unknown, ...infer Rest]
+  ? [unknown, ...Unchecked<Rest>]
+  : [];
+
+export type FormAction<T, E, S extends GateSchemas, Names extends readonly string[]> = (
+  ...args: [...Bound<S, Names>, previousState: FormState<T>, form: FormData]
+) => Promise<NonNullable<FormState<T, CodesOf<E>, NamesOf<S>>>>;
+
+export interface FormActionOptions<
+  C,
+  Names,
+  Args extends unknown[],
+  Hook = unknown,
+> extends AdapterOptions<C, Args, Hook> {
+  /**
+   * The keys of the input that come as the first arguments, for `action.bind(null, id)`.
+   * @default []
+   */
+  bind?: Names;
+  /**
+   * Names to leave out of `values`, with all that is nested in them. Files, and names that look
+   * like passwords or secrets, are always left out.
+   * @default []
+   */
+  omitValues?: readonly string[];
+}

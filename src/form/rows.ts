@@ -1,0 +1,44 @@
+import { fits } from './convert.js';
+import { fieldOf, isCheckbox, isVoid, type FieldType } from './field.js';
+import { childrenOf, findChild, type FormNode } from './node.js';
+import { refuse, type Reading } from './reading.js';
+
+const INDEX = /^(0|[1-9]\d*)$/;
+
+export function hasOnlyIndexes(node: FormNode): boolean {
+  return childrenOf(node).every(({ key }) => INDEX.test(key));
+}
+
+/** Puts a list's rows in order. A tuple's and checkboxes' keep their places; other gaps are closed. */
+export function placeRows(
+  node: FormNode,
+  list: FieldType | undefined,
+  reading: Reading,
+): FormNode['rows'] {
+  // As text, since an index can be too long for a number.
+  const sent = childrenOf(node).sort(
+    ({ key: a }, { key: b }) => a.length - b.length || (a < b ? -1 : 1),
+  );
+  let fixedCount = list?.items?.length ?? 0;
+  if (isOfCheckboxes(list)) {
+    const lastIndex = Number(sent.at(-1)?.key);
+    fixedCount = lastIndex + 1;
+    // Counted over the whole form, so that many short names cannot each cost a long list.
+    const gaps = reading.gaps + fixedCount - sent.length;
+    if (lastIndex > reading.maxFields || gaps > reading.maxFields) {
+      return refuse(`An index is too high: the limit is ${reading.maxFields} fields`, reading);
+    }
+    reading.gaps = gaps;
+  }
+  if (!fixedCount) return sent;
+  const fixed = Array.from({ length: fixedCount }, (_, index) => findChild(node, String(index)));
+  return [...fixed, ...sent.filter(({ key }) => Number(key) >= fixedCount)];
+}
+
+function isOfCheckboxes(list: FieldType | undefined): boolean {
+  const types = fieldOf(list?.element).types.filter(
+    (type) => type.type !== 'null' && !isVoid(type),
+  );
+  // A gap is a box that was not ticked, which `z.literal(true)` would refuse.
+  return types.every(isCheckbox) && types.some((type) => fits('false', type));
+}
