@@ -1,23 +1,12 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { launchBrowser } from './support/browser.js';
 import { bundle } from './support/bundle.js';
-import { blocksOf, oneLine, ROOT } from './support/markdown.js';
-import { EXAMPLES, run, temporaryFolder } from './support/processes.js';
+import { blocksOf, oneLine, pages, ROOT, writeBlocks } from './support/markdown.js';
+import { EXAMPLES, run } from './support/processes.js';
 
-const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`)];
-const folder = temporaryFolder(EXAMPLES);
-
-const blocks = pages.flatMap((page) =>
-  blocksOf(page)
-    .filter(({ language }) => /^tsx?$/.test(language))
-    .map((block) => ({ ...block, page, path: join(folder, page, block.file) })),
-);
-for (const { path, code } of blocks) {
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, code);
-}
+const { folder, blocks } = writeBlocks();
 
 it('type-checks every TypeScript block against the packed library', async () => {
   const compilerOptions = { module: 'preserve', jsx: 'react-jsx', moduleDetection: 'force' };
@@ -73,19 +62,31 @@ it('lists every export and option in docs/api.md', () => {
     .flatMap((path) =>
       [...read(`dist/${path}`).matchAll(/^ +(\w+)\?[:(]/gm)].map(([, name]) => name),
     );
+  // These two describe a framework's request and job.
+  const ours = options.filter((name) => name !== 'method' && name !== 'id');
   expect(exported).toContain('toAmqpHandler');
   expect(options).toContain('retryDelayMs');
   const api = readFileSync(join(ROOT, 'docs/api.md'), 'utf8');
   expect(
-    [...exported, ...options].filter((name) => !new RegExp(`\`[^\`\n]*\\b${name}\\b`).test(api)),
+    [...exported, ...ours].filter((name) => !new RegExp(`\`[^\`\n]*\\b${name}\\b`).test(api)),
   ).toEqual([]);
 });
 
 it.each(pages)('has no broken link in %s', (page) => {
-  const links = [...readFileSync(join(ROOT, page), 'utf8').matchAll(/\]\((?!http)([^)#]+)/g)];
-  expect(
-    links
-      .map(([, target]) => target)
-      .filter((target) => !existsSync(join(ROOT, dirname(page), target))),
-  ).toEqual([]);
+  const read = (path: string) => readFileSync(path, 'utf8');
+  const anchorsIn = (path: string) =>
+    [...read(path).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+  const links = [
+    ...read(join(ROOT, page)).matchAll(/(?<=\[[^\]\n]+)\]\((?!http)([^)# ]*)(?:#([^)]+))?\)/g),
+  ];
+  const broken = links.filter(([, target, anchor]) => {
+    const path = target ? join(ROOT, dirname(page), target) : join(ROOT, page);
+    return !existsSync(path) || (anchor && !anchorsIn(path).includes(anchor));
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
 });

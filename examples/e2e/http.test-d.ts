@@ -65,7 +65,7 @@ it('takes a NextRequest, and the route that comes with it', () => {
     respond(result, _status, request) {
       expectTypeOf(request).toEqualTypeOf<NextRequest>();
       if (result.ok) expectTypeOf(result.data).toBeNumber();
-      else expectTypeOf(result.error.code).extract<'gone'>().toEqualTypeOf<'gone'>();
+      else expectTypeOf(result.error.code).toEqualTypeOf<string | undefined>();
     },
   });
   expectTypeOf(handler).parameters.toEqualTypeOf<[NextRequest, Route]>();

@@ -1,7 +1,7 @@
 import { connect } from 'amqplib';
 import { withGateFixedInAsync } from 'r-gatekeeper';
 import * as z from 'zod';
-import { Order } from '../orders/gates.js';
+import { SentOrder } from './sent-order.js';
 
 export async function openOrders(url: string) {
   const connection = await connect(url);
@@ -18,7 +18,7 @@ export async function openOrders(url: string) {
 
   // A bad order is refused here, before it is ever a message.
   const send = withGateFixedInAsync(
-    { in: Order.omit({ label: true }), out: z.void() },
+    { in: SentOrder, out: z.void() },
     (order) =>
       new Promise<void>((resolve, reject) => {
         const properties = { persistent: true, messageId: order.id };

@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { EXAMPLES } from './processes.js';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { EXAMPLES, temporaryFolder } from './processes.js';
 
 export const ROOT = join(EXAMPLES, '..');
 
@@ -19,6 +19,26 @@ export function blocksOf(page: string) {
       prints: [...code.matchAll(/\/\/ → (.*)/g)].map(([, printed]) => printed),
     }),
   );
+}
+
+export const pages = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`),
+];
+
+/** Writes each TypeScript block as a file, in a folder for its page. */
+export function writeBlocks() {
+  const folder = temporaryFolder(EXAMPLES);
+  const blocks = pages.flatMap((page) =>
+    blocksOf(page)
+      .filter(({ language }) => /^tsx?$/.test(language))
+      .map((block) => ({ ...block, page, path: join(folder, page, block.file) })),
+  );
+  for (const { path, code } of blocks) {
+    mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, code);
+  }
+  return { folder, blocks };
 }
 
 export const oneLine = (text: string) => text.replace(/\s+/g, ' ');
