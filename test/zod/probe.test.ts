@@ -17,6 +17,10 @@ const flatten = (issues: Issue[], parent: PropertyKey[] = []): Issue[] =>
     return inner.length ? flatten(inner, path) : [{ ...issue, path }];
   });
 
+// Early 4.6 releases check a list's length last, and not at all after some faults in its items.
+const isUnreportedLength = (issue: Issue) =>
+  !('sizeCaps' in z.core.util) && issue.code === 'too_big' && issue.origin === 'array';
+
 it.each(['none', 'sync', 'async'] as const)(
   'refuses only what Zod refuses, with the same issues, and runs no callback (callbacks: %s)',
   { timeout: SEEDS * 300 },
@@ -50,7 +54,8 @@ it.each(['none', 'sync', 'async'] as const)(
           for (const issue of createZodError(z.any(), found).issues) {
             // Of a union's branches, Zod may report only one.
             const parts = flatten([issue]);
-            const isZods = (part: Issue) => expected.some((each) => isDeepStrictEqual(each, part));
+            const isZods = (part: Issue) =>
+              expected.some((each) => isDeepStrictEqual(each, part)) || isUnreportedLength(part);
             if (!parts.some(isZods)) expect(expected, `seed ${seed}`).toContainEqual(parts[0]);
           }
         }
