@@ -141,3 +141,10 @@ it('blames the data for text that an async transform cannot parse', async () => 
   const gate = withGateAsync({ in: Upload, out: z.unknown() }, identity);
   expect(errorOf(await gate(new Blob(['{']))).kind).toBe('input');
 });
+
+it('changes nothing in a parse that a callback starts, inside a sync gate', () => {
+  const Inner = z.union([z.string().transform(async (text) => text), z.literal('a')]);
+  withGate({ in: Inner, out: z.any() }, identity)(1);
+  const Outer = z.string().refine((text) => Inner.safeParse(text).success);
+  expect(withGate({ in: Outer, out: z.any() }, identity)('a')).toEqual({ ok: true, data: 'a' });
+});

@@ -20,9 +20,8 @@ export function createOrdinaryParser(
   schema: Schema,
   isAsync: boolean,
   { errorMap, failFast }: ParseOptions,
-  extraParams?: object,
 ): Parser {
-  const usual = (errorMap ?? extraParams) && { ...extraParams, error: errorMap };
+  const usual = errorMap && { error: errorMap };
   const early = { ...usual, abortEarly: true };
   return (value, probe) => {
     const params = probe || failFast ? early : usual;

@@ -2,7 +2,7 @@ import { isFlat, isLarge, isSmall, type Probe } from '../large.js';
 import type { ParseOptions } from '../types.js';
 import { isError } from '../outcome.js';
 import { compileSchema, isTestedZod, type Compiled } from '../../zod/compile.js';
-import { listen, SYNC_GATE } from '../../zod/listen.js';
+import { forSyncGate, listen } from '../../zod/listen.js';
 import { probe } from '../../zod/probe/index.js';
 import { isPure } from '../../zod/purity.js';
 import type { Schema } from '../../zod/schema.js';
@@ -55,12 +55,8 @@ function prepare(schema: Schema, isAsync: boolean, options: ParseOptions): Parse
   if (!isTestedZod(schema)) return createPortableParser(schema, isAsync, options);
   // With no callback, there is nothing to wait for.
   if (usageOf(schema).isPure) return createOrdinaryParser(schema, false, options);
-  return createOrdinaryParser(
-    schema,
-    isAsync,
-    options,
-    isAsync ? undefined : { [SYNC_GATE]: true },
-  );
+  const parse = createOrdinaryParser(schema, isAsync, options);
+  return isAsync ? parse : forSyncGate(parse);
 }
 
 function usageOf(schema: Schema): Usage {
