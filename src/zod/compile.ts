@@ -50,7 +50,10 @@ export function compileSchema(schema: Schema, isVouchedFor: boolean): Compiled |
 function isWorthTrying(node: Node): boolean {
   const { type, check } = defOf(node);
   if (type === 'custom' || (check && !type)) return true;
-  return classOf(node) !== '' && type !== 'intersection' && type !== 'success' && !isRewired(node);
+  const isCompiledAlready = !!(node as $ZodType)._zod.bag.validator;
+  return (
+    classOf(node) !== '' && type !== 'intersection' && type !== 'success' && !isCompiledAlready
+  );
 }
 
 function isPlain(node: Node): boolean {
@@ -113,7 +116,7 @@ function isRewired(node: Node): boolean {
   const internals = (node as $ZodType)._zod;
   const { bag, traits, def } = internals;
   const hasChecks = traits.has('$ZodCheck') || !!def.checks?.length;
-  return !!bag.validator || (!hasChecks && isPureNode(node) && internals.run !== internals.parse);
+  return !!bag.validator || (!hasChecks && internals.run !== internals.parse);
 }
 
 function mayTakeUndefined(schema: $ZodType): boolean {

@@ -46,6 +46,12 @@ describe.each(wrappers)('$name', ({ wrap }) => {
   it.each([
     ['a callback', refined, {}, false],
     ['a callback and `compile: true`', refined, { compile: true }, true],
+    [
+      'a callback in a union, and `compile: true`',
+      () => refined().or(z.null()),
+      { compile: true },
+      true,
+    ],
     ['`failFast`', () => z.object({ n: z.number() }), { failFast: true }, true],
     ['`compile: false`', () => z.object({ n: z.number() }), { compile: false }, false],
   ])('decides whether to compile a schema with %s', async (_name, make, options, compiles) => {

@@ -27,12 +27,7 @@ export function write(
   setHeaders(response, isResponse(reply) ? headersOf(reply) : Object.entries(reply.headers));
   response.statusCode = reply.status;
 
-  let body: Body = isResponse(reply)
-    ? reply.body
-      ? toByteStream(reply.body, onError)
-      : undefined
-    : reply.body;
-  if (isHead && isStream(body)) body = void silence(body.cancel());
+  const body = bodyOf(reply, isHead, onError);
   if (isFastify(response)) {
     response.send(body);
     return untilSent(response);
@@ -48,8 +43,14 @@ export function untilSent(response: NodeResponse): Promise<void> | undefined {
   return new Promise((resolve) => void response.raw.on('close', resolve));
 }
 
-function isStream(body: Body): body is ReadableStream<Uint8Array> {
-  return typeof body === 'object' && 'getReader' in body;
+function bodyOf(reply: Reply, isHead: boolean, onError: (thrown: unknown) => void): Body {
+  if (isHead && isStream(reply.body)) return void discard(reply);
+  if (!isResponse(reply)) return reply.body;
+  return reply.body ? toByteStream(reply.body, onError) : undefined;
+}
+
+function isStream(body: Body | null): body is ReadableStream<Uint8Array> {
+  return typeof body === 'object' && !!body && 'getReader' in body;
 }
 
 function headersOf({ headers, type }: Response): [string, string][] {
