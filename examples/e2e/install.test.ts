@@ -26,7 +26,7 @@ const CONSUMER = `
   export const problem = !plain.ok && plain.error;
   export const issues = !plain.ok && plain.error.issues;
   export const reply = toHttpResponse(sync(1, 2));
-  export const adapters = [toAction(gate), toFormAction(gate), toFormAction(gate, { bind: ['n'] }), toFetchHandler(gate), toNodeHandler(gate), toNodeHandler(gate, { status: 201 }), toFetchHandler(gate, { context: (request) => request.url }), toConsumer(gate), toBullProcessor(gate)] as const;
+  export const adapters = [toAction(gate), toFormAction(gate), toFormAction(gate, { bind: ['n'] }), toFetchHandler(gate), toNodeHandler(gate), toNodeHandler(gate, { status: 201 }), toFetchHandler(gate, { context: (request) => request.url }), toConsumer(gate), toBullProcessor(gate), toBullProcessor(gate, { context: (job) => job.name })] as const;
   export const word = gate({ n: 1 }).then((result): 'a' | 'b' | false => result.ok && result.data);
   // @ts-expect-error -- the types are real, not any
   gate({ n: '1' });

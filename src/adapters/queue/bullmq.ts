@@ -8,9 +8,8 @@ import { createReporter } from '../shared/report.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
 import { judge, type QueueOptions, type RetryOptions, type Verdict } from './verdict.js';
 
-interface AnyJob {
-  data: unknown;
-}
+// An alias, so that TypeScript can spell it out in a user's declaration files.
+type AnyJob = { data: unknown };
 
 /** What a hook can read of a job without naming BullMQ's own type. */
 interface JobBasics {

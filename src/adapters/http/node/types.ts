@@ -2,17 +2,19 @@
 
 type Headers = Record<string, string | string[] | undefined>;
 
+// Aliases, not interfaces, so that TypeScript can spell them out in a user's declaration files.
+
 /** A request of `node:http`, Express or Fastify. */
-export interface NodeRequest {
+export type NodeRequest = {
   method?: string | undefined;
   url?: string | undefined;
   headers: Headers;
-}
+};
 
 /** A response of `node:http` or Express, or a reply of Fastify. */
-export interface NodeResponse {
+export type NodeResponse = {
   statusCode: number;
-}
+};
 
 interface Emitter {
   on(event: string, listener: (value: never) => void): unknown;
