@@ -192,7 +192,8 @@ function runAsync(schemas: GateSchemas, handler: Handler, options: GateOptions):
 
 function fail(result: Result & { ok: false }, options: GateOptions, caller: Caller): Result {
   const { error } = result;
-  if (error.kind === 'handler') throwReturnedSignal(error.error, caller?.[CALLER_SIGNAL]);
+  if (error.kind === 'handler' && !error.thrown)
+    throwReturnedSignal(error.error, caller?.[CALLER_SIGNAL]);
   notify(options.onError, error);
   return result;
 }

@@ -60,7 +60,10 @@ function findNextSignal(value: unknown): Error | undefined {
 }
 
 // A broken getter or `rethrow` must not cost the caller its result.
-function attempt<T>(test: ((value: unknown) => T) | undefined, value: unknown): T | undefined {
+export function attempt<T>(
+  test: ((value: unknown) => T) | undefined,
+  value: unknown,
+): T | undefined {
   try {
     return test?.(value);
   } catch {

@@ -16,9 +16,13 @@ export interface Crash {
 
 /** The result for a value that was thrown. */
 export function crashed(cause: unknown): Crash {
-  const message = typeof cause === 'string' ? cause : 'A non-Error was thrown';
-  const error = isError(cause) ? cause : new Error(message, { cause });
-  return { ok: false, error: { kind: 'handler', error, thrown: true } };
+  return { ok: false, error: { kind: 'handler', error: toError(cause), thrown: true } };
+}
+
+/** What was thrown, as an `Error`. */
+export function toError(cause: unknown): Error {
+  if (isError(cause)) return cause;
+  return new Error(typeof cause === 'string' ? cause : 'A non-Error was thrown', { cause });
 }
 
 /** Calls a user's hook, which may fail without harm to the call that it reports on. */
@@ -43,6 +47,11 @@ export function isError(value: unknown): value is Error {
     // A revoked proxy throws when it is so much as looked at.
     return false;
   }
+}
+
+/** What a platform's class calls itself. Frameworks bring their own, so `instanceof` would miss some. */
+export function tagOf(value: unknown): string | undefined {
+  return (value as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag];
 }
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {

@@ -66,7 +66,10 @@ function isMadeToBeSent(error: Error): boolean {
 
 // No others, since those of an SDK's error are its upstream's.
 const SENT_HEADERS = ['www-authenticate', 'retry-after', 'allow'];
-const HEADER_VALUE = /^[\t -~\x80-\xff]+$/;
+
+export function isHeaderValue(text: string): boolean {
+  return /^[\t -~\x80-\xff]*$/.test(text);
+}
 
 /** The headers that an error asks for, without those that are not valid or not for sending. */
 export function headersOf(error: Error): Record<string, string> {
@@ -78,7 +81,7 @@ export function headersOf(error: Error): Record<string, string> {
     const isText = values.every((each) => typeof each === 'string' || Number.isFinite(each));
     if (!SENT_HEADERS.includes(name) || !isText) continue;
     const text = values.join(', ').trim();
-    if (HEADER_VALUE.test(text)) sent[name] = text;
+    if (text && isHeaderValue(text)) sent[name] = text;
   }
   return sent;
 }

@@ -1,4 +1,5 @@
 import type { $ZodType } from 'zod/v4/core';
+import { tagOf } from '../core/outcome.js';
 import { defOf, type RawIssue } from '../zod/schema.js';
 import type { Cause } from './causes.js';
 import { declaredKeysOf, fieldOf, FORM_OPTIONS, isVoid } from './field.js';
@@ -36,8 +37,7 @@ interface Extras {
 }
 
 export function isForm(value: unknown): value is FormData | URLSearchParams {
-  // By its tag, because frameworks bring classes of their own.
-  const tag = (value as { [Symbol.toStringTag]?: unknown } | undefined)?.[Symbol.toStringTag];
+  const tag = tagOf(value);
   return tag === 'FormData' || tag === 'URLSearchParams';
 }
 

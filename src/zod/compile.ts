@@ -130,22 +130,18 @@ function mayTakeUndefined(schema: $ZodType): boolean {
 // Zod hides whether a default is a function, so the only way to tell is to ask for it twice.
 function hasConstantDefault(def: Def): boolean {
   try {
-    return isSameData(def.defaultValue, def.defaultValue, true);
+    return isSameData(def.defaultValue, def.defaultValue);
   } catch {
     return false;
   }
 }
 
 // Zod copies a constant's top level for each use, and shares all that is below it.
-function isSameData(first: unknown, second: unknown, isTop: boolean): boolean {
-  if (!isTop || typeof first !== 'object' || !first) return Object.is(first, second);
-  const isPlainData = [Object.prototype, Array.prototype].includes(
-    Object.getPrototypeOf(first) as object,
-  );
-  const valueIn = (data: unknown, key: string): unknown => (data as Record<string, unknown>)[key];
-  return (
-    isPlainData &&
-    first !== second &&
-    Object.keys(first).every((key) => isSameData(valueIn(first, key), valueIn(second, key), false))
-  );
+function isSameData(first: unknown, second: unknown): boolean {
+  if (typeof first !== 'object' || !first) return Object.is(first, second);
+  const prototype: unknown = Object.getPrototypeOf(first);
+  const isPlainData = prototype === Object.prototype || prototype === Array.prototype;
+  const isShared = ([key, value]: [string, unknown]): boolean =>
+    Object.is(value, (second as Record<string, unknown>)[key]);
+  return isPlainData && first !== second && Object.entries(first).every(isShared);
 }

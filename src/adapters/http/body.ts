@@ -1,4 +1,4 @@
-import { silence } from '../../core/outcome.js';
+import { silence, tagOf } from '../../core/outcome.js';
 import { GENERIC_MESSAGE } from '../../errors/fault.js';
 import { toBytes } from '../shared/decode.js';
 import { isNodeStream, toJson } from './json.js';
@@ -34,10 +34,6 @@ export function toStreamedContent(
   }
   if (!isStream(data)) return undefined;
   return { headers: { 'content-type': BINARY }, body: toByteStream(data, onError) };
-}
-
-function tagOf(data: unknown): string | undefined {
-  return (data as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag];
 }
 
 function isBlob(data: unknown): data is Blob {

@@ -6,7 +6,7 @@ import { endedEarly, tooLarge } from '../shared/bad-input.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../shared/types.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor } from './options.js';
 import { discard } from './reply.js';
-import { joinChunks } from './request.js';
+import { alreadyRead, joinChunks } from './request.js';
 import { createServe } from './serve.js';
 
 // Each hook may name only some of the framework's further arguments.
@@ -88,7 +88,7 @@ export function toFetchHandler(
 }
 
 async function readBytes(request: Request, max: number): Promise<Uint8Array<ArrayBuffer>> {
-  if (request.bodyUsed) throw new TypeError("The request's body was read before the gate got it");
+  if (request.bodyUsed) throw alreadyRead();
   const reader = request.body?.getReader();
   const chunks: Uint8Array[] = [];
   let size = 0;

@@ -1,3 +1,5 @@
+import { tagOf } from '../../core/outcome.js';
+
 /** `JSON.stringify`, but it throws where that would write `{}` or `null` and lose the data. */
 export function toJson(data: unknown): string {
   const json = JSON.stringify(data);
@@ -17,7 +19,7 @@ function assertCarried(value: unknown): void {
     refuse('bytes');
   } else if (value && typeof (value as { toJSON?: unknown }).toJSON !== 'function') {
     // Map, Set, File and their like all have a tag.
-    const tag = (value as { [Symbol.toStringTag]?: string })[Symbol.toStringTag];
+    const tag = tagOf(value);
     if (tag) refuse(`a ${tag}`);
     if (isNodeStream(value)) refuse('a stream');
     for (const key in value) assertCarried(value[key as keyof object]);

@@ -1,7 +1,7 @@
 import { isResponse } from '../../core/control-flow.js';
-import { crashed, silence } from '../../core/outcome.js';
+import { silence } from '../../core/outcome.js';
 import { toHiddenError } from '../../errors/plain.js';
-import type { Reporter } from '../shared/report.js';
+import { reportCrash, type Reporter } from '../shared/report.js';
 import { hasBody, toProblemResponse, type HttpResponse } from './response.js';
 
 /** What a handler has to write: a user's own Response, or the parts of one. */
@@ -18,9 +18,8 @@ export function toHookReply(reply: unknown, report: Reporter): Reply {
 
 /** A reported 500 that no hook has a say in. */
 export function toCrashReply(thrown: unknown, report: Reporter): HttpResponse {
-  const { error } = crashed(thrown);
-  report(error, true);
-  return toProblemResponse({ status: 500, error: toHiddenError(error), headers: {} });
+  const error = toHiddenError(reportCrash(thrown, report));
+  return toProblemResponse({ status: 500, error, headers: {} });
 }
 
 /** Lets go of the stream behind a reply whose body will not be sent. */

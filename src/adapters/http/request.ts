@@ -42,6 +42,11 @@ const TYPE_NAMES = {
 
 export const NO_BYTES = new Uint8Array();
 
+/** Our fault, not the sender's: something else has consumed the body. */
+export function alreadyRead(): TypeError {
+  return new TypeError("The request's body was read before the gate got it");
+}
+
 export function takesBody({ method }: Incoming): boolean {
   return method !== 'GET' && method !== 'HEAD';
 }

@@ -58,7 +58,7 @@ export function toHttpResponse(
   if (!result.ok) return fail(result.error);
   const status = statusOfData(result.data, options);
   try {
-    return hasBody(status) ? { status, ...toContent(result.data) } : toEmptyResponse(status);
+    return toDataResponse(status, result.data);
   } catch (thrown) {
     return fail(crashed(thrown).error);
   }
@@ -72,8 +72,11 @@ export function hasBody(status: number): boolean {
   return status !== 204 && status !== 205 && status !== 304;
 }
 
-export function toEmptyResponse(status: number): HttpResponse {
-  return { status, headers: {}, body: undefined };
+/** Throws for data that JSON cannot carry. */
+export function toDataResponse(status: number, data: unknown): HttpResponse<string | Uint8Array> {
+  return hasBody(status)
+    ? { status, ...toContent(data) }
+    : { status, headers: {}, body: undefined };
 }
 
 /** Settles a failure's status and what may be said of it, and reports it. */

@@ -5,9 +5,9 @@ import { isFields } from '../../form/decode.js';
 import type { GateError } from '../../gate.js';
 import { createCall, rethrowOf } from '../shared/call.js';
 import { isReply, unlessRefusal } from '../shared/refusal.js';
-import { createReporter, type Reporter } from '../shared/report.js';
+import { createReporter, reportCrash, type Reporter } from '../shared/report.js';
 import type { AnyGate } from '../shared/types.js';
-import { toContent, toStreamedContent } from './body.js';
+import { toStreamedContent } from './body.js';
 import type { AnyHttpOptions } from './options.js';
 import {
   discard,
@@ -25,13 +25,7 @@ import {
   type Body,
   type Incoming,
 } from './request.js';
-import {
-  hasBody,
-  statusOfData,
-  toEmptyResponse,
-  toProblem,
-  toProblemResponse,
-} from './response.js';
+import { hasBody, statusOfData, toDataResponse, toProblem, toProblemResponse } from './response.js';
 
 // All that the two handlers share: everything between reading a request and writing its reply.
 
@@ -56,12 +50,11 @@ export function createServe(
   }
 
   async function succeed(data: unknown, args: Args, report: Reporter): Promise<Reply> {
-    const reportCrash = (thrown: unknown): void => report(crashed(thrown).error, true);
     let usual: Reply | undefined;
     let status: number;
     try {
       // Made first, so that a stream that fails while `respond` runs has a listener.
-      const streamed = toStreamedContent(data, reportCrash);
+      const streamed = toStreamedContent(data, (thrown) => reportCrash(thrown, report));
       if (isReply(data)) usual = toResponse(data);
       status = usual?.status ?? statusOfData(data, options);
       if (streamed) usual = { status, ...streamed };
@@ -73,7 +66,7 @@ export function createServe(
     if (usual && (isResponse(usual) || hasBody(status))) return usual;
     if (usual) discard(usual);
     try {
-      return hasBody(status) ? { status, ...toContent(data) } : toEmptyResponse(status);
+      return toDataResponse(status, data);
     } catch (thrown) {
       return fail(crashed(thrown).error, args, report);
     }

@@ -1,10 +1,10 @@
-import { crashed, descendsFrom, isError } from '../../core/outcome.js';
+import { descendsFrom, isError, toError } from '../../core/outcome.js';
 import { describeError, formatGateError } from '../../errors/format.js';
 import { isZodError } from '../../errors/issues.js';
 import type { GateResult } from '../../gate.js';
 import { createCall, rethrowOf } from '../shared/call.js';
 import { uncaught } from '../shared/refusal.js';
-import { createReporter } from '../shared/report.js';
+import { createReporter, reportCrash } from '../shared/report.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
 import { judge, type QueueOptions, type RetryOptions, type Verdict } from './verdict.js';
 
@@ -41,16 +41,16 @@ export function toBullProcessor<T>(
 ): (...args: Args<AnyJob>) => Promise<T> {
   const { context } = options;
   const call = createCall(gate, { context, defaults: ([job]) => [job], isSignal: isBullSignal });
-  const unlessSignal = (thrown: unknown): GateResult<T> => {
-    if (isBullSignal(thrown) || rethrowOf(gate)(thrown)) throw thrown;
+  const unlessRethrown = (thrown: unknown): GateResult<T> => {
+    if (rethrowOf(gate)(thrown)) throw thrown;
     return uncaught(thrown);
   };
 
   // BullMQ gives a signal only to a processor that names all three parameters.
   return async (job, token, signal) => {
     const args: Args<AnyJob & JobBasics> = [job as AnyJob & JobBasics, token, signal];
-    const result = await call(args, () => job.data).catch(unlessSignal);
-    // A gate inside a user's function may not have been told of BullMQ's signals.
+    const result = await call(args, () => job.data).catch(unlessRethrown);
+    // Here, because a gate inside a user's function may give a signal as its result.
     if (!result.ok && isBullSignal(result.error.error)) throw result.error.error;
     const verdict = judge(result, options, args);
     if (verdict.action !== 'ack') throw toBullError(verdict);
@@ -59,9 +59,8 @@ export function toBullProcessor<T>(
       JSON.stringify(verdict.data);
       return verdict.data;
     } catch (cause) {
-      const reason = `BullMQ cannot store the result: ${describeError(crashed(cause).error.error)}`;
-      const { error } = crashed(new TypeError(reason));
-      createReporter(options, args)(error, true);
+      const reason = `BullMQ cannot store the result: ${describeError(toError(cause))}`;
+      const error = reportCrash(new TypeError(reason), createReporter(options, args));
       throw toBullError({ action: 'reject', error });
     }
   };

@@ -1,5 +1,5 @@
 import { describeError } from '../../errors/format.js';
-import { crashed } from '../../core/outcome.js';
+import { toError } from '../../core/outcome.js';
 import { BadInput, tooLarge } from '../shared/bad-input.js';
 import { decodeBody, toBytes } from '../shared/decode.js';
 import { parseJson } from '../shared/json.js';
@@ -31,7 +31,7 @@ async function decodeWith(options: MessageOptions, raw: string | Uint8Array): Pr
   try {
     return await options.decode?.(raw);
   } catch (cause) {
-    const reason = describeError(crashed(cause).error.error);
+    const reason = describeError(toError(cause));
     throw new BadInput(`The body could not be decoded: ${reason}`, { cause });
   }
 }

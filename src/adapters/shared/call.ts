@@ -1,4 +1,5 @@
 import {
+  attempt,
   CALLER_SIGNAL,
   RETHROW,
   throwControlFlow,
@@ -24,20 +25,14 @@ interface Setup<Args extends unknown[]> {
 }
 
 /** Gives the input. For text in it that could not be converted, it adds the reasons to `causes`. */
-export type Read = (causes: Cause[]) => unknown;
+type Read = (causes: Cause[]) => unknown;
 
 /** When a hook refuses with a reply, the result is a crash for all who cannot send that `reply`. */
 export type Outcome<T> = GateResult<T> & { reply?: unknown };
 
 /** Whether the gate's own `rethrow` lets an exception through. */
 export function rethrowOf(gate: object): IsSignal {
-  return (thrown) => {
-    try {
-      return !!(gate as { [RETHROW]?: IsSignal })[RETHROW]?.(thrown);
-    } catch {
-      return false;
-    }
-  };
+  return (thrown) => !!attempt((gate as { [RETHROW]?: IsSignal })[RETHROW], thrown);
 }
 
 /**

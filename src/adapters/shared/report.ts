@@ -48,6 +48,13 @@ export function createReporter<Args extends unknown[]>(
   };
 }
 
+/** Reports an exception that no result carries, and gives it as a failure. */
+export function reportCrash(thrown: unknown, report: Reporter): GateError {
+  const { error } = crashed(thrown);
+  report(error, true);
+  return error;
+}
+
 /** Asks a user's hook about a failure. One that throws has no answer, and its crash is reported. */
 export function consult<T>(ask: () => T, report: Reporter): T | undefined {
   try {
@@ -56,7 +63,7 @@ export function consult<T>(ask: () => T, report: Reporter): T | undefined {
     silence(answer);
     throw new TypeError('`errorStatus` and `retry` must not be async');
   } catch (thrown) {
-    report(crashed(thrown).error, true);
+    reportCrash(thrown, report);
     return undefined;
   }
 }

@@ -13,10 +13,7 @@ export function isAnswered(response: NodeResponse): boolean {
 }
 
 /** Runs a hook, and notes whether it sends a Fastify reply. */
-export async function runHook(
-  response: NodeResponse,
-  hook: () => unknown,
-): Promise<{ answer: unknown }> {
+async function runHook(response: NodeResponse, hook: () => unknown): Promise<{ answer: unknown }> {
   if (!isFastify(response)) return { answer: await hook() };
   const { send, then } = response;
   response.send = (body) => {

@@ -1,9 +1,8 @@
-import { crashed } from '../../../core/outcome.js';
 import type { GateSchemas } from '../../../core/types.js';
 import type { GateError } from '../../../gate.js';
 import { rethrowOf } from '../../shared/call.js';
 import { isReply } from '../../shared/refusal.js';
-import { createReporter } from '../../shared/report.js';
+import { createReporter, reportCrash } from '../../shared/report.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../../shared/types.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor } from '../options.js';
 import { discard, toCrashReply, toHookReply, type Reply } from '../reply.js';
@@ -64,7 +63,7 @@ export function toNodeHandler(
     }
     if (rawRequestOf(request).complete === false) await dropUnreadBody(request, response);
     const isHead = request.method === 'HEAD';
-    const onError = (thrown: unknown): void => report(crashed(thrown).error, true);
+    const onError = (thrown: unknown): unknown => reportCrash(thrown, report);
     try {
       await write(response, reply, isHead, onError);
     } catch (thrown) {

@@ -1,5 +1,5 @@
 import { endedEarly, tooLarge } from '../../shared/bad-input.js';
-import { joinChunks, NO_BYTES, type Body, type Incoming } from '../request.js';
+import { alreadyRead, joinChunks, NO_BYTES, type Body, type Incoming } from '../request.js';
 import { rawRequestOf, type NodeRequest, type RawRequest } from './types.js';
 
 export function toIncoming(request: NodeRequest): Incoming {
@@ -29,7 +29,7 @@ export function toIncoming(request: NodeRequest): Incoming {
 
 function takeFromFramework(request: NodeRequest, max: number): Body {
   const { body } = request as { body?: unknown };
-  if (body === undefined) throw new TypeError("The request's body was read before the gate got it");
+  if (body === undefined) throw alreadyRead();
   if (!(body instanceof Uint8Array)) return { parsed: body };
   if (body.length > max) throw tooLarge(max);
   return body as Uint8Array<ArrayBuffer>;

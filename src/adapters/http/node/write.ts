@@ -1,5 +1,6 @@
 import { isResponse } from '../../../core/control-flow.js';
 import { silence } from '../../../core/outcome.js';
+import { isHeaderValue } from '../../../errors/fault.js';
 import { toByteStream } from '../body.js';
 import { discard, type Reply } from '../reply.js';
 import { isFastify, rawResponseOf, type NodeResponse, type RawResponse } from './types.js';
@@ -62,7 +63,7 @@ function headersOf({ headers, type }: Response): [string, string][] {
 
 function setHeaders(response: NodeResponse, headers: [string, string][]): void {
   // A Response allows control characters that Node refuses. None is set unless all can be.
-  const invalid = headers.find(([, value]) => /[^\t -~\x80-\xff]/.test(value));
+  const invalid = headers.find(([, value]) => !isHeaderValue(value));
   if (invalid) throw new TypeError(`The value of the header ${invalid[0]} is not valid`);
 
   const target = isFastify(response) ? response : (response as RawResponse);
