@@ -1,4 +1,5 @@
 import { ok } from 'node:assert';
+import * as z from 'zod';
 import { gate, handWritten } from './contenders.js';
 import { CHECK_ONLY, figure, heapUsed, median, printTable } from './measure.js';
 import { orderOf, orderSchema } from './workloads.js';
@@ -11,6 +12,11 @@ const freshRefined = () => ({
   out: orderSchema().refine(Boolean),
 });
 const shared = fresh();
+// 500 nodes, which is the most that a gate compiles by itself.
+const largest = () =>
+  orderSchema(
+    Object.fromEntries(Array.from({ length: 243 }, (_, at) => [`f${at}`, z.string().optional()])),
+  );
 
 function called(run, times) {
   for (let call = 0; call < times; call++) ok(run(input).ok);
@@ -32,7 +38,7 @@ const callOnce = (run) => called(run, 1);
 called(gate(shared), 200);
 const rows = [
   ['making a gate', timeOnce(fresh, gate)],
-  ['its first call, on schemas that are hot', timeOnce(() => gate(shared), callOnce)],
+  ['its first call, on schemas that are already compiled', timeOnce(() => gate(shared), callOnce)],
   ['its first call, on new schemas', timeOnce(() => gate(fresh()), callOnce)],
   ['the same, hand-written', timeOnce(() => handWritten(fresh()), callOnce)],
   ['its first call, on new refined schemas', timeOnce(() => gate(freshRefined()), callOnce)],
@@ -40,6 +46,10 @@ const rows = [
   [
     'the 100th call, which compiles both schemas',
     timeOnce(() => called(gate(fresh()), 99), callOnce),
+  ],
+  [
+    'the same, with the largest schemas that are compiled',
+    timeOnce(() => called(gate({ in: largest(), out: largest() }), 99), callOnce),
   ],
 ];
 

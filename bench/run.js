@@ -9,6 +9,7 @@ const SECTIONS = {
   // A young generation this large is not collected in the middle of a measurement.
   scaling: ['--min-semi-space-size=64', '--max-semi-space-size=64'],
   creation: [],
+  webhooks: [],
   types: [],
   forms: [],
   http: [],

@@ -1,31 +1,28 @@
 import type { ZodError } from 'zod';
 import type { input, output } from 'zod/v4/core';
+import { createCheck } from './core/check.js';
 import {
-  CALLER_SIGNAL,
+  ADAPTER_RETHROW,
   RETHROW,
-  throwControlFlow,
-  throwReturnedSignal,
-  type Caller,
+  rethrowIfControlFlow,
+  throwIfControlFlow,
+  type IsControlFlow,
 } from './core/control-flow.js';
 import type { AsyncHandler, AsyncHint, ErrorsOf, RestOf, SyncHandler } from './core/inference.js';
-import { findNothing, probeFor } from './core/large.js';
 import {
-  crashed,
-  isError,
+  fireAndForget,
   isThenable,
-  notify,
-  refuseAsync,
-  refused,
+  throwNeedsAsyncGate,
   type MaybePromise,
-} from './core/outcome.js';
-import { createSide } from './core/side.js';
+} from './core/promises.js';
 import type { GateSchemas, GateSchemaType, ParseOptions } from './core/types.js';
+import { isError, toError } from './core/values.js';
 
-/** What every call of a gate gives. */
+/** What a gate returns: the parsed output, or the reason for the failure. */
 export type GateResult<T, E extends Error = Error> =
   { ok: true; data: T } | { ok: false; error: GateError<E> };
 
-/** Which side failed. A handler's error was either returned (expected) or `thrown` (a crash). */
+/** Why a call failed. A handler's error is expected if it was returned, and a crash if `thrown`. */
 export type GateError<E extends Error = Error> =
   | { kind: 'input'; error: ZodError }
   | { kind: 'output'; error: ZodError }
@@ -36,7 +33,7 @@ export type GateError<E extends Error = Error> =
 export type GateErrorKind = GateError['kind'];
 
 /**
- * What the four wrappers make. With no type arguments, it is any gate.
+ * A function made by one of the four wrappers. Without type arguments, it stands for any gate.
  *
  * @example
  * const describe = (gate: Gate) => z.toJSONSchema(gate.schemas.in);
@@ -53,22 +50,26 @@ export type Gate<
 
 /** The options of all four wrappers. */
 export interface GateOptions<E extends Error = Error> extends ParseOptions {
-  /** Called once for each failed call. If it throws or rejects, nothing changes. */
-  onError?: (error: GateError<E>) => unknown;
-  /** Return true to let an exception through, unreported. */
-  rethrow?: (thrown: unknown) => boolean;
-  /** Candidate schemas to try on live traffic. They never change a result. */
-  dryRun?: {
-    in?: GateSchemaType;
-    out?: GateSchemaType;
-    /** Called when a candidate refuses, or throws on, a value that the live schema accepted. */
-    onMismatch: (error: GateError) => unknown;
-  };
+  /** Called once for each failed call. If it throws or rejects, the result stays the same. */
+  onError?: ((error: GateError<E>) => unknown) | undefined;
+  /** Return `true` to rethrow an exception. The gate then returns no result and skips `onError`. */
+  rethrow?: ((thrown: unknown) => boolean) | undefined;
+  /** Schemas to try on real calls before you switch to them. They never change a result. */
+  dryRun?:
+    | {
+        in?: GateSchemaType;
+        out?: GateSchemaType;
+        /** Called when one of these fails on a value that the gate's own schema accepted. */
+        onMismatch: (error: GateError) => unknown;
+      }
+    | undefined;
 }
 
 /**
- * Wraps a synchronous handler in a gate that takes input of any type.
+ * Wraps a synchronous handler in a gate, which validates its input and its output.
  *
+ * @param schemas `in` validates the input, and `out` validates what the handler returns
+ * @param handler gets the parsed input, and returns the output or an `Error`
  * @example
  * const double = withGate({ in: z.number(), out: z.number() }, (n) => n * 2);
  * double(21); // { ok: true, data: 42 }
@@ -78,11 +79,11 @@ export function withGate<S extends GateSchemas, H extends SyncHandler<S>>(
   handler: H,
   options?: GateOptions<ErrorsOf<H>>,
 ): Gate<unknown, GateResult<output<S['out']>, ErrorsOf<H>>, RestOf<H>, S> {
-  return createGate(runSync, schemas, handler as never, options as GateOptions) as never;
+  return createGate(syncCall, schemas, handler as never, options as GateOptions) as never;
 }
 
 /**
- * {@link withGate} for callers that TypeScript can check: the input has the type that `in` takes.
+ * Like {@link withGate}, but TypeScript also checks the caller's argument against `in`.
  *
  * @example
  * const double = withGateFixedIn({ in: z.number(), out: z.number() }, (n) => n * 2);
@@ -97,7 +98,7 @@ export function withGateFixedIn<S extends GateSchemas, H extends SyncHandler<S>>
 }
 
 /**
- * {@link withGate} for a handler or schemas that may be asynchronous.
+ * Like {@link withGate}, but the handler and the schemas may be asynchronous.
  *
  * @example
  * const getUser = withGateAsync({ in: z.uuid(), out: User }, (id) => db.users.find(id));
@@ -108,11 +109,11 @@ export function withGateAsync<S extends GateSchemas, H extends AsyncHandler<S> =
   handler: H,
   options?: GateOptions<ErrorsOf<H>>,
 ): Gate<unknown, Promise<GateResult<output<S['out']>, ErrorsOf<H>>>, RestOf<H>, S> {
-  return createGate(runAsync, schemas, handler as never, options as GateOptions) as never;
+  return createGate(asyncCall, schemas, handler as never, options as GateOptions) as never;
 }
 
 /**
- * {@link withGateFixedIn} for a handler or schemas that may be asynchronous.
+ * Like {@link withGateFixedIn}, but the handler and the schemas may be asynchronous.
  *
  * @example
  * const send = withGateFixedInAsync({ in: Order, out: z.void() }, (order) => publish(order));
@@ -129,71 +130,81 @@ export function withGateFixedInAsync<
 }
 
 type Result = GateResult<unknown>;
+type Failure = { ok: false; error: GateError };
 type Handler = (input: unknown, ...rest: unknown[]) => unknown;
-type Run = (this: Caller, input: unknown, ...rest: unknown[]) => MaybePromise<Result>;
+type Caller = { [ADAPTER_RETHROW]?: IsControlFlow } | undefined;
+type Call = (this: Caller, input: unknown, ...rest: unknown[]) => MaybePromise<Result>;
 
 function createGate(
-  run: typeof runSync,
+  createCall: typeof syncCall,
   schemas: GateSchemas,
   handler: Handler,
   options: GateOptions = {},
-): Run {
+): Call {
   if (typeof handler !== 'function') throw new TypeError('The handler must be a function');
-  return Object.assign(run(schemas, handler, options), { schemas, [RETHROW]: options.rethrow });
+  const call = createCall(schemas, handler, options);
+  return Object.assign(call, { schemas, [RETHROW]: options.rethrow });
 }
 
-// The course of a call: check the input, run the handler, check what it gave, report a failure.
-function runSync(schemas: GateSchemas, handler: Handler, options: GateOptions): Run {
-  const checkInput = createSide('in', schemas, false, options);
-  const checkOutput = createSide('out', schemas, false, options);
+// A call has four steps: check the input, run the handler, check the output, report a failure.
+function syncCall(schemas: GateSchemas, handler: Handler, options: GateOptions): Call {
+  const checkInput = createCheck('in', schemas, false, options);
+  const checkOutput = createCheck('out', schemas, false, options);
   return function (input, ...rest) {
     let result: Result;
     try {
-      const probe = probeFor(schemas.in, input);
-      result = checkInput(input, probe) as Result;
+      result = checkInput(input) as Result;
       if (result.ok) {
-        const returned = handler(result.data, ...rest);
-        if (isThenable(returned)) refuseAsync(returned);
-        if (isError(returned)) result = refused(returned);
-        else result = checkOutput(returned, probe && findNothing) as Result;
+        const output = handler(result.data, ...rest);
+        if (isThenable(output)) throwNeedsAsyncGate(output);
+        result = isError(output) ? returnedError(output) : (checkOutput(output, input) as Result);
       }
     } catch (thrown) {
-      throwControlFlow(thrown, options.rethrow, this?.[CALLER_SIGNAL]);
-      result = crashed(thrown);
+      rethrowIfControlFlow(thrown, options.rethrow, this?.[ADAPTER_RETHROW]);
+      result = thrownError(thrown);
     }
-    return result.ok ? result : fail(result, options, this);
+    return result.ok ? result : report(result, options, this);
   };
 }
 
-// The same course. An `await` costs as much as a small compiled parse, so only promises get one.
-function runAsync(schemas: GateSchemas, handler: Handler, options: GateOptions): Run {
-  const checkInput = createSide('in', schemas, true, options);
-  const checkOutput = createSide('out', schemas, true, options);
+// The same steps. Only promises are awaited, because an `await` costs as much as a small parse.
+function asyncCall(schemas: GateSchemas, handler: Handler, options: GateOptions): Call {
+  const checkInput = createCheck('in', schemas, true, options);
+  const checkOutput = createCheck('out', schemas, true, options);
   return async function (input, ...rest) {
     let result: Result | Promise<Result>;
     try {
-      const probe = probeFor(schemas.in, input);
-      result = checkInput(input, probe);
+      result = checkInput(input);
       if (result instanceof Promise) result = await result;
       if (result.ok) {
-        let returned = handler(result.data, ...rest);
-        if (isThenable(returned)) returned = await returned;
-        if (isError(returned)) result = refused(returned);
-        else result = checkOutput(returned, probe && findNothing);
+        let output = handler(result.data, ...rest);
+        if (isThenable(output)) output = await output;
+        result = isError(output) ? returnedError(output) : checkOutput(output, input);
         if (result instanceof Promise) result = await result;
       }
     } catch (thrown) {
-      throwControlFlow(thrown, options.rethrow, this?.[CALLER_SIGNAL]);
-      result = crashed(thrown);
+      rethrowIfControlFlow(thrown, options.rethrow, this?.[ADAPTER_RETHROW]);
+      result = thrownError(thrown);
     }
-    return result.ok ? result : fail(result, options, this);
+    return result.ok ? result : report(result, options, this);
   };
 }
 
-function fail(result: Result & { ok: false }, options: GateOptions, caller: Caller): Result {
-  const { error } = result;
-  if (error.kind === 'handler' && !error.thrown)
-    throwReturnedSignal(error.error, caller?.[CALLER_SIGNAL]);
-  notify(options.onError, error);
-  return result;
+function report(failure: Failure, { onError }: GateOptions, caller: Caller): Failure {
+  const { error } = failure;
+  const wasReturned = error.kind === 'handler' && !error.thrown;
+  // A handler may catch a framework's control flow, such as a redirect, and return it.
+  if (wasReturned) throwIfControlFlow(error.error, caller?.[ADAPTER_RETHROW]);
+  if (onError) fireAndForget(() => onError(error));
+  return failure;
+}
+
+/** The result for an expected failure. */
+export function returnedError(error: Error): Failure {
+  return { ok: false, error: { kind: 'handler', error } };
+}
+
+/** The result for a crash. */
+export function thrownError(thrown: unknown): Failure {
+  return { ok: false, error: { kind: 'handler', error: toError(thrown), thrown: true } };
 }

@@ -5,11 +5,11 @@ const eslint = new ESLint();
 
 it.each([
   ['core/types.ts', "export type { GateError } from '../gate.js';", /^Wrong way/],
-  ['zod/walk.ts', "import '../core/outcome.js';", /^Wrong way/],
+  ['zod/walk.ts', "import '../core/values.js';", /^Wrong way/],
   ['form/name.ts', "import '../errors/text.js';", /^Wrong way/],
   ['adapters/queue/index.ts', "import '../http/index.js';", /^Wrong way/],
   ['zod/schema.ts', "import './purity.js';", /^A circle: zod.schema.ts → zod.purity.ts → /],
-  ['gate.ts', "import './core/outcome.js';", /^$/],
+  ['gate.ts', "import './core/values.js';", /^$/],
 ])('lints an import in %s: %s', async (file, code, expected) => {
   const [result] = await eslint.lintText(code, { filePath: `src/${file}` });
   const faults = result!.messages.filter(({ ruleId }) => ruleId === 'local/layers');

@@ -1,23 +1,23 @@
 import type { input, output } from 'zod/v4/core';
 import type { GateSchemas } from './types.js';
 
-// The wrappers infer the handler as a whole, not its return type. Only then does TypeScript keep
-// the literals in what a handler with no parameters returns.
+// The wrappers infer the whole handler, not its return type. Otherwise TypeScript widens the
+// literals that a handler with no parameters returns.
 
 export type SyncHandler<S extends GateSchemas> = (
   input: output<S['in']>,
   ...rest: never[]
 ) => input<S['out']> | Error;
 
-// Spelled out, and with Promise beside PromiseLike, to keep the compiler's messages short.
+// Written out in full, because that keeps TypeScript's error messages short.
 export type AsyncHandler<S extends GateSchemas> = (
   input: output<S['in']>,
   ...rest: never[]
 ) =>
   input<S['out']> | Error | Promise<input<S['out']> | Error> | PromiseLike<input<S['out']> | Error>;
 
-// What TypeScript reads an async gate's handler against before it has inferred it. Against a union
-// of values and promises, it would widen the literal in `async () => 'ok'` to a string.
+// The handler's contextual type. With a union of values and promises, TypeScript would widen the
+// literal in `async () => 'ok'` to `string`.
 export type AsyncHint<S extends GateSchemas> = (
   input: output<S['in']>,
   ...rest: never[]

@@ -1,10 +1,10 @@
 import type { $ZodErrorMap, $ZodType, input, output } from 'zod/v4/core';
-import type { MaybePromise } from './outcome.js';
+import type { MaybePromise } from './promises.js';
 
 /** Any schema from `zod` or `zod/mini`. */
 export type GateSchemaType = $ZodType;
 
-/** The schemas of a gate's two sides. */
+/** The schemas for a gate's input and output. */
 export interface GateSchemas<
   In extends GateSchemaType = GateSchemaType,
   Out extends GateSchemaType = GateSchemaType,
@@ -13,10 +13,10 @@ export interface GateSchemas<
   out: Out;
 }
 
-/** What a handler receives: the input, parsed. */
+/** What a handler receives: the parsed input. */
 export type GateHandlerInput<In extends GateSchemaType> = output<In>;
 
-/** What a handler returns: a value that `out` has yet to parse, or an expected failure. */
+/** What a handler returns: a value for `out` to parse, or an `Error` for an expected failure. */
 export type GateHandlerResult<Out extends GateSchemaType> = input<Out> | Error;
 
 /** A {@link GateHandlerResult}, or a promise of one. */
@@ -24,7 +24,7 @@ export type GateHandlerAsyncResult<Out extends GateSchemaType> = MaybePromise<
   GateHandlerResult<Out>
 >;
 
-/** A handler for `withGate` and `withGateFixedIn`, with `Rest` as its further arguments. */
+/** A handler for `withGate` and `withGateFixedIn`. `Rest` is its arguments after the input. */
 export type GateHandler<
   In extends GateSchemaType,
   Out extends GateSchemaType,
@@ -50,19 +50,14 @@ export type GateHandlerAsyncFromSchemas<
   Rest extends unknown[] = [],
 > = GateHandlerAsync<S['in'], S['out'], Rest>;
 
-/** The options that say how a gate's schemas parse. */
 export interface ParseOptions {
-  /** Zod's per-parse error map. It ranks below a schema's own messages, above the global map. */
-  errorMap?: $ZodErrorMap;
+  /** Words Zod's messages for this gate. A schema's own messages override it. */
+  errorMap?: $ZodErrorMap | undefined;
+  /** Report only the first field or item that fails. The default is `false`. */
+  failFast?: boolean | undefined;
   /**
-   * Stop at the first failing field or item.
-   * @default false
+   * By default, a schema without callbacks is compiled once it has been parsed 100 times. `false`
+   * compiles nothing. `true` compiles other schemas too, and exposes you to Zod's compiler bugs.
    */
-  failFast?: boolean;
-  /**
-   * `true` is your word that the schemas' callbacks are pure and synchronous, and that Zod's
-   * compiler gets these schemas right. `false` compiles nothing.
-   * @default undefined, which compiles hot schemas that are plain
-   */
-  compile?: boolean;
+  compile?: boolean | undefined;
 }

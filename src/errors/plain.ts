@@ -1,5 +1,5 @@
-import { GENERIC_MESSAGE, isHidden } from './fault.js';
 import type { GateError, GateErrorKind } from '../gate.js';
+import { GENERIC_MESSAGE, isHidden } from './fault.js';
 import { isZodError, listIssues, type PlainIssue } from './issues.js';
 import { cut, MAX_MESSAGE } from './text.js';
 

@@ -1,5 +1,5 @@
 import type { $ZodType } from 'zod/v4/core';
-import { tagOf } from '../core/outcome.js';
+import { tagOf } from '../core/values.js';
 import { defOf, type RawIssue } from '../zod/schema.js';
 import type { Cause } from './causes.js';
 import { declaredKeysOf, fieldOf, FORM_OPTIONS, isVoid } from './field.js';

@@ -1,13 +1,16 @@
 import { compile, config, version, type $ZodType } from 'zod/v4/core';
 import { classOf, FORMATS, isPureNode } from './purity.js';
 import { defOf, type Def, type Node, type Schema } from './schema.js';
-import { listNodes, nodesWhere } from './walk.js';
+import { childrenOf } from './walk.js';
 
-/** The minor versions of Zod whose compiler and insides the tests have been run against. */
+/** The minor versions of Zod whose compiler and internals this library is tested against. */
 export const TESTED_ZOD = ['4.6'];
 
-/** Gives the parsed data of a value that is valid, and says nothing more of any other. */
+/** Returns the parsed data of a valid value, and `undefined` for any other. */
 export type Compiled = (value: unknown) => { success: true; data: unknown } | undefined;
+
+// Past 500 nodes, compiled code is seldom faster. Compiling takes about 20 ms for each 1,000.
+const MAX_NODES = { automatic: 500, forced: 10_000 };
 
 const LENGTHS = ['CheckMinLength', 'CheckMaxLength', 'CheckLengthEquals'];
 const BOUNDS = ['CheckLessThan', 'CheckGreaterThan', 'CheckMultipleOf'];
@@ -21,7 +24,7 @@ const CHECKS: Record<string, string[]> = {
   array: LENGTHS,
 };
 
-const ALWAYS_PLAIN = new Set(
+const ALWAYS_COMPILABLE = new Set(
   `NumberFormat BigIntFormat Boolean Date Enum Literal Null Undefined Void Never Any Unknown Array
   Union DiscriminatedUnion Optional Nullable Readonly Transform`.split(/\s+/),
 );
@@ -32,48 +35,62 @@ export function isTestedZod(schema: $ZodType): boolean {
 }
 
 /**
- * Compiles a schema that is plain, or that the user has vouched for. Zod's compiler is a second
- * implementation, so what is plain is a list of what the tests have shown it to get right.
+ * Compiles a schema, if it is compilable or `isForced` by `compile: true`. Zod's compiler has bugs,
+ * so "compilable" is a list of what the tests show it to get right.
  */
-export function compileSchema(schema: Schema, isVouchedFor: boolean): Compiled | undefined {
-  const test = isVouchedFor ? isWorthTrying : isPlain;
-  if (config().jitless || !nodesWhere(listNodes(schema), test).has(schema)) return undefined;
+export function compileSchema(schema: Schema, isForced: boolean): Compiled | undefined {
+  const nodes = listInlined(schema, isForced ? MAX_NODES.forced : MAX_NODES.automatic);
+  if (config().jitless || !nodes?.every(isForced ? isWorthTrying : isCompilable)) return undefined;
 
-  // A compiled schema falls back on its source's `safeParse`. This source leaves that to the caller.
+  // On invalid input, a compiled schema calls its source's `safeParse`. The caller does that here.
   const source = Object.create(schema, { safeParse: { value: () => undefined } }) as Schema;
   const compiled = compile(source);
-  // `compile` hands back its argument when it cannot do the job, or `new Function` is barred.
+  // `compile` returns its argument if it cannot compile it, or if `new Function` is forbidden.
   return compiled === source ? undefined : (compiled.safeParse as Compiled);
 }
 
-// The compiler goes by a node's definition, so it would miss what a subclass has overridden.
+/** Lists a node once for each place where the compiler writes its code, or gives up past `max`. */
+function listInlined(root: $ZodType, max: number): Node[] | undefined {
+  const nodes: Node[] = [root];
+  try {
+    for (const node of nodes) {
+      const def = defOf(node);
+      for (const child of childrenOf(def)) {
+        for (let copies = copiesOf(child as $ZodType, def); copies--;) nodes.push(child);
+      }
+      if (nodes.length > max) return undefined;
+    }
+    return nodes;
+  } catch {
+    // A getter may refer to a schema that is not defined yet.
+    return undefined;
+  }
+}
+
+// A child is written for each key of an enum record, and twice if it may also run when absent.
+function copiesOf({ _zod: child }: $ZodType, { type, keyType }: Def): number {
+  if (type === 'record') return keyType?._zod.values?.size || 1;
+  if (type === 'optional') return child.optin === 'defaulted' ? 2 : 1;
+  return type === 'tuple' && child.optout ? 2 : 1;
+}
+
+// The compiler reads only a node's definition, so it would miss what a subclass overrides.
 function isWorthTrying(node: Node): boolean {
   const { type, check } = defOf(node);
   if (type === 'custom' || (check && !type)) return true;
-  const isCompiledAlready = !!(node as $ZodType)._zod.bag.validator;
-  return (
-    classOf(node) !== '' && type !== 'intersection' && type !== 'success' && !isCompiledAlready
-  );
+  return classOf(node) !== '' && !/intersection|success/.test(type) && !isCompiled(node);
 }
 
-function isPlain(node: Node): boolean {
+function isCompilable(node: Node): boolean {
   if (!isPureNode(node)) return false;
   const name = classOf(node);
   const def = defOf(node);
   if (FORMATS.has(name) && !isOwnFormat(def, name)) return false;
-  // `.normalize()` is the one built-in of this class that is not on the list.
   if (name === 'CheckOverwrite') return !String(def.tx).includes('normalize');
-  // Whether any other check belongs is up to the schema that has it.
+  // Any other check is judged together with the schema that has it.
   if (!def.type) return true;
-  const suits = (check: Node): boolean => suitsKind(check, def.type);
-  if (!isTestedZod(node as $ZodType) || isRewired(node) || !(def.checks ?? []).every(suits)) {
-    return false;
-  }
-  return FORMATS.has(name) || ALWAYS_PLAIN.has(name) || isPlainWith(name, def);
-}
-
-/** The classes that are plain only with some settings. */
-function isPlainWith(name: string, def: Def): boolean {
+  const hasOddCheck = def.checks?.some((check) => !suitsKind(check, def.type));
+  if (hasOddCheck || !isTestedZod(node as $ZodType) || isCompiled(node)) return false;
   switch (name) {
     case 'String':
     case 'Number':
@@ -82,7 +99,7 @@ function isPlainWith(name: string, def: Def): boolean {
     case 'Object':
       return !def.catchall || ['never', 'unknown', 'any'].includes(defOf(def.catchall).type);
     case 'Tuple':
-      // With a rest, only the compiler counts the items that are required.
+      // With a rest, the compiler and the interpreter disagree on which items are required.
       return !def.rest || !def.items?.some(mayTakeUndefined);
     case 'Record': {
       const { checks, coerce } = defOf(def.keyType as $ZodType);
@@ -94,7 +111,7 @@ function isPlainWith(name: string, def: Def): boolean {
       // The only pure transform is the one that `fromForm` makes.
       return classOf(def.in as $ZodType) === 'Transform';
     default:
-      return false;
+      return FORMATS.has(name) || ALWAYS_COMPILABLE.has(name);
   }
 }
 
@@ -105,18 +122,14 @@ function suitsKind(check: Node, kind: string): boolean {
   return !BOUNDS.includes(name) || (value instanceof Date ? 'date' : typeof value) === kind;
 }
 
-// The compiler picks a format's test by these settings, and the interpreter by its class.
+// The compiler chooses a format's test by these settings, but the interpreter by its class.
 function isOwnFormat(def: Def, name: string): boolean {
   const hasUrlSettings = ['normalize', 'hostname', 'protocol'].some((key) => key in def);
   return def.format === FORMATS.get(name) && (name === 'URL' || !hasUrlSettings);
 }
 
-/** Whether something other than Zod's own code has taken over a node's parse. */
-function isRewired(node: Node): boolean {
-  const internals = (node as $ZodType)._zod;
-  const { bag, traits, def } = internals;
-  const hasChecks = traits.has('$ZodCheck') || !!def.checks?.length;
-  return !!bag.validator || (!hasChecks && internals.run !== internals.parse);
+function isCompiled(node: Node): boolean {
+  return !!(node as $ZodType)._zod.bag.validator;
 }
 
 function mayTakeUndefined(schema: $ZodType): boolean {
@@ -127,7 +140,7 @@ function mayTakeUndefined(schema: $ZodType): boolean {
   return !!coerce || /^(optional|default|pipe|any|unknown|undefined|void)$/.test(type);
 }
 
-// Zod hides whether a default is a function, so the only way to tell is to ask for it twice.
+// Zod hides whether a default is a function, so this reads it twice and compares.
 function hasConstantDefault(def: Def): boolean {
   try {
     return isSameData(def.defaultValue, def.defaultValue);
@@ -136,7 +149,7 @@ function hasConstantDefault(def: Def): boolean {
   }
 }
 
-// Zod copies a constant's top level for each use, and shares all that is below it.
+// Zod makes a shallow copy of a constant default for each use.
 function isSameData(first: unknown, second: unknown): boolean {
   if (typeof first !== 'object' || !first) return Object.is(first, second);
   const prototype: unknown = Object.getPrototypeOf(first);

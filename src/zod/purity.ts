@@ -1,19 +1,10 @@
-import {
-  $ZodCustomStringFormat,
-  _minLength,
-  _minSize,
-  _normalize,
-  _stringbool,
-  _stringFormat,
-  _toLowerCase,
-  _toUpperCase,
-  _trim,
-  type $ZodType,
-} from 'zod/v4/core';
-import { defOf, PURE, type Callback, type Node } from './schema.js';
+import * as core from 'zod/v4/core';
+import { defOf, PURE, recreate, WRAPPED, type Callback, type Node } from './schema.js';
 import { listNodes, nodesWhere } from './walk.js';
 
-/** Zod's classes of string format, each with the name that it gives its format. */
+// A node is pure if it runs only Zod's own code. It is then synchronous, and safe to run twice.
+
+/** Zod's classes of string format, each with the name of its format. */
 export const FORMATS = new Map(
   `Email GUID UUID URL Emoji NanoID CUID CUID2 ULID XID KSUID IPv4 IPv6 MAC CIDRv4 CIDRv6 Base64
   Base64URL E164 IBAN JWT CreditCard:credit_card ISODateTime:datetime ISODate:date ISOTime:time
@@ -25,7 +16,7 @@ export const FORMATS = new Map(
     }),
 );
 
-// The rest of Zod's classes, but for those that are always a callback or a promise.
+// Zod's other classes, except those that always hold a callback or a promise.
 const CLASSES = new Set(
   `Type String StringFormat CustomStringFormat Number NumberFormat BigInt BigIntFormat Boolean Date
   Symbol Null Undefined Void Never Any Unknown NaN File Enum Literal TemplateLiteral Object ObjectJIT
@@ -39,38 +30,70 @@ const CLASSES = new Set(
 
 const CALLBACK_KEYS = ['fn', 'tx', 'when', 'transform', 'catchValue'];
 
-const classNames = new WeakMap<object, string>();
+type Wrapper = { [WRAPPED]?: Callback; __originalRun?: Callback };
+
+/** Each class's name, and the source texts of Zod's functions in it, with and without checks. */
+const classes = new WeakMap<object, { name: string; checked: string[]; unchecked: string[] }>();
 let builtIns: Set<string> | undefined;
 
-/** Which of Zod's classes a node is, such as `'Email'`. A subclass is none of them, and gets `''`. */
+/** A node's Zod class, such as `'Email'`, or `''` for a subclass or a node with a replaced parse. */
 export function classOf(node: Node): string {
-  const { constr, traits } = node._zod as Partial<$ZodType['_zod']>;
+  const { constr, traits } = node._zod as Partial<core.$ZodType['_zod']>;
   if (!constr || !traits || Object.getPrototypeOf(node) !== constr.prototype) return '';
-  let name = classNames.get(constr);
-  if (name === undefined) {
+  let known = classes.get(constr);
+  if (!known) {
     const names = [...traits].map((trait) => trait.replace(/^[$_]?Zod(Mini)?/, ''));
-    // Each class of `zod` and `zod/mini` stands on the core's class of the same name.
+    // Each class of `zod` and `zod/mini` extends the core class of the same name.
     const isZods = (each: string): boolean =>
       traits.has(`$Zod${each}`) && (CLASSES.has(each) || FORMATS.has(each));
-    name = names.every(isZods) && /^\$?Zod/.test(constr.name) ? (names[0] ?? '') : '';
-    classNames.set(constr, name);
+    const [name = ''] = names.every(isZods) && /^\$?Zod/.test(constr.name) ? names : [];
+    classes.set(
+      constr,
+      (known = { name: name === 'Type' ? '' : name, checked: [], unchecked: [] }),
+    );
   }
-  return name;
+  const { type, checks } = defOf(node);
+  const sources = checks?.length ? known.checked : known.unchecked;
+  return known.name && type && isReplaced(node as core.$ZodType, sources) ? '' : known.name;
 }
 
-/** Whether a node, apart from its children, runs only Zod's code: it is sync, and safe to repeat. */
+// Zod makes `run` and `parse` anew for each node, so they are compared by source text.
+function isReplaced(node: core.$ZodType, zodSources: string[]): boolean {
+  const isNew = (source: string): boolean => !zodSources.includes(source);
+  if (!sourcesOf(node).some(isNew)) return false;
+  try {
+    const fresh = recreate(node);
+    zodSources.push(...sourcesOf(fresh).filter(isNew));
+    // A container removes its own wrapper for circular references on its first parse.
+    if (/object|array|tuple|record|map|set/.test(defOf(node).type)) fresh.safeParse(undefined);
+    zodSources.push(...sourcesOf(fresh).filter(isNew));
+  } catch {
+    // The definition is broken. Zod will say so if a parse reaches it.
+  }
+  return sourcesOf(node).some(isNew);
+}
+
+function sourcesOf({ _zod }: core.$ZodType): string[] {
+  // Looks through this library's wrappers, and the one that `z.compile` adds.
+  const { run, parse } = _zod as { run: Callback & Wrapper; parse: Callback };
+  return (PURE in run ? [parse] : [parse, run.__originalRun ?? run[WRAPPED] ?? run]).map(String);
+}
+
+/** Whether a node is pure, not counting its children. */
 export function isPureNode(node: Node): boolean {
   const name = classOf(node);
   const def = defOf(node);
   if (name === 'Check') return def.check === 'describe' || def.check === 'meta';
-  // Zod does not rewind a custom format's expression, so with these flags it remembers each use.
+  // Zod does not reset `lastIndex` of a custom format's pattern, so these flags give it state.
   if (name === 'CustomStringFormat' && /[gy]/.test(def.pattern?.flags ?? '')) return false;
-  return name !== '' && name !== 'Type' && callbacksOf(node).every(isBuiltIn);
+  return name !== '' && callbacksOf(node).every(isBuiltIn);
 }
 
-/** Whether a whole schema is free of the user's callbacks. */
-export function isPure(schema: $ZodType): boolean {
-  return nodesWhere(listNodes(schema), isPureNode).has(schema);
+/** The nodes of a schema that are not pure, or that contain such a node. */
+export function impureNodesOf(schema: core.$ZodType): Set<Node> {
+  const nodes = listNodes(schema);
+  const pure = nodesWhere(nodes, isPureNode);
+  return new Set([schema, ...nodes.keys()].filter((node) => !pure.has(node)));
 }
 
 function isBuiltIn(callback: Callback): boolean {
@@ -83,18 +106,10 @@ function callbacksOf(node: Node): Callback[] {
   return CALLBACK_KEYS.map((key) => def[key]).filter((callback) => !!callback);
 }
 
-// Zod builds `.trim()` and its like as it builds a user's `.overwrite()`, from a fresh closure.
-// Only the source text tells them apart.
+// Zod makes `.trim()` the same way as a user's `.overwrite()`. Only the source text differs.
 function listBuiltIns(): Set<string> {
-  const samples: Node[] = [
-    _trim(),
-    _toLowerCase(),
-    _toUpperCase(),
-    _normalize(),
-    _minLength(0),
-    _minSize(0),
-    _stringbool({}),
-    _stringFormat($ZodCustomStringFormat, '', /^/),
-  ];
+  const samples: Node[] = [core._trim(), core._toLowerCase(), core._toUpperCase()];
+  samples.push(core._normalize(), core._minLength(0), core._minSize(0), core._stringbool({}));
+  samples.push(core._stringFormat(core.$ZodCustomStringFormat, '', /^/));
   return new Set(samples.flatMap(callbacksOf).map(String));
 }

@@ -49,7 +49,7 @@ export interface Def {
   schema?: $ZodType;
 }
 
-/** An issue before Zod has finished it. */
+/** An issue before Zod has given it a message and a path. */
 export interface RawIssue {
   code: string;
   message?: string;
@@ -57,22 +57,20 @@ export interface RawIssue {
   [detail: string]: unknown;
 }
 
-/** What a parse takes beside its value. `abortEarly` is private to Zod. */
+/** The second argument of `safeParse`. `abortEarly` is internal to Zod. */
 export interface Params {
   error?: $ZodErrorMap;
   abortEarly?: boolean;
 }
 
-/** Set on a transform of this library's own that is synchronous and safe to run twice. */
+/** Marks a function of this library that is synchronous and safe to run twice. */
 export const PURE: unique symbol = Symbol.for('r-gatekeeper.pure');
+
+/** Holds the original function on a listener that wraps it. */
+export const WRAPPED: unique symbol = Symbol.for('r-gatekeeper.wrapped');
 
 export function defOf(node: Node): Def {
   return node._zod.def as Def;
-}
-
-/** Where to keep a note on a schema, for every copy of this library that an app's bundles hold. */
-export function notesOn<Notes>(schema: $ZodType): Partial<Notes> {
-  return schema._zod as object;
 }
 
 export function assertSchema(name: string, value: unknown): asserts value is Schema {
@@ -82,24 +80,25 @@ export function assertSchema(name: string, value: unknown): asserts value is Sch
   throw new TypeError(`${name} must be a Zod 4 schema, not ${found}`);
 }
 
-/** An error of the class that this schema fails with, which `zod` and `zod/mini` do not share. */
+/** A new node with the same class and definition, as Zod would have made it. */
+export function recreate({ _zod: { constr, def } }: $ZodType): Schema {
+  // Some constructors write to the definition. Copying it would call a default's function.
+  return new constr(Object.isFrozen(def) ? { ...def } : def) as Schema;
+}
+
+/** Makes an error of the class that this schema fails with. `zod` and `zod/mini` differ in it. */
 export function createZodError(schema: $ZodType, issues: RawIssue[], params?: Params): ZodError {
-  const failing = new schema._zod.constr(schema._zod.def) as Schema;
+  const failing = recreate(schema);
   failing._zod.run = () => ({ issues }) as ParsePayload;
   return failing.safeParse(0, params).error as ZodError;
 }
 
-/** Calls `action` as each parse by a schema of this library's own begins. */
-export function beforeParse(
-  schema: $ZodType,
-  action: (value: unknown, params: Params) => void,
-): void {
-  const internals = schema._zod;
-  const run = internals.run.bind(internals);
-  const isBare = internals.run === internals.parse;
-  internals.run = (payload, context) => {
+/** Calls `action` at the start of each parse by a schema that this library has made. */
+export function beforeParse(schema: $ZodType, action: (value: unknown, ctx: Params) => void): void {
+  const original = schema._zod.run.bind(schema._zod);
+  const run: typeof original = (payload, context) => {
     action(payload.value, context as Params);
-    return run(payload, context);
+    return original(payload, context);
   };
-  if (isBare) Object.assign(internals, { parse: (internals as { run: unknown }).run });
+  schema._zod.run = Object.assign(run, { [PURE]: true });
 }

@@ -1,7 +1,7 @@
 import type { $ZodType } from 'zod/v4/core';
 import { defOf, type Def, type Node } from './schema.js';
 
-// A schema made by a function that calls itself has no end. Real ones are far smaller.
+// A function that calls itself can make an endless schema. Real schemas are far smaller.
 const MAX_DEPTH = 100;
 const MAX_NODES = 10_000;
 
@@ -16,13 +16,13 @@ export function listNodes(root: $ZodType): Map<Node, Node[]> {
       nodes.set(node, children);
       for (const child of children) if (!depths.has(child)) depths.set(child, depth + 1);
     } catch {
-      // A getter may name a schema that is not defined yet.
+      // A getter may refer to a schema that is not defined yet.
     }
   }
   return nodes;
 }
 
-/** The nodes that pass a test, with all that is in them. One that was not reached fails. */
+/** The nodes that pass a test together with all their descendants. An unlisted node fails. */
 export function nodesWhere(nodes: Map<Node, Node[]>, test: (node: Node) => boolean): Set<Node> {
   const passing = new Set([...nodes.keys()].reverse().filter(test));
   for (let size = -1; size !== passing.size;) {
@@ -34,14 +34,14 @@ export function nodesWhere(nodes: Map<Node, Node[]>, test: (node: Node) => boole
   return passing;
 }
 
-function childrenOf(def: Def): Node[] {
+export function childrenOf(def: Def): Node[] {
   return def.checks ? [...partsOf(def), ...def.checks] : partsOf(def);
 }
 
-/** The schemas that a node hands its value, or parts of it, to. */
+/** The schemas directly inside a node. */
 export function partsOf(def: Def): $ZodType[] {
   const { shape, getter } = def;
-  // A lazy node parses with the first schema that its getter made, whatever it makes later.
+  // Zod calls a lazy node's getter once, and keeps the result here.
   if (getter) return [(def._cachedInner ??= getter())];
   const parts = shape ? Reflect.ownKeys(shape).map((key) => shape[key]) : [];
   parts.push(def.element, def.rest, def.keyType, def.valueType, def.catchall, def.innerType);

@@ -2,9 +2,10 @@ import { describe, expect, it } from 'vitest';
 import * as z from 'zod';
 import * as mini from 'zod/mini';
 import { withGate } from '../../src/index.js';
-import { identity, pathsOf, wrappers } from '../support/gates.js';
+import { callAsConsumer } from '../support/adapters.js';
+import { errorOf, identity, pathsOf, raise, wrappers } from '../support/gates.js';
 
-it("pins Zod's private `abortEarly` flag, and the gaps in it that the probe closes", () => {
+it("pins Zod's private `abortEarly` flag, and the gaps in it that the pre-check closes", () => {
   const count = (schema: z.ZodType, value: unknown) =>
     schema.safeParse(value, { abortEarly: true } as never).error!.issues.length;
   expect(count(z.array(z.string()), [1, 2, 3])).toBe(1);
@@ -58,4 +59,52 @@ it("calls a default's function on each parse, and leaves the user's schema as it
   const row = { a: 'a@example.com', b: 'b@example.com' };
   expect([gate(row), gate(row)]).toMatchObject([{ data: { id: 1 } }, { data: { id: 2 } }]);
   expect(schema.safeParse({ a: '', b: '' }).error!.issues).toHaveLength(2);
+});
+
+describe.each(wrappers)('stopping early, in $name', ({ wrap }) => {
+  const Line = z
+    .object({ id: z.int(), qty: z.int() })
+    .refine((line) => line.qty > 0)
+    .transform((line) => ({ ...line, seen: true }));
+  const readers: [string, (line: { id: number }) => unknown][] = [
+    ['a TypeError', (line) => line.id],
+    ['a RangeError', (line) => new Date(line?.id).toISOString()],
+    ['an error of its own', (line) => z.object({}).parse(line)],
+  ];
+  const few = [
+    { id: 1, qty: 0 },
+    { id: 2, qty: 1 },
+  ];
+  const ways = {
+    failFast: (schema: z.ZodType) =>
+      wrap({ in: schema, out: z.any() }, identity, { failFast: true })(few),
+    'large input': (schema: z.ZodType) =>
+      callAsConsumer(wrap({ in: schema, out: z.any() }, identity))([
+        ...few,
+        ...Array(400).fill(few[1]),
+      ]),
+  };
+
+  describe.each(Object.entries(ways))('for %s', (_way, call) => {
+    it.each(readers)(
+      'refuses a list whose refinement would throw %s on a hole',
+      async (_name, read) => {
+        const Lines = z.array(Line).superRefine((lines) => [...lines].forEach(read));
+        expect(pathsOf(await call(Lines))).toEqual([[0]]);
+        expect(await call(Lines.catch([]))).toEqual({ ok: true, data: [] });
+      },
+    );
+
+    it('refuses a list that an intersection could not merge with holes in it', async () => {
+      expect(pathsOf(await call(z.array(Line.in.pipe(z.any())).and(z.array(z.any()))))).toEqual([
+        [0],
+      ]);
+    });
+
+    it('still crashes when the callback has a bug of its own', async () => {
+      const bug = new Error('bug');
+      const result = await call(z.array(Line).superRefine(raise(bug)));
+      expect(errorOf(result)).toEqual({ kind: 'handler', error: bug, thrown: true });
+    });
+  });
 });

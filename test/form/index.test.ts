@@ -3,7 +3,7 @@ import * as classic from 'zod';
 import * as mini from 'zod/mini';
 import { fromForm } from '../../src/form/index.js';
 import { withGate } from '../../src/index.js';
-import { isPure } from '../../src/zod/purity.js';
+import { compileSchema } from '../../src/zod/compile.js';
 import { toFormData } from '../support/forms.js';
 
 type Schema = classic.core.$ZodType;
@@ -258,7 +258,7 @@ describe.each([
 
   it('does not keep a gate from compiling, and gives the same when hot', () => {
     const schema = fromForm(z.object({ n: z.number() }));
-    expect(isPure(schema)).toBe(true);
+    expect(compileSchema(schema as never, false)).toBeDefined();
     const gate = withGate({ in: schema, out: z.number() }, ({ n }) => n);
     const results = () => ['n=1', 'n=x', 'n=1&n=2'].map((query) => gate(toFormData(query)));
     const cold = results();

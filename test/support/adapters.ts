@@ -1,4 +1,17 @@
 import { vi } from 'vitest';
+import { toConsumer } from '../../src/adapters/queue/index.js';
+import type { GateResult } from '../../src/index.js';
+
+/** Calls a gate through an adapter, and gives the gate's result. */
+export function callAsConsumer(gate: unknown) {
+  const consume = toConsumer(gate as never, { onError() {} });
+  return async (input: unknown): Promise<GateResult<unknown>> => {
+    const verdict = await consume(input);
+    return verdict.action === 'ack'
+      ? { ok: true, data: verdict.data }
+      : { ok: false, error: verdict.error };
+  };
+}
 
 export function post(
   body: BodyInit | Uint8Array | null,

@@ -149,6 +149,16 @@ export function createGenerator(
   const isEven = (value: unknown) => (typeof value).length % 2 === 0 || value === true;
   const check = (inner: z.core.$ZodType, item: unknown) =>
     (inner as z.ZodType).check(item as never);
+  // It throws on a hole, which only stopping early can leave, and on `null`, as a real bug would.
+  let throwsOnNull = hasTraps;
+  const readNested = (value: unknown): true => {
+    if (value === null && throwsOnNull) throw new TypeError('Read null');
+    if (Array.isArray(value) && Object.keys(value).length < value.length) throw new Error('A hole');
+    if (value && typeof value === 'object') Object.values(value).forEach(readNested);
+    return true;
+  };
+  const reading: Wrap = (inner) =>
+    check(inner, z.refine(counted(readNested), random() < 0.2 ? { when: () => true } : {}));
   const callbackWraps: Wrap[] = [
     (inner) => check(inner, z.refine(counted(isEven))),
     (inner) =>
@@ -177,7 +187,7 @@ export function createGenerator(
       }),
   ];
   if (callbacks !== 'none') {
-    wraps.push(...callbackWraps, callbackWraps[0]!, callbackWraps[0]!);
+    wraps.push(...callbackWraps, callbackWraps[0]!, callbackWraps[0]!, reading);
     leaves.push(
       () => leaf(z.instanceof(Date), new Date(1)),
       () =>
@@ -273,6 +283,20 @@ export function createGenerator(
       ];
     }),
   ];
+  if (callbacks !== 'none') {
+    // A refinement over items that stop in a pipe, bare or in something that recovers from it.
+    const recoveries: Wrap[] = [
+      (list) => list,
+      (list) => z.catch(list, []),
+      (list) => z.union([list, z.array(z.any())]),
+    ];
+    for (const recover of recoveries) {
+      containers.push((a) => {
+        const item = z.pipe(callbackWraps[0]!(a.schema), z.unknown());
+        return [recover(reading(z.array(item))), () => some(a.value)];
+      });
+    }
+  }
   const earlier: Sample[] = [];
 
   const sample = (depth: number): Sample => {
@@ -294,7 +318,11 @@ export function createGenerator(
     return { schema: made.schema, value };
   };
 
-  return { sample: sample(pick([1, 2, 3, 4])), takeCalls: () => calls.splice(0).sort() };
+  return {
+    sample: sample(pick([1, 2, 3, 4])),
+    takeCalls: () => calls.splice(0).sort(),
+    stopThrowing: () => void (throwsOnNull = false),
+  };
 }
 
 /** Visits every schema in a schema, which also resolves its lazy parts and getters. */
@@ -327,4 +355,11 @@ export function withoutCycleTracking(make: () => z.core.$ZodType) {
   } finally {
     z.config({ memoizer });
   }
+}
+
+export function freezeDeeply(value: unknown) {
+  if (!value || typeof value !== 'object' || Object.isFrozen(value)) return;
+  const children = Reflect.ownKeys(value).map((key) => Reflect.get(value, key));
+  Object.freeze(value);
+  children.forEach(freezeDeeply);
 }

@@ -4,7 +4,7 @@ import * as classic from 'zod';
 import * as mini from 'zod/mini';
 import { fromForm } from '../../src/form/index.js';
 import { withGate, withGateAsync } from '../../src/index.js';
-import { HOT } from '../../src/core/parser/server.js';
+import { COMPILE_AT } from '../../src/core/parser/server.js';
 import { compileSchema, TESTED_ZOD } from '../../src/zod/compile.js';
 import { classOf, FORMATS } from '../../src/zod/purity.js';
 import type { Schema } from '../../src/zod/schema.js';
@@ -202,6 +202,41 @@ it('neither compiles unasked nor listens on a Zod that was not tested', async ()
 it("takes on the compiler's faults under `compile: true`", () => {
   const schema = z.stringFormat('url', /^https:/);
   const gate = withGate({ in: schema, out: z.unknown() }, identity, { compile: true });
-  for (let call = 0; call < HOT; call++) gate('');
+  for (let call = 0; call < COMPILE_AT; call++) gate('');
   expect(gate('ftp://a').ok).toBe(z.compile(schema).safeParse('ftp://a').success);
+});
+
+const fields = (count: number, field: classic.ZodType) =>
+  z.object(Object.fromEntries(Array.from({ length: count }, (_, at) => [`f${at}`, field])));
+const nest = (levels: number, hold: (inner: classic.ZodType) => classic.ZodType) =>
+  Array.from({ length: levels }).reduce<classic.ZodType>(hold, z.string());
+
+it.each([
+  [false, 500],
+  [true, 10_000],
+])('counts a shared node once for each use (compile: %s, up to %i)', (isForced, max) => {
+  const field = z.string();
+  expect(compileSchema(fields(max - 1, field), isForced)).toBeDefined();
+  expect(compileSchema(fields(max, field), isForced)).toBeUndefined();
+});
+
+it.each<[string, (inner: classic.ZodType) => classic.ZodType]>([
+  ['shared fields', (inner) => fields(8, inner.optional())],
+  ['optional defaults', (inner) => inner.default('').optional()],
+  ['optional defaults in tuples', (inner) => z.tuple([inner.default('').optional()])],
+  ['records with enum keys', (inner) => z.record(z.enum(['a', 'b', 'c']), inner)],
+])('does not compile %s, whose code would grow exponentially', (_name, hold) => {
+  expect(compileSchema(nest(2, hold), true)).toBeDefined();
+  for (const compile of [undefined, true]) {
+    const schema = nest(30, hold);
+    expect(compileSchema(schema, !!compile)).toBeUndefined();
+    const gate = withGate({ in: schema, out: z.any() }, identity, { compile });
+    for (let call = 0; call <= COMPILE_AT; call++) expect(gate(1).ok).toBe(false);
+  }
+});
+
+it('does not compile a replaced `run`, even under `compile: true`', () => {
+  const schema = z.string().min(1);
+  schema._zod.run = z.never()._zod.run.bind(undefined);
+  expect(compileSchema(z.object({ schema }), true)).toBeUndefined();
 });

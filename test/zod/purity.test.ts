@@ -1,7 +1,9 @@
 import { expect, it } from 'vitest';
 import * as z from 'zod';
 import * as mini from 'zod/mini';
-import { isPure } from '../../src/zod/purity.js';
+import { impureNodesOf } from '../../src/zod/purity.js';
+
+const isPure = (schema: z.core.$ZodType) => impureNodesOf(schema).size === 0;
 
 const Tree = z.object({
   get children() {

@@ -1,9 +1,9 @@
 import type { input } from 'zod/v4/core';
 import type { GateSchemas } from '../../core/types.js';
-import type { GateError } from '../../gate.js';
 import { isHidden } from '../../errors/fault.js';
 import { toPlainResult, type CodesOf, type PlainResult } from '../../errors/plain.js';
 import { decodeForm, isFields, isForm, type DecodedForm } from '../../form/decode.js';
+import type { GateError } from '../../gate.js';
 import { formValue } from '../shared/bad-input.js';
 import { createCall } from '../shared/call.js';
 import { createReporter } from '../shared/report.js';

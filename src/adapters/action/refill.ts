@@ -1,7 +1,7 @@
-import { splitName } from '../../form/name.js';
-import { childrenOf, findChild, valuesOf, type FormNode } from '../../form/node.js';
 import type { PlainIssue } from '../../errors/issues.js';
 import { formatPath } from '../../errors/text.js';
+import { splitName } from '../../form/name.js';
+import { childrenOf, findChild, valuesOf, type FormNode } from '../../form/node.js';
 
 // A name looks secret if it has one of these anywhere in it, whatever stands between the letters.
 const SECRET_PARTS = [

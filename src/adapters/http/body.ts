@@ -1,4 +1,5 @@
-import { silence, tagOf } from '../../core/outcome.js';
+import { fireAndForget } from '../../core/promises.js';
+import { tagOf } from '../../core/values.js';
 import { GENERIC_MESSAGE } from '../../errors/fault.js';
 import { toBytes } from '../shared/decode.js';
 import { isNodeStream, toJson } from './json.js';
@@ -81,7 +82,7 @@ export function toByteStream(
   const stop = (): void => {
     isCancelled = true;
     nodeStream.destroy?.();
-    silence(new Promise((resolve) => resolve((chunks ?? iterate(source)).return?.())));
+    fireAndForget(() => (chunks ?? iterate(source)).return?.());
   };
 
   const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {

@@ -1,6 +1,6 @@
-import { isResponse } from '../../core/control-flow.js';
-import { silence } from '../../core/outcome.js';
+import { fireAndForget } from '../../core/promises.js';
 import type { GateSchemas } from '../../core/types.js';
+import { isResponse } from '../../core/values.js';
 import type { GateError } from '../../gate.js';
 import { endedEarly, tooLarge } from '../shared/bad-input.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../shared/types.js';
@@ -106,6 +106,6 @@ async function readBytes(request: Request, max: number): Promise<Uint8Array<Arra
     throw endedEarly(cause);
   }
   if (!isTooLarge) return joinChunks(chunks, size);
-  silence(reader?.cancel());
+  fireAndForget(() => reader?.cancel());
   throw tooLarge(max);
 }

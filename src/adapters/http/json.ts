@@ -1,4 +1,4 @@
-import { tagOf } from '../../core/outcome.js';
+import { tagOf } from '../../core/values.js';
 
 /** `JSON.stringify`, but it throws where that would write `{}` or `null` and lose the data. */
 export function toJson(data: unknown): string {

@@ -1,4 +1,4 @@
-import type { MaybePromise } from '../../core/outcome.js';
+import type { MaybePromise } from '../../core/promises.js';
 import type { CodesOf, PlainResult } from '../../errors/plain.js';
 import type { OnError } from '../shared/report.js';
 import type { ContextAnswer } from '../shared/types.js';

@@ -1,5 +1,5 @@
-import { isResponse } from '../../core/control-flow.js';
-import { silence } from '../../core/outcome.js';
+import { fireAndForget } from '../../core/promises.js';
+import { isResponse } from '../../core/values.js';
 import { toHiddenError } from '../../errors/plain.js';
 import { reportCrash, type Reporter } from '../shared/report.js';
 import { hasBody, toProblemResponse, type HttpResponse } from './response.js';
@@ -24,7 +24,7 @@ export function toCrashReply(thrown: unknown, report: Reporter): HttpResponse {
 
 /** Lets go of the stream behind a reply whose body will not be sent. */
 export function discard({ body }: Reply): void {
-  if (typeof body === 'object' && body && 'cancel' in body) silence(body.cancel());
+  if (typeof body === 'object' && body && 'cancel' in body) fireAndForget(() => body.cancel());
 }
 
 /** A Response as it is, or what React Router would make of its `data()`. */

@@ -1,7 +1,6 @@
-import { crashed } from '../../core/outcome.js';
 import { headersOf, isErrorStatus, isHidden, overHttp, statusOf } from '../../errors/fault.js';
 import { toHiddenError, toPlainError, type PlainError } from '../../errors/plain.js';
-import type { GateError, GateResult } from '../../gate.js';
+import { thrownError, type GateError, type GateResult } from '../../gate.js';
 import { BadInput } from '../shared/bad-input.js';
 import { consult, createReporter, type Reporter, type ReportOptions } from '../shared/report.js';
 import { toContent } from './body.js';
@@ -60,7 +59,7 @@ export function toHttpResponse(
   try {
     return toDataResponse(status, result.data);
   } catch (thrown) {
-    return fail(crashed(thrown).error);
+    return fail(thrownError(thrown).error);
   }
 }
 

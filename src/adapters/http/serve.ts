@@ -1,8 +1,9 @@
-import { isResponse, throwControlFlow } from '../../core/control-flow.js';
-import { crashed, isError, isThenable } from '../../core/outcome.js';
+import { rethrowIfControlFlow } from '../../core/control-flow.js';
+import { isThenable } from '../../core/promises.js';
+import { isError, isResponse } from '../../core/values.js';
 import type { Cause } from '../../form/causes.js';
 import { isFields } from '../../form/decode.js';
-import type { GateError } from '../../gate.js';
+import { thrownError, type GateError } from '../../gate.js';
 import { createCall, rethrowOf } from '../shared/call.js';
 import { isReply, unlessRefusal } from '../shared/refusal.js';
 import { createReporter, reportCrash, type Reporter } from '../shared/report.js';
@@ -59,7 +60,7 @@ export function createServe(
       status = usual?.status ?? statusOfData(data, options);
       if (streamed) usual = { status, ...streamed };
     } catch (thrown) {
-      return fail(crashed(thrown).error, args, report);
+      return fail(thrownError(thrown).error, args, report);
     }
     const shaped = respond && (await shape({ ok: true, data }, status, args, report));
     if (shaped) return shaped;
@@ -68,7 +69,7 @@ export function createServe(
     try {
       return toDataResponse(status, data);
     } catch (thrown) {
-      return fail(crashed(thrown).error, args, report);
+      return fail(thrownError(thrown).error, args, report);
     }
   }
 
@@ -95,7 +96,7 @@ export function createServe(
       const cause = isError(answer) ? { cause: answer } : {};
       throw new TypeError('`respond` must return a Response or undefined', cause);
     } catch (thrown) {
-      throwControlFlow(thrown, rethrowOf(gate));
+      rethrowIfControlFlow(thrown, rethrowOf(gate));
       return toCrashReply(thrown, report);
     }
   }

@@ -1,4 +1,4 @@
-import { descendsFrom, isError, toError } from '../../core/outcome.js';
+import { hasClassNamed, isError, toError } from '../../core/values.js';
 import { describeError, formatGateError } from '../../errors/format.js';
 import { isZodError } from '../../errors/issues.js';
 import type { GateResult } from '../../gate.js';
@@ -40,7 +40,11 @@ export function toBullProcessor<T>(
   options: QueueOptions<unknown, Args<AnyJob & JobBasics>> = {},
 ): (...args: Args<AnyJob>) => Promise<T> {
   const { context } = options;
-  const call = createCall(gate, { context, defaults: ([job]) => [job], isSignal: isBullSignal });
+  const call = createCall(gate, {
+    context,
+    defaults: ([job]) => [job],
+    isControlFlow: isBullSignal,
+  });
   const unlessRethrown = (thrown: unknown): GateResult<T> => {
     if (rethrowOf(gate)(thrown)) throw thrown;
     return uncaught(thrown);
@@ -83,7 +87,7 @@ const SIGNAL_CLASSES = ['DelayedError', 'WaitingError', 'WaitingChildrenError'];
 // What BullMQ's worker takes as "this job has moved", not as a failure.
 function isBullSignal(thrown: unknown): boolean {
   if (!isError(thrown)) return false;
-  const isOfClass = (name: string): boolean => thrown.name === name || descendsFrom(thrown, name);
+  const isOfClass = (name: string): boolean => thrown.name === name || hasClassNamed(thrown, name);
   return (
     SIGNAL_CLASSES.some(isOfClass) ||
     (!isZodError(thrown) && thrown.message === 'bullmq:rateLimitExceeded')

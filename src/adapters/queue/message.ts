@@ -1,5 +1,5 @@
+import { toError } from '../../core/values.js';
 import { describeError } from '../../errors/format.js';
-import { toError } from '../../core/outcome.js';
 import { BadInput, tooLarge } from '../shared/bad-input.js';
 import { decodeBody, toBytes } from '../shared/decode.js';
 import { parseJson } from '../shared/json.js';

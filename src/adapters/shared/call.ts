@@ -1,19 +1,20 @@
 import {
-  attempt,
-  CALLER_SIGNAL,
+  ADAPTER_RETHROW,
   RETHROW,
-  throwControlFlow,
-  throwReturnedSignal,
-  type IsSignal,
+  rethrowIfControlFlow,
+  throwIfControlFlow,
+  tryCall,
+  type IsControlFlow,
 } from '../../core/control-flow.js';
-import { crashed, isError, isThenable, refused, type MaybePromise } from '../../core/outcome.js';
+import type { PreCheck } from '../../core/large-input.js';
+import { isThenable, type MaybePromise } from '../../core/promises.js';
+import { isError } from '../../core/values.js';
 import { nameCauses, type Cause } from '../../form/causes.js';
-import type { GateResult } from '../../gate.js';
+import { returnedError, thrownError, type GateResult } from '../../gate.js';
 import { assertSchema, createZodError } from '../../zod/schema.js';
 import { BadInput } from './bad-input.js';
-import { handOver } from './handover.js';
-import { findLargeParts } from './measure.js';
-import { describeReply, Refusal, unlessRefusal } from './refusal.js';
+import { callWithPreCheck, measureInput } from './large-input.js';
+import { describeReply, HookRefusal, unlessRefusal } from './refusal.js';
 import type { AnyGate } from './types.js';
 
 interface Setup<Args extends unknown[]> {
@@ -21,7 +22,7 @@ interface Setup<Args extends unknown[]> {
   /** The handler's further arguments when there is no `context`. */
   defaults: (args: Args) => unknown[];
   /** The framework's own control flow, beyond what a gate knows. */
-  isSignal?: IsSignal;
+  isControlFlow?: IsControlFlow;
 }
 
 /** Gives the input. For text in it that could not be converted, it adds the reasons to `causes`. */
@@ -31,8 +32,8 @@ type Read = (causes: Cause[]) => unknown;
 export type Outcome<T> = GateResult<T> & { reply?: unknown };
 
 /** Whether the gate's own `rethrow` lets an exception through. */
-export function rethrowOf(gate: object): IsSignal {
-  return (thrown) => !!attempt((gate as { [RETHROW]?: IsSignal })[RETHROW], thrown);
+export function rethrowOf(gate: object): IsControlFlow {
+  return (thrown) => !!tryCall((gate as { [RETHROW]?: IsControlFlow })[RETHROW], thrown);
 }
 
 /**
@@ -41,46 +42,48 @@ export function rethrowOf(gate: object): IsSignal {
  */
 export function createCall<T, Args extends unknown[]>(
   gate: AnyGate<T, never>,
-  { context, defaults, isSignal }: Setup<Args>,
+  { context, defaults, isControlFlow }: Setup<Args>,
 ): (args: Args, read: Read) => Promise<Outcome<T>> {
   const schema = (gate as Partial<typeof gate> | undefined)?.schemas?.in;
   assertSchema('An adapter takes a gate: its schemas.in', schema);
-  const caller = isSignal && { [CALLER_SIGNAL]: isSignal };
+  const caller = isControlFlow && { [ADAPTER_RETHROW]: isControlFlow };
 
   const toFailure = (thrown: unknown): Outcome<never> => {
     if (thrown instanceof BadInput) {
       const error = Object.assign(createZodError(schema, thrown.issues), { cause: thrown });
       return { ok: false, error: { kind: 'input', error } };
     }
-    if (!(thrown instanceof Refusal)) {
-      throwControlFlow(thrown, rethrowOf(gate), isSignal);
-      return crashed(thrown);
+    if (!(thrown instanceof HookRefusal)) {
+      rethrowIfControlFlow(thrown, rethrowOf(gate), isControlFlow);
+      return thrownError(thrown);
     }
     const { hook, answer } = thrown;
     if (isError(answer)) {
-      throwReturnedSignal(answer, isSignal);
-      return refused(answer);
+      throwIfControlFlow(answer, isControlFlow);
+      return returnedError(answer);
     }
     const message = `${describeReply(answer)} came from \`${hook}\`: here, return an Error to refuse`;
-    return { ...crashed(new TypeError(message)), reply: answer };
+    return { ...thrownError(new TypeError(message)), reply: answer };
   };
 
   return async (args, read) => {
     const causes: Cause[] = [];
     let rest: unknown[];
     let input: unknown;
-    let largeParts: Set<unknown> | undefined;
+    let preCheck: PreCheck | undefined;
     try {
       rest = context ? [unlessRefusal('context', await context(...args))] : defaults(args);
       input = read(causes);
       if (isThenable(input)) input = await input;
-      largeParts = findLargeParts(input);
+      preCheck = measureInput(input);
     } catch (thrown) {
       return toFailure(thrown);
     }
     const callGate = (): MaybePromise<GateResult<T>> =>
       Reflect.apply(gate, caller, [input, ...rest]) as never;
-    const result = await (largeParts ? handOver(schema, input, largeParts, callGate) : callGate());
+    const result = await (preCheck
+      ? callWithPreCheck(gate.schemas, input, preCheck, callGate)
+      : callGate());
     if (!result.ok && result.error.kind === 'input') nameCauses(result.error.error.issues, causes);
     return result;
   };

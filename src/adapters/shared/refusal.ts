@@ -1,8 +1,8 @@
-import { isResponse, isRouterData } from '../../core/control-flow.js';
-import { crashed, isError, type Crash } from '../../core/outcome.js';
+import { isError, isResponse, isRouterData } from '../../core/values.js';
+import { thrownError, type GateResult } from '../../gate.js';
 
 /** Carries a hook's refusal out of the reading of an input. */
-export class Refusal extends Error {
+export class HookRefusal extends Error {
   constructor(
     readonly hook: string,
     readonly answer: unknown,
@@ -13,7 +13,7 @@ export class Refusal extends Error {
 
 /** A hook's answer, unless it looks like a refusal: then the call ends here. */
 export function unlessRefusal<T>(hook: string, answer: T): T {
-  if (isRefusal(answer)) throw new Refusal(hook, answer);
+  if (isRefusal(answer)) throw new HookRefusal(hook, answer);
   return answer;
 }
 
@@ -27,9 +27,11 @@ export function isReply(value: unknown): boolean {
 }
 
 /** The result for what a gate threw on, where no framework is there to catch it. */
-export function uncaught(thrown: unknown): Crash {
-  if (!isReply(thrown)) return crashed(thrown);
-  return crashed(new Error(`${describeReply(thrown)} was thrown, which cannot be sent from here`));
+export function uncaught(thrown: unknown): GateResult<never> & { ok: false } {
+  if (!isReply(thrown)) return thrownError(thrown);
+  return thrownError(
+    new Error(`${describeReply(thrown)} was thrown, which cannot be sent from here`),
+  );
 }
 
 // Not kept as the error's cause: a log would then show its body, or its cookies.

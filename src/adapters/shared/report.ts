@@ -1,8 +1,9 @@
+import { fireAndForget, isThenable } from '../../core/promises.js';
+import { isError } from '../../core/values.js';
 import { describeError, formatGateError } from '../../errors/format.js';
-import type { GateError } from '../../gate.js';
 import { isZodError } from '../../errors/issues.js';
 import { cut, escapeControls } from '../../errors/text.js';
-import { crashed, isError, isThenable, silence } from '../../core/outcome.js';
+import { thrownError, type GateError } from '../../gate.js';
 
 // A logger's method may take a second argument that is no request. Its two signatures keep the
 // compiler from reading an arrow function's parameters by this type.
@@ -44,13 +45,13 @@ export function createReporter<Args extends unknown[]>(
         log();
       }
     };
-    silence(tell());
+    fireAndForget(tell);
   };
 }
 
 /** Reports an exception that no result carries, and gives it as a failure. */
 export function reportCrash(thrown: unknown, report: Reporter): GateError {
-  const { error } = crashed(thrown);
+  const { error } = thrownError(thrown);
   report(error, true);
   return error;
 }
@@ -60,7 +61,7 @@ export function consult<T>(ask: () => T, report: Reporter): T | undefined {
   try {
     const answer = ask();
     if (!isThenable(answer)) return answer;
-    silence(answer);
+    fireAndForget(() => answer);
     throw new TypeError('`errorStatus` and `retry` must not be async');
   } catch (thrown) {
     reportCrash(thrown, report);

@@ -1,4 +1,4 @@
-import type { MaybePromise } from '../../core/outcome.js';
+import type { MaybePromise } from '../../core/promises.js';
 import type { GateSchemas } from '../../core/types.js';
 import type { ResultWith } from '../../errors/plain.js';
 import type { Gate, GateError } from '../../gate.js';
@@ -13,7 +13,7 @@ export type AnyGate<
 > = Gate<never, MaybePromise<ResultWith<T, F>>, Rest, S>;
 
 /** What `context` may give for a handler that takes `C`. */
-export type ContextAnswer<C, Refusal = Error> = MaybePromise<NoInfer<C> | Refusal>;
+export type ContextAnswer<C, Refused = Error> = MaybePromise<NoInfer<C> | Refused>;
 
 // `Hook` catches `context` as a whole. Inferring only its answer would widen the literals in that.
 export interface AdapterOptions<

@@ -1,88 +1,84 @@
-import { isFlat, isLarge, isSmall, type Probe } from '../large.js';
-import type { ParseOptions } from '../types.js';
-import { isError } from '../outcome.js';
 import { compileSchema, isTestedZod, type Compiled } from '../../zod/compile.js';
-import { forSyncGate, listen } from '../../zod/listen.js';
-import { probe } from '../../zod/probe/index.js';
-import { isPure } from '../../zod/purity.js';
+import { addListeners, asSyncGate } from '../../zod/listeners.js';
+import { findIssues } from '../../zod/pre-check/index.js';
+import { impureNodesOf } from '../../zod/purity.js';
 import type { Schema } from '../../zod/schema.js';
-import {
-  createOrdinaryParser,
-  createParser as createPortableParser,
-  rejections,
-  type Parser,
-} from './portable.js';
+import { everyChild, hasAtMost, LARGE, SMALL, type PreCheck } from '../large-input.js';
+import type { ParseOptions } from '../types.js';
+import { createBaseParser, type Parser, type SafeParse } from './base.js';
+import { createParser as createPortableParser } from './portable.js';
 
-/** The parse on which a schema is compiled. Compiling costs as much as a few dozen of them. */
-export const HOT = 100;
+/** A schema is compiled on this parse, because compiling costs as much as a few dozen parses. */
+export const COMPILE_AT = 100;
 
-/** What all the gates that use one schema know of it. */
+/** What is known about a schema, for all the gates that use it. */
 interface Usage {
   isPure: boolean;
+  hasListeners: boolean;
   parses: number;
-  /** By whether the user vouched for it. A value of undefined means that it cannot be compiled. */
+  /** The compiled schema, or `undefined` if there is none, with and without `compile: true`. */
   compiled: Map<boolean, Compiled | undefined>;
 }
 
 const usages = new WeakMap<Schema, Usage>();
 
-/** Parses as the portable parser does, but listens to callbacks, and compiles what is hot. */
+/** The parser for Node, Bun and Deno. It adds listeners, and compiles a much-used schema. */
 export function createParser(schema: Schema, isAsync: boolean, options: ParseOptions): Parser {
-  const ownProbe = options.failFast ? probeForFirst : undefined;
-  let ordinary: Parser | undefined;
+  const defaultPreCheck = options.failFast ? findFirstIssue : undefined;
+  const isForced = !!options.compile;
+  let isCounting = options.compile !== false;
+  let parse: Parser | undefined;
   let compiled: Compiled | undefined;
-  let isWarming = options.compile !== false;
 
-  return (value, probe = ownProbe) => {
+  return (value, preCheck = defaultPreCheck) => {
     // Left to the first call, so that making a gate stays cheap.
-    ordinary ??= prepare(schema, isAsync, options);
-    if (isWarming) {
-      const usage = usageOf(schema);
-      isWarming = ++usage.parses < HOT;
-      if (!isWarming) compiled = compileOnce(schema, usage, !!options.compile);
+    parse ??= createUncompiledParser(schema, isAsync, options);
+    if (isCounting && ++usageOf(schema).parses >= COMPILE_AT) {
+      const cache = usageOf(schema).compiled;
+      if (!cache.has(isForced)) cache.set(isForced, compileSchema(schema, isForced));
+      compiled = cache.get(isForced);
+      isCounting = false;
     }
     try {
       const parsed = compiled?.(value);
       if (parsed?.success) return parsed;
     } catch {
-      // `compile: true` may have been said of an async callback. The ordinary parse knows better.
+      // Under `compile: true`, compiled code throws on an async callback. Zod's own parse decides.
     }
-    return ordinary(value, probe);
+    return parse(value, preCheck);
   };
 }
 
-function prepare(schema: Schema, isAsync: boolean, options: ParseOptions): Parser {
-  if (!isTestedZod(schema)) return createPortableParser(schema, isAsync, options);
-  // With no callback, there is nothing to wait for.
-  if (usageOf(schema).isPure) return createOrdinaryParser(schema, false, options);
-  const parse = createOrdinaryParser(schema, isAsync, options);
-  return isAsync ? parse : forSyncGate(parse);
+function createUncompiledParser(schema: Schema, isAsync: boolean, options: ParseOptions): Parser {
+  const { isPure, hasListeners } = usageOf(schema);
+  if (!hasListeners) return createPortableParser(schema, isAsync, options);
+  const safeParse: SafeParse = (value, params) => {
+    // With no callback there is nothing to wait for, and Zod's sync parse is faster.
+    if (isPure) return schema.safeParse(value, params);
+    if (isAsync) return schema.safeParseAsync(value, params);
+    return asSyncGate(true, () => schema.safeParse(value, params));
+  };
+  return createBaseParser(schema, safeParse, isAsync, options);
 }
 
 function usageOf(schema: Schema): Usage {
   let usage = usages.get(schema);
   if (!usage) {
-    usage = { isPure: isPure(schema), parses: 0, compiled: new Map() };
+    const impure = impureNodesOf(schema);
+    const hasListeners = isTestedZod(schema) && addListeners(impure);
+    usage = { isPure: !impure.size, hasListeners, parses: 0, compiled: new Map() };
     usages.set(schema, usage);
-    if (!usage.isPure && isTestedZod(schema)) listen(schema, noteRejection);
   }
   return usage;
 }
 
-function noteRejection(reason: unknown): void {
-  if (isError(reason)) rejections.add(reason);
-}
-
-function compileOnce(schema: Schema, usage: Usage, isVouchedFor: boolean): Compiled | undefined {
-  const { compiled } = usage;
-  if (!compiled.has(isVouchedFor)) compiled.set(isVouchedFor, compileSchema(schema, isVouchedFor));
-  return compiled.get(isVouchedFor);
-}
-
-// A small value is no flood, so it is refused here only when Zod would find nothing earlier. Zod
-// goes on past unknown keys, and shows the value to callbacks, so those are left to it as well.
-const probeForFirst: Probe = (schema, value, params, limit) => {
-  if (isLarge(value)) return probe(schema, value, params, { limit, isSmall });
-  const issues = probe(schema, value, params, { limit, isSmall: isFlat, inOrder: true });
-  return issues[0]?.code === 'unrecognized_keys' ? [] : issues;
+// For `failFast`. Unless the value is large, this reports only the issue that Zod would find first.
+const findFirstIssue: PreCheck = (schema, value, params, limit) => {
+  const inOrder = hasAtMost(LARGE, value);
+  const isFlat = (part: unknown): boolean =>
+    everyChild(part, (child) => typeof child !== 'object' || !child);
+  const isSmall = (part: unknown): boolean => hasAtMost(SMALL, part) && (!inOrder || isFlat(part));
+  const issues = findIssues(schema, value, params, { limit, isSmall, inOrder });
+  // Zod continues past unknown keys and calls callbacks with the value, so that is left to Zod.
+  return inOrder && issues[0]?.code === 'unrecognized_keys' ? [] : issues;
 };

@@ -3,9 +3,9 @@ import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, it } from 'vitest';
 import * as z from 'zod';
-import { toConsumer } from '../../../src/adapters/queue/index.js';
 import { withGate, withGateAsync, type GateOptions, type GateResult } from '../../../src/index.js';
-import { HOT } from '../../../src/core/parser/server.js';
+import { COMPILE_AT } from '../../../src/core/parser/server.js';
+import { callAsConsumer } from '../../support/adapters.js';
 import { identity, unhandledDuring } from '../../support/gates.js';
 import {
   createGenerator,
@@ -46,17 +46,18 @@ function outcome(result: GateResult<unknown>) {
   return kind === 'handler' ? { thrown: error.message } : { issues: error.issues };
 }
 
+/** Accepted with the same data, refused, or crashed. Stopping early finds fewer issues. */
+const isSameOutcome = (actual: object, expected: object) =>
+  'data' in expected
+    ? isDeepStrictEqual(actual, expected)
+    : Object.keys(actual)[0] === Object.keys(expected)[0];
+
 /** A gate for a schema. Through an adapter, its value comes in a large input. */
 function callerOf(schema: z.core.$ZodType, mode: Mode) {
   const wrap = mode.isAsync ? withGateAsync : withGate;
   // Boxed, so that the gate does not take a parsed Error or promise for the handler's own.
   const gate = wrap({ in: schema, out: z.unknown() }, (value) => [value], mode.options);
-  if (!mode.isLarge) return gate;
-  const consume = toConsumer(gate, { onError() {} });
-  return async (value: unknown): Promise<GateResult<unknown>> => {
-    const verdict = await consume(value);
-    return verdict.action === 'ack' ? { ok: true, ...verdict } : { ok: false, ...verdict };
-  };
+  return mode.isLarge ? callAsConsumer(gate) : gate;
 }
 
 interface Mode {
@@ -76,13 +77,21 @@ it.each<Mode>([
   { callbacks: 'async', isAsync: true },
   { callbacks: 'sync', isAsync: false, options: { compile: true } },
   { callbacks: 'none', isAsync: false, options: { failFast: true } },
+  { callbacks: 'sync', isAsync: false, options: { failFast: true } },
   { callbacks: 'async', isAsync: true, options: { failFast: true } },
   { callbacks: 'sync', isAsync: false, isLarge: true },
   { callbacks: 'async', isAsync: true, isLarge: true },
 ])('agrees with plain Zod, cold and hot: %j', { timeout: SEEDS * 300 }, async (mode) => {
   const { callbacks, isAsync, isLarge, options: { failFast, compile } = {} } = mode;
   const stopsEarly = failFast ?? isLarge;
-  const tally = { data: 0, issues: 0, calls: 0 };
+  const tally = { data: 0, issues: 0, thrown: 0, calls: 0 };
+
+  const createHarmless = (seed: number) =>
+    withoutCycleTracking(() => {
+      const { sample, stopThrowing } = createGenerator(seed, callbacks);
+      stopThrowing();
+      return isLarge ? z.object({ value: sample.schema }) : sample.schema;
+    });
 
   async function compare(seed: number) {
     // Zod's answer comes from a twin that no gate has touched.
@@ -107,34 +116,36 @@ it.each<Mode>([
         const calls = await ours!.settledCalls();
         const where = `seed ${seed}, ${heat}`;
 
-        // Stopping early finds fewer issues, and may miss or meet a throw, but accepts the same.
-        if (stopsEarly && 'thrown' in expected) continue;
-        if (stopsEarly && 'data' in expected && !isDeepStrictEqual(actual, expected)) {
-          // Only Zod's own fault, which the last test here shows, may explain a difference.
-          const plain = withoutCycleTracking(() => createGenerator(seed, callbacks).sample.schema);
-          const sound = await plainZod(isLarge ? z.object({ value: plain }) : plain, value, true);
+        if (!stopsEarly) {
+          if (!isDeepStrictEqual(actual, expected)) expect(actual, where).toStrictEqual(expected);
+        } else if (!isSameOutcome(actual, expected)) {
+          // Stopping early adds no crash, and accepts nothing that Zod refuses.
+          expect(actual, where).not.toHaveProperty('thrown');
+          if ('issues' in expected) expect(actual, where).toHaveProperty('issues');
+          // It may skip a callback that would have thrown, or the known Zod issue in the last test
+          // here. The outcome must then be that of a schema without either.
+          const sound = await plainZod(createHarmless(seed), value, true);
           if ('data' in sound) expect(actual, where).toStrictEqual(sound);
-          continue;
+          if ('issues' in sound && 'thrown' in expected)
+            expect(actual, where).toHaveProperty('issues');
         }
-        if (stopsEarly && 'issues' in expected) expect(actual, where).not.toHaveProperty('data');
-        else if (!isDeepStrictEqual(actual, expected))
-          expect(actual, where).toStrictEqual(expected);
         if (!stopsEarly && !compile && !('thrown' in expected)) {
           expect(calls, where).toEqual(expectedCalls);
         }
-        tally['data' in expected ? 'data' : 'issues']++;
+        tally[Object.keys(expected)[0] as 'data']++;
         tally.calls += calls.length;
       }
-      if (heat === 'cold') for (let count = 0; count < HOT; count++) await call(values[0]);
+      if (heat === 'cold') for (let count = 0; count < COMPILE_AT; count++) await call(values[0]);
       await ours!.settledCalls();
     }
   }
 
-  // Plain Zod drops promises, some of which reject. test/zod/listen.test.ts holds a gate to more.
+  // Plain Zod drops promises, some of which reject. test/zod/listeners.test.ts holds a gate to more.
   await unhandledDuring(async () => {
     for (let seed = 0; seed < SEEDS; seed++) await compare(seed);
   });
   expect(Math.min(tally.data, tally.issues)).toBeGreaterThan(SEEDS * VALUES * 0.4);
+  if (callbacks !== 'none' && !compile) expect(tally.thrown).toBeGreaterThan(0);
   expect(tally.calls > 0).toBe(callbacks !== 'none');
 });
 
@@ -154,7 +165,7 @@ it.each([
   async (schema, value) => {
     for (const failFast of [false, true]) {
       const gate = withGate({ in: schema, out: z.unknown() }, (data) => [data], { failFast });
-      for (let call = 0; call < HOT; call++) gate(value);
+      for (let call = 0; call < COMPILE_AT; call++) gate(value);
       expect(outcome(gate(value))).toStrictEqual(await plainZod(schema, value, false));
     }
   },
@@ -169,10 +180,10 @@ it.each([withGate, withGateAsync])('runs a deeply nested callback once a call', 
     [good, bad] = [{ next: good }, { next: bad }];
   }
   const gate = wrap({ in: schema, out: z.unknown() }, identity);
-  for (let call = 0; call < HOT; call++) {
+  for (let call = 0; call < COMPILE_AT; call++) {
     expect([(await gate(good)).ok, (await gate(bad)).ok]).toEqual([true, false]);
   }
-  expect(calls).toBe(HOT * 2);
+  expect(calls).toBe(COMPILE_AT * 2);
 });
 
 it('shares a fault of Zod: in a recursive schema, an object that is met twice can skip an async check', async () => {

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, describe, expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { withGate, withGateAsync } from '../../../src/index.js';
-import { createParser, HOT } from '../../../src/core/parser/server.js';
+import { createParser, COMPILE_AT } from '../../../src/core/parser/server.js';
 import { errorOf, identity, issuesOf, wrappers } from '../../support/gates.js';
 
 /** Counts the times that Zod's compiler builds a function, by its sentinel among the arguments. */
@@ -34,12 +34,12 @@ describe.each(wrappers)('$name', ({ wrap }) => {
   it('compiles a schema when it is hot, once for all the gates that use it', async () => {
     const compilations = watchCompiler();
     const schemas = { in: z.object({ n: z.number() }), out: z.object({ n: z.number() }) };
-    await repeat(HOT - 1, () => wrap(schemas, identity)({ n: 1 }));
+    await repeat(COMPILE_AT - 1, () => wrap(schemas, identity)({ n: 1 }));
     expect(compilations()).toBe(0);
     await wrap(schemas, identity)({ n: 1 });
     const once = compilations();
     expect(once).toBeGreaterThan(0);
-    await repeat(HOT * 2, () => wrap(schemas, identity)({ n: 1 }));
+    await repeat(COMPILE_AT * 2, () => wrap(schemas, identity)({ n: 1 }));
     expect(compilations()).toBe(once);
   });
 
@@ -58,7 +58,7 @@ describe.each(wrappers)('$name', ({ wrap }) => {
     // The output side never runs, so that only the schema under test can get hot.
     const gate = wrap({ in: make(), out: z.unknown() }, () => new Error(), options);
     const compilations = watchCompiler();
-    await repeat(HOT + 1, () => gate({ n: 1 }));
+    await repeat(COMPILE_AT + 1, () => gate({ n: 1 }));
     expect(compilations() > 0).toBe(compiles);
   });
 
@@ -66,7 +66,7 @@ describe.each(wrappers)('$name', ({ wrap }) => {
     z.config({ jitless: true });
     const compilations = watchCompiler();
     const gate = gateOf(z.object({ n: z.number() }), { compile: true });
-    await repeat(HOT + 1, () => gate({ n: 1 }));
+    await repeat(COMPILE_AT + 1, () => gate({ n: 1 }));
     expect(await gate({ n: 1 })).toEqual({ ok: true, data: { n: 1 } });
     expect(compilations()).toBe(0);
   });
@@ -74,7 +74,7 @@ describe.each(wrappers)('$name', ({ wrap }) => {
   it("keeps one gate's `compile: true` from another gate on the same schema", async () => {
     const refine = vi.fn(() => false);
     const schema = z.number().refine(refine);
-    await repeat(HOT + 1, () => gateOf(schema, { compile: true })(1));
+    await repeat(COMPILE_AT + 1, () => gateOf(schema, { compile: true })(1));
     refine.mockClear();
     await gateOf(schema)(1);
     expect(refine).toHaveBeenCalledOnce();
@@ -82,7 +82,7 @@ describe.each(wrappers)('$name', ({ wrap }) => {
 
   it('uses the error map when hot', async () => {
     const gate = gateOf(z.object({ n: z.number() }), { errorMap: () => 'mapped' });
-    await repeat(HOT + 1, () => gate({ n: 1 }));
+    await repeat(COMPILE_AT + 1, () => gate({ n: 1 }));
     expect(issuesOf(await gate({}))[0]!.message).toBe('mapped');
   });
 });
@@ -102,7 +102,7 @@ it.each([
 ])('stays right when `compile: true` is said of an async callback: %#', async (n) => {
   const schemas = { in: z.object({ n }), out: z.unknown() };
   const gate = withGateAsync(schemas, identity, { compile: true });
-  await repeat(HOT + 1, () => gate({ n: 1 }));
+  await repeat(COMPILE_AT + 1, () => gate({ n: 1 }));
   expect(await gate({ n: 1 })).toEqual({ ok: true, data: { n: 1 } });
   expect(errorOf(await gate({ n: 0 })).kind).toBe('input');
 });
@@ -112,7 +112,7 @@ it('holds on to no gate or schema that its user has dropped', async () => {
   const use = (own: z.ZodType, failFast: boolean) => {
     const handler = (value: unknown) => value as { n: number };
     const gate = withGate({ in: own, out: shared }, handler, { failFast, compile: true });
-    for (let call = 0; call <= HOT; call++) gate({ n: 1 });
+    for (let call = 0; call <= COMPILE_AT; call++) gate({ n: 1 });
     return [own, handler, gate].map((target) => new WeakRef(target));
   };
   const references = Array.from({ length: 40 }, (_, index) =>

@@ -4,8 +4,9 @@ import * as z from 'zod';
 import { toFetchHandler } from '../../../src/adapters/http/index.js';
 import { toConsumer } from '../../../src/adapters/queue/index.js';
 import { withGate, withGateAsync, type GateOptions, type GateResult } from '../../../src/index.js';
-import { HOT } from '../../../src/core/parser/server.js';
-import { post } from '../../support/adapters.js';
+import { COMPILE_AT } from '../../../src/core/parser/server.js';
+import { callAsConsumer, post } from '../../support/adapters.js';
+import { freezeDeeply } from '../../support/schemas.js';
 import { errorOf, identity, issuesOf, pathsOf, unhandledDuring } from '../../support/gates.js';
 
 type Call = (input: unknown) => GateResult<unknown> | Promise<GateResult<unknown>>;
@@ -14,13 +15,8 @@ const pad = Array(1001).fill(0);
 const quiet = { onError() {} };
 
 function consuming(gate: Call): Call {
-  const consume = toConsumer(gate as never, quiet);
-  return async (input) => {
-    const verdict = await consume(JSON.stringify(input));
-    return verdict.action === 'ack'
-      ? { ok: true, data: verdict.data }
-      : { ok: false, error: verdict.error };
-  };
+  const call = callAsConsumer(gate);
+  return (input) => call(JSON.stringify(input));
 }
 
 const ways = [withGate, withGateAsync].flatMap((wrap) =>
@@ -37,7 +33,7 @@ const ways = [withGate, withGateAsync].flatMap((wrap) =>
       const gate = wrap(schemas, handler, { failFast: way.endsWith('failFast') });
       const call = way.startsWith('bare') ? gate : consuming(gate);
       const results = [];
-      for (let count = 0; count < HOT + 2; count++) results.push(await call({ value, pad }));
+      for (let count = 0; count < COMPILE_AT + 2; count++) results.push(await call({ value, pad }));
       return results;
     },
   })),
@@ -77,6 +73,46 @@ describe.each(ways)('$name, cold and hot', ({ isAsync, results }) => {
     [() => z.any().check(z.gt(5)), 'abc'],
   ])("refuses what Zod's compiler would accept: %#", async (make, value) => {
     await expectAll(results(make(), value), refused);
+  });
+
+  describe.each(['run', 'parse'] as const)('with `_zod.%s` replaced', (name) => {
+    const replace = (schema: z.ZodType, change: (payload: z.core.ParsePayload) => unknown) => {
+      // A container resets its own `parse` on its first use.
+      schema.safeParse(undefined);
+      const internals = schema._zod;
+      const original = Reflect.get(internals, name);
+      const replacement: typeof original = (payload, context) => {
+        change(payload);
+        return original(payload, context);
+      };
+      if (internals.run === original) internals.run = replacement;
+      internals[name] = replacement;
+      return schema;
+    };
+
+    it.each([
+      [() => z.string(), 'a'],
+      [() => z.string().min(1), 'a'],
+      [() => z.email(), 'a@example.com'],
+      [() => z.array(z.string()).max(9), ['a']],
+    ])('refuses what the replacement refuses: %#', async (make, value) => {
+      const schema = replace(make(), ({ issues }) => issues.push({ code: 'custom', input: 1 }));
+      await expectAll(results(schema, value), refused);
+    });
+
+    it('accepts what the replacement accepts', async () => {
+      const schema = replace(z.array(z.string()).min(1), (payload) => (payload.value = ['a']));
+      await expectAll(results(schema, pad), { ok: true, data: { value: ['a'] } });
+    });
+  });
+
+  it('parses with a deeply frozen schema', async () => {
+    const schema = z.object({ n: z.string().refine(Boolean).transform(Number) });
+    // Zod finishes a schema on its first parse.
+    schema.safeParse({ n: '1' });
+    freezeDeeply(schema);
+    await expectAll(results(schema, { n: '1' }), { ok: true, data: { value: { n: 1 } } });
+    await expectAll(results(schema, { n: '' }), refused);
   });
 
   it('gives a default as its function made it', async () => {
@@ -122,7 +158,7 @@ describe.each([withGate, withGateAsync])('large input through an adapter: %o', (
       gateOf(z.array(z.object({ a: z.number(), b: z.number(), c: z.number() }))),
     );
     const rows = Array.from({ length: 400 }, (_, at) => ({ a: 1, b: at % 100 ? 2 : 'x', c: 3 }));
-    for (let count = 0; count < HOT + 2; count++) {
+    for (let count = 0; count < COMPILE_AT + 2; count++) {
       expect(pathsOf(await call(rows))).toEqual([0, 100, 200, 300].map((at) => [at, 'b']));
     }
   });
@@ -144,7 +180,7 @@ describe.each([withGate, withGateAsync])('large input through an adapter: %o', (
     'refuses a flood of %s with 100 issues, and runs no callback',
     async (_name, schema, input) => {
       const call = consuming(gateOf(schema));
-      for (let count = 0; count < HOT + 2; count++)
+      for (let count = 0; count < COMPILE_AT + 2; count++)
         expect(issuesOf(await call(input))).toHaveLength(100);
       expect(callback).not.toHaveBeenCalled();
     },
@@ -170,6 +206,34 @@ describe.each([withGate, withGateAsync])('large input through an adapter: %o', (
     const call = consuming(Object.assign(around(gate), { schemas: gate.schemas }));
     expect(issuesOf(await call(many({})))).toHaveLength(100);
     expect(issuesOf(await gate(many({})))).toHaveLength(30_000);
+  });
+
+  it('leaves another gate on the same schema alone while such a function waits', async () => {
+    const schema = z.array(z.number());
+    const [gate, other] = [gateOf(schema), gateOf(schema)];
+    const around = (input: unknown) => sleep(20).then(() => gate(input));
+    const waiting = consuming(Object.assign(around, { schemas: gate.schemas }))(many(''));
+    await sleep(5);
+    expect(issuesOf(await other(many('')))).toHaveLength(3000);
+    expect(issuesOf(await waiting)).toHaveLength(100);
+  });
+
+  it('stops at the first bad row under a preprocess', async () => {
+    const schema = z.preprocess(identity, z.array(Row).refine(Boolean));
+    expect(pathsOf(await consuming(gateOf(schema))(many({})))).toEqual([[0, 'a']]);
+  });
+
+  it('protects a schema that the user has compiled', async () => {
+    const call = consuming(gateOf(z.compile(z.array(z.email()))));
+    expect(issuesOf(await call(many('')))).toHaveLength(100);
+  });
+
+  it('protects a gate from another copy of the library', async () => {
+    vi.resetModules();
+    const copy = await import('../../../src/index.js');
+    const gate = copy.withGate({ in: z.array(Row), out: z.any() }, identity);
+    expect(copy.withGate).not.toBe(withGate);
+    expect(issuesOf(await consuming(gate)(many({})))).toHaveLength(100);
   });
 
   it('lets such a function complete the input', async () => {

@@ -1,5 +1,5 @@
-import { isResponse } from '../../../core/control-flow.js';
-import { silence } from '../../../core/outcome.js';
+import { fireAndForget } from '../../../core/promises.js';
+import { isResponse } from '../../../core/values.js';
 import { isHeaderValue } from '../../../errors/fault.js';
 import { toByteStream } from '../body.js';
 import { discard, type Reply } from '../reply.js';
@@ -85,7 +85,7 @@ async function pipe(body: ReadableStream<Uint8Array>, response: RawResponse): Pr
   response.on('drain', () => wake?.());
   response.on('close', () => {
     isClosed = true;
-    silence(reader.cancel());
+    fireAndForget(() => reader.cancel());
     wake?.();
   });
   // Its first event may be a long time coming.

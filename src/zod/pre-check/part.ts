@@ -3,7 +3,7 @@ import { classOf, isPureNode } from '../purity.js';
 import { defOf, type Def, type Node, type Params, type RawIssue } from '../schema.js';
 import { listNodes, nodesWhere, partsOf } from '../walk.js';
 
-/** A node of a schema, with what a probe may run of it. */
+/** A node of a schema, with what the pre-check may run of it. */
 export interface Part {
   node: $ZodType;
   def: Def;
@@ -11,13 +11,13 @@ export interface Part {
   isKnown: boolean;
   isLeaf: boolean;
   /** Whether it runs no callback at all. */
-  isFree: boolean;
-  /** Whether it runs none before its own checks. */
-  isFreeInside: boolean;
-  /** Its checks, as far as the first that is a callback. */
+  isPure: boolean;
+  /** Whether it runs no callback before its own checks. */
+  hasPureParts: boolean;
+  /** Its checks, up to the first that is a callback. */
   checks: $ZodCheck[];
   partOf: (child: $ZodType | undefined) => Part;
-  /** An object's fields, once they have been asked for. */
+  /** An object's fields, filled in on first use. */
   fields?: { key: string; part: Part; mayBeLeftOut: boolean }[];
 }
 
@@ -28,8 +28,9 @@ const roots = new WeakMap<$ZodType, Part>();
 export function rootPartOf(root: $ZodType): Part {
   if (roots.has(root)) return roots.get(root) as Part;
   // A default may be a function.
-  const isQuiet = (node: Node): boolean => isPureNode(node) && !('defaultValue' in defOf(node));
-  const free = nodesWhere(listNodes(root), isQuiet);
+  const hasNoCallback = (node: Node): boolean =>
+    isPureNode(node) && !('defaultValue' in defOf(node));
+  const pure = nodesWhere(listNodes(root), hasNoCallback);
   const parts = new Map<$ZodType | undefined, Part>();
 
   const describe = (node: $ZodType): Part => {
@@ -43,8 +44,8 @@ export function rootPartOf(root: $ZodType): Part {
       def,
       isKnown: classOf(node) !== '',
       isLeaf: !children.length,
-      isFree: free.has(node),
-      isFreeInside: isQuiet(node) && children.every((child) => free.has(child)),
+      isPure: pure.has(node),
+      hasPureParts: hasNoCallback(node) && children.every((child) => pure.has(child)),
       checks: firstCallback < 0 ? checks : checks.slice(0, firstCallback),
       partOf,
     };
@@ -56,12 +57,12 @@ export function rootPartOf(root: $ZodType): Part {
   return partOf(root);
 }
 
-/** Has Zod parse a value with a part that is free of callbacks. */
+/** Parses a value with a part that has no callback. */
 export function run({ node }: Part, value: unknown, context: Context): ParsePayload {
   return node._zod.run({ value, issues: [] }, context) as ParsePayload;
 }
 
-/** Has Zod parse a value with a part, as far as its first check that is a callback. */
+/** Parses a value with a part, up to its first check that is a callback. */
 export function runToCallback(part: Part, value: unknown, context: Context): RawIssue[] {
   const payload = part.node._zod.parse({ value, issues: [] }, context) as ParsePayload;
   return payload.issues.length ? payload.issues : runChecks(part, part.checks, payload);
@@ -76,7 +77,7 @@ export function runChecks({ node }: Part, checks: $ZodCheck[], payload: ParsePay
   return payload.issues;
 }
 
-/** Gives issues their messages, as Zod does with those that it nests in another. */
+/** Gives issues their messages, as Zod does for the issues nested in another. */
 export function finish(issues: RawIssue[], context: Context): unknown[] {
   return issues.map((issue) => util.finalizeIssue({ ...issue } as never, context, config()));
 }

@@ -1,8 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { withGate, withGateAsync } from '../../src/index.js';
+import { callAsConsumer } from '../support/adapters.js';
 import { errorOf, identity, issuesOf, unhandledDuring } from '../support/gates.js';
+import { freezeDeeply } from '../support/schemas.js';
 
 const first = new Error('first');
 const second = new Error('second');
@@ -147,4 +149,39 @@ it('changes nothing in a parse that a callback starts, inside a sync gate', () =
   withGate({ in: Inner, out: z.any() }, identity)(1);
   const Outer = z.string().refine((text) => Inner.safeParse(text).success);
   expect(withGate({ in: Outer, out: z.any() }, identity)('a')).toEqual({ ok: true, data: 'a' });
+});
+
+it('wraps a callback once, for every clone and every copy of the library', async () => {
+  const codec = z.codec(z.string(), z.number(), { decode: Number, encode: String });
+  const refined = z.string().refine(Boolean);
+  const callbacks = () => [codec.def.transform, Reflect.get(refined.def.checks![0]!._zod, 'check')];
+  const call = (wrap: typeof withGate) =>
+    wrap({ in: codec.describe('id'), out: refined.describe('name') }, String)('1');
+  call(withGate);
+  const wrappedOnce = callbacks();
+  expect(wrappedOnce[0]).not.toBe(Number);
+
+  vi.resetModules();
+  const copy = await import('../../src/index.js');
+  for (const wrap of [withGate, copy.withGate]) expect(call(wrap)).toEqual({ ok: true, data: '1' });
+  expect(callbacks()).toEqual(wrappedOnce);
+});
+
+it("takes a refinement's SyntaxError as a crash when another copy added the listener", async () => {
+  const schemas = { in: z.string().refine(() => new Response('<html>').json()), out: z.any() };
+  vi.resetModules();
+  const copy = await import('../../src/index.js');
+  for (const wrap of [withGateAsync, copy.withGateAsync]) {
+    expect(errorOf(await wrap(schemas, identity)(''))).toMatchObject({ thrown: true });
+  }
+});
+
+it('does without listeners on a frozen schema', async () => {
+  const schema = z.object({ a: z.string().refine(() => new Response('<html>').json()) });
+  // Zod finishes a schema on its first parse.
+  await Promise.all([schema.safeParse({}), schema.safeParseAsync({})]);
+  freezeDeeply(schema);
+  const gate = withGateAsync({ in: schema, out: z.any() }, identity);
+  expect(errorOf(await gate({ a: '' }))).toMatchObject({ thrown: true });
+  expect(errorOf(await callAsConsumer(gate)('{')).kind).toBe('input');
 });

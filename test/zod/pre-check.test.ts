@@ -1,13 +1,17 @@
 import { isDeepStrictEqual } from 'node:util';
 import { describe, expect, it, vi } from 'vitest';
 import * as z from 'zod';
-import { isFlat, isSmall } from '../../src/core/large.js';
-import { probe } from '../../src/zod/probe/index.js';
+import { everyChild, hasAtMost, SMALL } from '../../src/core/large-input.js';
+import { findIssues } from '../../src/zod/pre-check/index.js';
 import { createZodError } from '../../src/zod/schema.js';
 import { identity, pathsOf, unhandledDuring, wrappers } from '../support/gates.js';
 import { createGenerator, SEEDS, withoutCycleTracking } from '../support/schemas.js';
 
 type Issue = z.core.$ZodIssue;
+
+const isSmall = (value: unknown) => hasAtMost(SMALL, value);
+const isFlat = (value: unknown) =>
+  isSmall(value) && everyChild(value, (child) => typeof child !== 'object' || !child);
 
 /** Issues with whole paths. Those of a union's branches stand in for the union's own. */
 const flatten = (issues: Issue[], parent: PropertyKey[] = []): Issue[] =>
@@ -40,7 +44,7 @@ it.each(['none', 'sync', 'async'] as const)(
           { limit: 2, isSmall: () => false },
           { limit: 1, isSmall: isFlat, inOrder: true },
         ]) {
-          const found = probe(sample.schema, value, {}, search);
+          const found = findIssues(sample.schema, value, {}, search);
           expect(takeCalls(), `seed ${seed}`).toEqual([]);
           if (!parsed) continue;
           if (!found.length) {
@@ -80,15 +84,19 @@ it('takes no longer than Zod on a recursive union, a shared value or a circle', 
   const circle: unknown[] = [];
   circle.push(circle, 1);
   const search = { limit: 100, isSmall };
-  expect(probe(Chain, chain, {}, search)).toEqual([]);
-  expect(probe(z.tuple([Pairs, z.null()]), [pairs, 1], {}, search)).toMatchObject([{ path: [1] }]);
-  expect(probe(Pairs, circle, {}, search)).toContainEqual(expect.objectContaining({ path: [1] }));
+  expect(findIssues(Chain, chain, {}, search)).toEqual([]);
+  expect(findIssues(z.tuple([Pairs, z.null()]), [pairs, 1], {}, search)).toMatchObject([
+    { path: [1] },
+  ]);
+  expect(findIssues(Pairs, circle, {}, search)).toContainEqual(
+    expect.objectContaining({ path: [1] }),
+  );
 });
 
 it("calls no default's function", () => {
   const next = vi.fn(() => 1);
   const Rows = z.array(z.object({ id: z.number().default(next), n: z.number() }));
-  expect(probe(Rows, [{}], {}, { limit: 100, isSmall })).toMatchObject([{ path: [0, 'n'] }]);
+  expect(findIssues(Rows, [{}], {}, { limit: 100, isSmall })).toMatchObject([{ path: [0, 'n'] }]);
   expect(next).not.toHaveBeenCalled();
 });
 

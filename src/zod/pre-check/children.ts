@@ -2,10 +2,11 @@ import { util } from 'zod/v4/core';
 import type { RawIssue } from '../schema.js';
 import { finish, run, type Context, type Part } from './part.js';
 
-/** Each of its functions returns false when it has had enough. */
+/** Each function returns false to end the visit. */
 export interface Visitor {
   child: (key: PropertyKey | undefined, part: Part, value: unknown) => boolean;
   badKeys: (issue: RawIssue) => boolean;
+  context: Context;
 }
 
 type Fields = Record<string, unknown>;
@@ -29,19 +30,14 @@ export function opens({ def }: Part, value: unknown): boolean | undefined {
   }
 }
 
-/** Shows a visitor the children that Zod is certain to parse, and the keys that it would refuse. */
-export function visitChildren(
-  part: Part,
-  value: unknown,
-  visitor: Visitor,
-  context: Context,
-): void {
+/** Visits the children that Zod is certain to parse, and the keys that it would refuse. */
+export function visitChildren(part: Part, value: unknown, visitor: Visitor): void {
   const { def, partOf } = part;
   if (def.type === 'object') return visitFields(part, value as Fields, visitor);
-  if (def.type === 'record') return visitEntries(part, value as Fields, visitor, context);
+  if (def.type === 'record') return visitEntries(part, value as Fields, visitor);
   if (Array.isArray(value)) {
     const { items = [] } = def;
-    // Of a tuple that is too short, Zod may say only that.
+    // If a tuple is too short, Zod may report only its length.
     for (let index = 0; index < value.length && value.length >= items.length; index++) {
       const item = items[index] ?? def.element ?? def.rest;
       if (!item || !visitor.child(index, partOf(item), value[index])) return;
@@ -80,10 +76,11 @@ function visitFields(object: Part, value: Fields, visitor: Visitor): void {
   }
 }
 
-function visitEntries(record: Part, value: Fields, visitor: Visitor, context: Context): void {
+function visitEntries(record: Part, value: Fields, visitor: Visitor): void {
   const { node, def, partOf } = record;
+  const { context } = visitor;
   const keyPart = partOf(def.keyType);
-  if (!keyPart.isFree) return;
+  if (!keyPart.isPure) return;
   const refusesBadKeys = def.mode !== 'loose' && !keyPart.node._zod.values;
 
   Object.keys(value).every((key) => {

@@ -1,0 +1,42 @@
+import { $ZodError } from 'zod/v4/core';
+
+// `instanceof` fails for a value from another realm or another copy of a package. These tests work.
+
+export function isError(value: unknown): value is Error {
+  try {
+    // An error made with `new ZodError()` does not extend Error.
+    if (value instanceof $ZodError) return true;
+    return value instanceof Object ? value instanceof Error : hasClassNamed(value, 'Error');
+  } catch {
+    // A revoked proxy throws on any access.
+    return false;
+  }
+}
+
+export function toError(cause: unknown): Error {
+  if (isError(cause)) return cause;
+  return new Error(typeof cause === 'string' ? cause : 'A non-Error was thrown', { cause });
+}
+
+export function hasClassNamed(value: unknown, name: string): boolean {
+  while (value && (value = Object.getPrototypeOf(value))) {
+    if (value.constructor?.name === name) return true;
+  }
+  return false;
+}
+
+/** The name of a built-in class, such as `'FormData'`. */
+export function tagOf(value: unknown): string | undefined {
+  return (value as { [Symbol.toStringTag]?: string } | undefined)?.[Symbol.toStringTag];
+}
+
+export function isResponse(value: unknown): value is Response {
+  return Object.prototype.toString.call(value) === '[object Response]';
+}
+
+/** Whether React Router's `data()` made a value. It must have a class, so JSON cannot imitate it. */
+export function isRouterData(value: unknown): boolean {
+  if ((value as { type?: unknown } | undefined)?.type !== 'DataWithResponseInit') return false;
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  return !!prototype && prototype !== Object.prototype && Object.hasOwn(prototype, 'constructor');
+}
