@@ -1,17 +1,17 @@
 import { config, type $ZodErrorMap, type $ZodIssue } from 'zod/v4/core';
 import { causeOf } from './convert.js';
 
-// Text that spells no value is passed on for the schema to refuse, along with every other bad
-// field. Where the schema then has only Zod's stock words for it, they give way to the cause.
+// For a bad date or number, Zod says "expected date, received string". That default message is
+// replaced with the cause. A custom or translated message is kept.
 
 export interface Cause {
   path: PropertyKey[];
   message: string;
 }
 
-const STOCK_MESSAGE = /^Invalid input(: expected (date|number), received string)?$/;
+const DEFAULT_MESSAGE = /^Invalid input(: expected (date|number), received string)?$/;
 
-/** Rewords the finished issues that a form's reading knows the cause of. */
+/** Replaces the default messages after a parse. */
 export function nameCauses(issues: $ZodIssue[], causes: Cause[]): void {
   if (!causes.length) return;
   const placeOf = (path: PropertyKey[]): string => JSON.stringify(path.map(String));
@@ -20,13 +20,13 @@ export function nameCauses(issues: $ZodIssue[], causes: Cause[]): void {
     const path = [...above, ...issue.path];
     if (issue.code === 'invalid_union') issue.errors?.flat().forEach((inner) => visit(inner, path));
     if (issue.code !== 'invalid_type' || !/^(date|number)$/.test(issue.expected)) return;
-    const message = STOCK_MESSAGE.test(issue.message) && messages.get(placeOf(path));
+    const message = DEFAULT_MESSAGE.test(issue.message) && messages.get(placeOf(path));
     if (message) Object.assign(issue, { message });
   };
   for (const issue of issues) visit(issue, []);
 }
 
-/** An error map that does the same for a parse that is under way. */
+/** An error map that replaces them during a parse. */
 export function namingCauses(own: $ZodErrorMap | undefined): $ZodErrorMap {
   return (issue) => {
     const { customError, localeError } = config();
@@ -34,7 +34,7 @@ export function namingCauses(own: $ZodErrorMap | undefined): $ZodErrorMap {
     if (issue.code !== 'invalid_type' || typeof issue.input !== 'string') return usual;
     const message = (typeof usual === 'string' ? usual : usual?.message) ?? 'Invalid input';
     return (
-      (STOCK_MESSAGE.test(message) ? causeOf(issue.input, issue.expected) : undefined) ?? usual
+      (DEFAULT_MESSAGE.test(message) ? causeOf(issue.input, issue.expected) : undefined) ?? usual
     );
   };
 }

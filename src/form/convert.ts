@@ -1,5 +1,5 @@
 import type { FieldType } from './field.js';
-import type { FormValue } from './node.js';
+import type { FormValue } from './tree.js';
 
 const NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 const INTEGER = /^[+-]?\d+$/;
@@ -8,7 +8,7 @@ const TIME = /(\d\d:\d\d)(?:(:\d\d)(\.\d+)?)?/.source;
 const OFFSET = /Z|([+-]\d\d):?(\d\d)/.source;
 const DATE = new RegExp(`^${DAY}(?:[T ]${TIME}(?:${OFFSET})?)?$`, 'i');
 
-/** The value of this type that the text spells, or undefined when it spells none for certain. */
+/** Converts text to a type. Returns `undefined` if the text is invalid or ambiguous. */
 export function convert(text: string, { type, values }: FieldType): unknown {
   switch (type) {
     case 'string':
@@ -28,7 +28,7 @@ export function convert(text: string, { type, values }: FieldType): unknown {
   }
 }
 
-/** Why text spells no value of a type, where "expected date, received string" would not say. */
+/** Why text cannot be converted, where Zod's "expected date, received string" would not help. */
 export function causeOf(text: string, type: string): string | undefined {
   if (!text.trim() || convert(text, { type }) !== undefined) return undefined;
   if (type === 'date')
@@ -44,7 +44,7 @@ export function fits(value: FormValue, type: FieldType): boolean {
 function toNumber(text: string): number | undefined {
   const number = NUMBER.test(text) ? Number(text) : NaN;
   if (!Number.isFinite(number)) return undefined;
-  // A long id would come out as its neighbour.
+  // A long id would be rounded to another id.
   const isRounded =
     !Number.isSafeInteger(number) &&
     INTEGER.test(text) &&
@@ -63,7 +63,7 @@ function toDate(text: string): Date | undefined {
   if (!match) return undefined;
   const [, day, time = '00:00', seconds = ':00', fraction = '.', hours, minutes] = match;
   const clock = `${day}T${time}${seconds}${fraction.padEnd(4, '0').slice(0, 4)}`;
-  // `Date` would take 30 February for 2 March.
+  // `Date` would read 30 February as 2 March.
   if (new Date(`${clock}Z`).toJSON() !== `${clock}Z`) return undefined;
   const date = new Date(clock + (hours ? `${hours}:${minutes}` : 'Z'));
   return Number.isNaN(date.getTime()) ? undefined : date;

@@ -3,7 +3,6 @@ import { tagOf } from '../core/values.js';
 import { defOf, type RawIssue } from '../zod/schema.js';
 import type { Cause } from './causes.js';
 import { declaredKeysOf, fieldOf, FORM_OPTIONS, isVoid } from './field.js';
-import { createNode, type FormNode } from './node.js';
 import { readNode } from './read.js';
 import type { Reading } from './reading.js';
 import {
@@ -12,11 +11,12 @@ import {
   setText,
   setValue,
   type FormEntries,
+  type FormNode,
   type FormOptions,
 } from './tree.js';
 
 export interface Decoded {
-  /** What the schema is to parse, if there are no issues. */
+  /** The value for the schema to parse, if there are no issues. */
   value: unknown;
   issues: RawIssue[];
   causes: Cause[];
@@ -30,9 +30,9 @@ type Fields = Record<string, unknown>;
 
 interface Extras {
   options?: FormOptions;
-  /** A route's parameters. Those that the schema declares are read as fields, and outrank them. */
+  /** Route parameters. Those that the schema declares are converted, and override the fields. */
   params?: object | undefined;
-  /** Values that outrank the fields, and are taken as they are. */
+  /** Values that override the fields, and are not converted. */
   bound?: Fields;
 }
 
@@ -56,12 +56,12 @@ export function decodeForm(
   const wholeKeys = field.types
     .flatMap(({ shape = {} }) => Object.keys(shape))
     .filter((key) => /[.[]/.test(key));
-  const { root, refusal } = buildTree(entries, wholeKeys, options);
+  const { root, limitIssue } = buildTree(entries, wholeKeys, options);
   const takesNothing = field.types.length > 0 && field.types.every(isVoid);
-  if (takesNothing || refusal) {
+  if (takesNothing || limitIssue) {
     return {
       value: undefined,
-      issues: refusal && !takesNothing ? [refusal] : [],
+      issues: limitIssue && !takesNothing ? [limitIssue] : [],
       causes: [],
       root,
     };
@@ -71,13 +71,13 @@ export function decodeForm(
   return { ...readRoot(schema, root, options), root };
 }
 
-/** A decoded body with a route's parameters over it, which are read as a form's fields are. */
+/** Adds route parameters to a decoded body. They are converted like the fields of a form. */
 export function withParams(schema: $ZodType, body: unknown, params: object): Decoded {
   const texts = declaredParams(schema, params);
-  const isFit = body === undefined || isFields(body);
-  if (!texts.length || !isFit) return { value: body, issues: [], causes: [] };
+  const canMerge = body === undefined || isFields(body);
+  if (!texts.length || !canMerge) return { value: body, issues: [], causes: [] };
 
-  const root = createNode('');
+  const root: FormNode = {};
   // The body's own fields may say which branch of a union the parameters belong to.
   for (const key of declaredKeysOf(schema)) setValue(root, key, body?.[key]);
   for (const [key, text] of texts) setText(root, key, text);
@@ -106,12 +106,12 @@ function readRoot(
     maxFields,
     gaps: 0,
   };
-  const isAbsent = !root.childCount && field.types.length > 0;
+  const isAbsent = !root.children && field.types.length > 0;
   const value = readNode(isAbsent ? undefined : root, field, reading);
   return { value, issues: reading.issues, causes: reading.causes };
 }
 
-/** The options that `fromForm` was given, if it made this schema or the start of it. */
+/** The options that `fromForm` was given, if it made this schema or its first step. */
 function optionsOf(schema: $ZodType): FormOptions {
   const { transform, in: start, innerType } = defOf(schema);
   const inner = start ?? innerType;

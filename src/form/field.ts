@@ -1,17 +1,17 @@
 import type { $ZodType } from 'zod/v4/core';
 import { defOf, type Def } from '../zod/schema.js';
 
-/** What a schema takes, seen through its wrappers. */
+/** What a schema accepts, without wrappers such as `.optional()` or `.refine()`. */
 export interface Field {
   /** Whether it may be left out: it is optional or has a default. */
   optional: boolean;
   nullable: boolean;
-  /** One for each branch of a union. None when it takes anything, or converts text by itself. */
+  /** One for each branch of a union. Empty if it accepts anything, or converts text itself. */
   types: FieldType[];
 }
 
 export interface FieldType extends Def {
-  /** Whether it is a string that must have some form, such as an email address. */
+  /** Whether it is a string with a format, such as an email address. */
   formatted?: boolean;
   /** For a `z.stringbool()`, the text that it reads as false. */
   falseText?: string;
@@ -27,7 +27,7 @@ export function fieldOf(schema: $ZodType | undefined): Field {
   if (!schema) return UNTYPED;
   let field = fields.get(schema);
   if (!field) {
-    // What a lazy schema finds here when it is a branch of itself.
+    // A placeholder, in case a lazy schema contains itself.
     fields.set(schema, UNTYPED);
     fields.set(schema, (field = describe(defOf(schema))));
   }
@@ -50,7 +50,7 @@ export function isVoid({ type }: FieldType): boolean {
   return type === 'void' || type === 'undefined';
 }
 
-/** The keys of the objects that a schema takes, also where a preprocess comes before them. */
+/** The keys of the objects that a schema accepts, even behind a preprocess. */
 export function declaredKeysOf(schema: $ZodType): string[] {
   const { types } = fieldOf(schema);
   if (types.length) return types.flatMap(({ shape = {} }) => Object.keys(shape));
@@ -111,10 +111,10 @@ function describe(def: Def): Field {
 
 function describePipe(def: Def): Field {
   const start = defOf(def.in as $ZodType);
-  // `fromForm` itself adds no conversion that a field's text has to be kept for.
+  // The transform of `fromForm` changes no types, so the schema after it decides.
   if (start.transform && FORM_OPTIONS in start.transform) return fieldOf(def.out);
   const field = fieldOf(def.in);
-  // Only its source text tells `z.stringbool()` from a codec of the user's, once it has been cloned.
+  // After a clone, only the source text distinguishes `z.stringbool()` from a user's codec.
   if (/["'`]stringbool["'`]/.test(String(def.transform))) {
     const falseText = def.reverseTransform?.(false as never) as string;
     return { ...field, types: [{ type: 'string', falseText }] };

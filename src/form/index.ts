@@ -18,6 +18,8 @@ type FormSchema<S extends GateSchemaType> = S extends ZodType
  * Makes a schema accept `FormData` and `URLSearchParams` too. It reads each field's type from the
  * schema, so no `z.coerce` is needed.
  *
+ * @param schema the schema for the converted values
+ * @param options limits on the size of a form
  * @example
  * const SignUp = fromForm(z.object({ age: z.number(), news: z.boolean() }));
  * SignUp.parse(new URLSearchParams('age=42')); // { age: 42, news: false }
@@ -36,7 +38,7 @@ export function fromForm<S extends GateSchemaType>(
   Object.assign(decode, { [PURE]: true, [FORM_OPTIONS]: options });
 
   const classic = schema as unknown as Partial<ZodType>;
-  // A `zod` schema lends its own classes, so that the result has its methods and its errors.
+  // A `zod` schema builds the pipe itself, so that the result has its methods and its error class.
   const decoder = classic.transform?.(decode).out;
   const piped = decoder
     ? decoder.pipe(classic as ZodType)

@@ -1,9 +1,9 @@
 const DOT = 46;
 const OPEN = 91;
 
-/** The keys in `a.b[0]`, or one more than `max` of them. A name of no such form is one key. */
+/** Splits `a.b[0]` into keys, and stops after `max + 1`. A malformed name is a single key. */
 export function splitName(name: string, max = Infinity): string[] {
-  // By hand: with a regular expression, this is the larger part of reading a form.
+  // A regular expression here would take most of the time of reading a form.
   const keys: string[] = [];
   let at = 0;
   while (at < name.length && keys.length <= max) {

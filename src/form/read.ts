@@ -1,5 +1,4 @@
 import type { $ZodType } from 'zod/v4/core';
-import { pickObject } from './branch.js';
 import { fits } from './convert.js';
 import {
   fieldOf,
@@ -10,20 +9,12 @@ import {
   type Field,
   type FieldType,
 } from './field.js';
-import {
-  childrenOf,
-  createNode,
-  findChild,
-  valuesOf,
-  type FormNode,
-  type FormValue,
-} from './node.js';
 import { refuse, type Reading } from './reading.js';
-import { hasOnlyIndexes, placeRows } from './rows.js';
-import { isAllStripped, strips } from './stripped.js';
+import { hasOnlyIndexes, orderRows } from './rows.js';
 import { ABSENT, readText } from './text.js';
+import { valuesOf, type FormNode, type FormValue } from './tree.js';
 
-const NOTHING = createNode('');
+const NOTHING: FormNode = {};
 
 /** The value that a field has in the form, or undefined when it is missing. */
 export function readNode(node: FormNode | undefined, field: Field, reading: Reading): unknown {
@@ -31,11 +22,11 @@ export function readNode(node: FormNode | undefined, field: Field, reading: Read
   if (node.given) return node.given.value;
   if (node.fault) return refuse(node.fault, reading);
   if (node.value !== undefined) {
-    if (!node.childCount) return readValues(node, node.value, field, reading);
+    if (!node.children) return readValues(node, node.value, field, reading);
     return refuse('Sent both as a value and with fields inside it', reading);
   }
 
-  // A row has its place in the list, whatever it holds.
+  // A row keeps its place in the list, whatever it holds.
   const isRow = typeof reading.path.at(-1) === 'number';
   const mayBeMissing = (field.optional || field.nullable) && !isRow;
   if (mayBeMissing && field.types.length && isAllStripped(node, field))
@@ -57,8 +48,7 @@ function readAbsent({ optional, nullable, types }: Field, reading: Reading): unk
   if (list) return collect([], list);
   if (nullable) return null;
 
-  // An object of unticked checkboxes sends nothing. Made anyway, it also has its own fields named
-  // in the issues.
+  // Unticked checkboxes send nothing, so the object is made anyway. The issues then name its fields.
   const object = pickObject(NOTHING, types);
   if (!object || reading.filling.has(object)) return undefined;
   reading.filling.add(object);
@@ -76,13 +66,13 @@ function readValues(node: FormNode, last: FormValue, field: Field, reading: Read
   const list = field.types.find(isList);
   if (list && (repeated || node.isList || !field.types.some((type) => fits(last, type)))) {
     node.isList = true;
-    // A spare blank input is no item, unless its place has a meaning.
+    // A blank input is dropped from the list, unless its position matters.
     const keepsPlaces = !!list.items || (list.type === 'array' && fieldOf(list.element).optional);
     const items: unknown[] = [];
     const issuesBefore = reading.issues.length;
     for (const value of valuesOf(node)) {
       const place = items.length;
-      const item = readChild(createNode('', value), place, itemOf(list, place), reading);
+      const item = readChild({ value }, place, itemOf(list, place), reading);
       const isRefused = reading.issues.length > issuesBefore;
       if (item !== undefined || keepsPlaces || isRefused) items.push(item);
     }
@@ -96,9 +86,12 @@ function readValues(node: FormNode, last: FormValue, field: Field, reading: Read
 }
 
 function readRows(node: FormNode, list: FieldType | undefined, reading: Reading): unknown {
-  node.rows = placeRows(node, list, reading);
-  if (!node.rows) return undefined;
-  const rows = node.rows.map((row, place) => readChild(row, place, itemOf(list, place), reading));
+  const keys = orderRows(node, list, reading);
+  if (!keys) return undefined;
+  node.rowKeys = keys;
+  const rows = keys.map((key, place) =>
+    readChild(node.children?.get(key), place, itemOf(list, place), reading),
+  );
   while (list?.items && rows.length && rows.at(-1) === undefined) rows.pop();
   return collect(rows, list);
 }
@@ -107,24 +100,23 @@ function readObject(node: FormNode, types: FieldType[], reading: Reading): objec
   const type = pickObject(node, types);
   const result = {};
   const shape = shapeOf(type);
-  let unread = node.childCount;
+  let unread = node.children?.size ?? 0;
   for (const key of Object.keys(shape)) {
-    const child = findChild(node, key);
+    const child = node.children?.get(key);
     if (child) unread--;
     assign(result, key, readChild(child, key, shape[key], reading));
   }
   if (!unread) return result;
   const others = type?.catchall ?? type?.valueType;
-  // A discriminator leaves no doubt which branch will parse the value.
-  const rivals = type?.discriminator ? [type] : types;
-  for (const child of childrenOf(node)) {
-    const { key } = child;
+  // With a discriminator, only this branch will parse the value.
+  const branches = type?.discriminator ? [type] : types;
+  for (const [key, child] of node.children ?? []) {
     if (Object.hasOwn(shape, key)) continue;
     const { issues } = reading;
     const issuesBefore = issues.length;
     const value = readChild(child, key, others, reading);
-    // One that is to be stripped is passed on if it can be, for an adapter's `input` to see.
-    if (issues.length > issuesBefore && strips(rivals, key)) issues.length = issuesBefore;
+    // A key that the schema strips causes no issue. It is kept if valid, for the `input` hook.
+    if (issues.length > issuesBefore && strips(branches, key)) issues.length = issuesBefore;
     else assign(result, key, value);
   }
   return result;
@@ -133,11 +125,11 @@ function readObject(node: FormNode, types: FieldType[], reading: Reading): objec
 function assign(target: Record<string, unknown>, key: string, value: unknown): void {
   if (value === undefined) return;
   if (key !== '__proto__') target[key] = value;
-  // Assigning this one would set the prototype.
+  // Assigning `__proto__` would set the prototype.
   else Object.defineProperty(target, key, { value, enumerable: true, configurable: true });
 }
 
-/** The keys that an object must have, as a record keyed by an enum does too. */
+/** The declared keys of an object, or of a record whose keys are an enum. */
 function shapeOf(type: FieldType | undefined): Record<string, $ZodType | undefined> {
   if (type?.shape) return type.shape;
   const keys = type?.partial ? [] : fieldOf(type?.keyType).types.flatMap((key) => key.values ?? []);
@@ -152,7 +144,7 @@ function readChild(
 ): unknown {
   reading.path.push(key);
   const field = fieldOf(schema);
-  // A strict object's catchall: the field only has to arrive, to be refused.
+  // An unknown key of a strict object is passed on unconverted, so that the schema refuses it.
   const value = readNode(node, field.types[0]?.type === 'never' ? UNTYPED : field, reading);
   reading.path.pop();
   return value;
@@ -164,4 +156,59 @@ function itemOf(list: FieldType | undefined, index: number): $ZodType | undefine
 
 function collect(items: unknown[], list: FieldType | undefined): unknown {
   return list?.type === 'set' ? new Set(items) : items;
+}
+
+/** Picks the object type that best matches the nested fields that were sent. */
+function pickObject(node: FormNode, types: FieldType[]): FieldType | undefined {
+  let best: FieldType | undefined;
+  let bestScore = -Infinity;
+  for (const type of types) {
+    if (type.type !== 'object' && type.type !== 'record') continue;
+    if (types.length === 1) return type;
+    const points = score(node, type);
+    if (points > bestScore) [best, bestScore] = [type, points];
+  }
+  return best;
+}
+
+// A wrong discriminator counts most, then a wrong literal, then the number of known names.
+function score(node: FormNode, { shape = {}, discriminator }: FieldType): number {
+  let total = 0;
+  for (const key of Object.keys(shape)) {
+    const sent = node.children?.get(key);
+    const field = fieldOf(shape[key]);
+    if (key === discriminator && !matches(sent, field)) total -= 1e9;
+    else if (field.types[0]?.values && !matches(sent, field)) total -= 1e6;
+    else if (sent) total++;
+  }
+  return total;
+}
+
+function matches(sent: FormNode | undefined, { optional, nullable, types }: Field): boolean {
+  const value = sent?.value;
+  if (value) return types.some((type) => fits(value, type));
+  // An unticked checkbox sends nothing.
+  return optional || nullable || types.some((type) => isBoolean(type) && fits('false', type));
+}
+
+/** Whether all these object types strip a key, such as a tracking parameter. */
+function strips(types: FieldType[], key: string): boolean {
+  const objects = types.filter(({ type }) => type === 'object' || type === 'record');
+  const isStripping = ({ shape, catchall, valueType, isOpen }: FieldType): boolean =>
+    !!shape && !catchall && !valueType && !isOpen && !Object.hasOwn(shape, key);
+  return objects.length > 0 && objects.every(isStripping);
+}
+
+/** Whether the schema strips everything under a name, which then counts as not sent. */
+function isAllStripped(node: FormNode, { types }: Field): boolean {
+  if (node.value !== undefined || node.fault || node.given || types.some(isList)) return false;
+  return [...(node.children ?? [])].every(([key, child]) => {
+    const owners = types.filter(({ shape }) => shape && Object.hasOwn(shape, key));
+    const others = types.filter((type) => !owners.includes(type));
+    if (!owners.length) return strips(types, key);
+    const isKeptElsewhere = others.some(({ catchall, valueType }) => catchall ?? valueType);
+    return (
+      !isKeptElsewhere && owners.every(({ shape }) => isAllStripped(child, fieldOf(shape?.[key])))
+    );
+  });
 }

@@ -2,11 +2,11 @@ import type { RawIssue } from '../zod/schema.js';
 import type { Cause } from './causes.js';
 import type { FieldType } from './field.js';
 
-/** The state of one form's reading. */
+/** The state while one form is read. */
 export interface Reading {
   path: PropertyKey[];
   issues: RawIssue[];
-  /** The absent objects that are being filled in, so that one that holds itself has an end. */
+  /** The missing objects that are being filled in. It stops a recursive schema from looping. */
   filling: Set<FieldType>;
   causes: Cause[];
   maxFields: number;

@@ -1,29 +1,29 @@
 import { fits } from './convert.js';
 import { fieldOf, isCheckbox, isVoid, type FieldType } from './field.js';
-import { childrenOf, findChild, type FormNode } from './node.js';
 import { refuse, type Reading } from './reading.js';
+import type { FormNode } from './tree.js';
 
 const INDEX = /^(0|[1-9]\d*)$/;
 
 export function hasOnlyIndexes(node: FormNode): boolean {
-  return childrenOf(node).every(({ key }) => INDEX.test(key));
+  return [...(node.children?.keys() ?? [])].every((key) => INDEX.test(key));
 }
 
-/** Puts a list's rows in order. A tuple's and checkboxes' keep their places; other gaps are closed. */
-export function placeRows(
+/** Sorts a list's keys. Gaps are kept in a tuple and in a list of checkboxes, and otherwise closed. */
+export function orderRows(
   node: FormNode,
   list: FieldType | undefined,
   reading: Reading,
-): FormNode['rows'] {
-  // As text, since an index can be too long for a number.
-  const sent = childrenOf(node).sort(
-    ({ key: a }, { key: b }) => a.length - b.length || (a < b ? -1 : 1),
+): string[] | undefined {
+  // Compared as text, because an index can be too long for a number.
+  const sent = [...(node.children?.keys() ?? [])].sort(
+    (a, b) => a.length - b.length || (a < b ? -1 : 1),
   );
   let fixedCount = list?.items?.length ?? 0;
   if (isOfCheckboxes(list)) {
-    const lastIndex = Number(sent.at(-1)?.key);
+    const lastIndex = Number(sent.at(-1));
     fixedCount = lastIndex + 1;
-    // Counted over the whole form, so that many short names cannot each cost a long list.
+    // Counted over the whole form, so that many short names cannot each allocate a long list.
     const gaps = reading.gaps + fixedCount - sent.length;
     if (lastIndex > reading.maxFields || gaps > reading.maxFields) {
       return refuse(`An index is too high: the limit is ${reading.maxFields} fields`, reading);
@@ -31,8 +31,8 @@ export function placeRows(
     reading.gaps = gaps;
   }
   if (!fixedCount) return sent;
-  const fixed = Array.from({ length: fixedCount }, (_, index) => findChild(node, String(index)));
-  return [...fixed, ...sent.filter(({ key }) => Number(key) >= fixedCount)];
+  const fixed = Array.from({ length: fixedCount }, (_, index) => String(index));
+  return [...fixed, ...sent.filter((key) => Number(key) >= fixedCount)];
 }
 
 function isOfCheckboxes(list: FieldType | undefined): boolean {

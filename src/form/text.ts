@@ -1,16 +1,15 @@
+import { defOf } from '../zod/schema.js';
 import { causeOf, convert } from './convert.js';
 import type { Field, FieldType } from './field.js';
-import { fitLineBreaks } from './line-breaks.js';
 import { refuse, type Reading } from './reading.js';
 
-// Text that spells no value of its field's type is passed on as text. The schema then refuses it
-// in its own words, along with whatever else is wrong. Issues are raised here only for what a
-// schema could not see, or would guess at.
+// Text that cannot be converted is passed on unchanged, so the schema refuses it with its own
+// message, together with the other bad fields.
 
-/** Stands for a blank that is to be read as if nothing had been sent. */
+/** Means that a blank is read as if the field had not been sent. */
 export const ABSENT: unique symbol = Symbol('absent');
 
-/** The value that one text gives a field. */
+/** Converts one text to a value for a field. */
 export function readText(
   text: string,
   { optional, nullable, types }: Field,
@@ -18,7 +17,7 @@ export function readText(
 ): unknown {
   let formatted = false;
   for (const type of types) {
-    // Tried last, because any text would pass for one here.
+    // A string format is tried last, because its check has not run yet and any text would match.
     formatted ||= !!type.formatted;
     const value = type.formatted ? undefined : convert(text, type);
     if (value !== undefined) return type.type === 'string' ? fitLineBreaks(text, types) : value;
@@ -29,16 +28,43 @@ export function readText(
     return formatted ? text : ABSENT;
   }
   if (formatted) return fitLineBreaks(text, types);
-  const guesser = types.find(({ coerce }) => coerce);
-  if (guesser) return refuse(messageOf(guesser, text), reading);
+  const coercing = types.find(({ coerce }) => coerce);
+  if (coercing) return refuse(messageOf(coercing, text), reading);
   const message = types.map(({ type }) => causeOf(text, type)).find(Boolean);
   if (message) reading.causes.push({ path: [...reading.path], message });
   return text;
 }
 
-/** What to say of text that a `z.coerce` schema would have guessed at. */
+/** The message for text that `z.coerce` would misread, such as `0x10` or `03/01/2026`. */
 function messageOf({ type, error }: FieldType, input: string): string {
   const own = error?.({ code: 'invalid_type', expected: type, input } as never);
   const message = typeof own === 'string' ? own : own?.message;
   return message ?? causeOf(input, type) ?? `Invalid input: expected ${type}`;
+}
+
+/**
+ * A browser counts a line break as one character for `maxlength`, and sends it as two. If that
+ * makes a text too long, CRLF is changed back to LF.
+ */
+function fitLineBreaks(text: string, types: FieldType[]): string {
+  if (!text.includes('\r\n')) return text;
+  const isRefused = types.every((type) => type.type !== 'string' || isTooLong(text, type));
+  return isRefused ? text.replaceAll('\r\n', '\n') : text;
+}
+
+function isTooLong(text: string, { checks = [] }: FieldType): boolean {
+  const defs = checks.map(defOf);
+  const limits = defs.map(({ check, maximum, length }) =>
+    check === 'max_length' || check === 'length_equals'
+      ? (maximum ?? length ?? Infinity)
+      : Infinity,
+  );
+  if (limits.every((limit) => text.length <= limit)) return false;
+
+  return defs.some(({ tx }, index) => {
+    // A step such as `.trim()` may shorten the text before its length is checked.
+    if (tx) text = String(tx(text as never));
+    // Zod counts code points.
+    return text.length > (limits[index] as number) && [...text].length > (limits[index] as number);
+  });
 }

@@ -1,8 +1,28 @@
 import type { RawIssue } from '../zod/schema.js';
 import { splitName } from './name.js';
-import { addChild, createNode, findChild, type FormNode, type FormValue } from './node.js';
 
-/** Stands in for the value of a field whose bytes could not be decoded. */
+export type FormValue = string | File;
+
+/** Everything that was sent under one name. `a.b=1` makes a node `a` with a child `b`. */
+export interface FormNode {
+  /** The whole name as it was sent, if there is a value. */
+  name?: string;
+  /** The last value. */
+  value?: FormValue;
+  /** All values, if there are several. */
+  repeated?: FormValue[];
+  /** Whether the values are a list, even if there is only one. */
+  isList?: boolean;
+  /** Why the value cannot be read. */
+  fault?: string;
+  /** A value from outside the form, which needs no conversion. */
+  given?: { value: unknown };
+  children?: Map<string, FormNode>;
+  /** The keys of a list's children, in the order that the schema gets them. */
+  rowKeys?: string[];
+}
+
+/** Takes the place of a value whose bytes could not be decoded. */
 export class BadText {
   constructor(readonly reason: string) {}
 }
@@ -11,30 +31,30 @@ export type FormEntries = Iterable<readonly [string, FormValue | BadText]>;
 
 export const MAX_FIELDS = 10_000;
 
-/** The limits on a form. One that is past either gets an issue that names it. */
+/** The limits on a form. A form past a limit gets an issue that names the limit. */
 export interface FormOptions {
   /**
-   * The most fields that a form may have.
+   * The maximum number of fields in a form.
    * @default 10000
    */
   maxFields?: number;
   /**
-   * The most levels that a field's name may have.
+   * The maximum number of levels in a field's name. `a.b[0]` has three.
    * @default 32
    */
   maxDepth?: number;
 }
 
-/** Sorts fields by their names. It stops at the first that is past a limit, with an issue. */
+/** Arranges fields in a tree by their names. At the first field past a limit, it gives an issue. */
 export function buildTree(
   entries: FormEntries,
   wholeKeys: readonly string[],
   { maxFields = MAX_FIELDS, maxDepth = 32 }: FormOptions,
-): { root: FormNode; refusal?: RawIssue } {
-  const root = createNode('');
+): { root: FormNode; limitIssue?: RawIssue } {
+  const root: FormNode = {};
   const refuse = (message: string, path: string[] = []): ReturnType<typeof buildTree> => ({
     root,
-    refusal: { code: 'custom', message, path },
+    limitIssue: { code: 'custom', message, path },
   });
   let count = 0;
   for (const [name, value] of entries) {
@@ -52,7 +72,7 @@ export function buildTree(
     if (gap > 0) keys.length = gap;
 
     let node = root;
-    for (const key of keys) node = findChild(node, key) ?? addChild(node, key);
+    for (const key of keys) node = node.children?.get(key) ?? setChild(node, key);
     if (gap > 0) {
       node.fault = 'A row of a list needs an index in its name';
     } else if (value instanceof BadText) {
@@ -71,31 +91,36 @@ function addValue(node: FormNode, value: FormValue): void {
   node.value = value;
 }
 
-/** Puts a route's parameter in place of what was sent under its name. */
+/** Replaces what was sent under a name with a route parameter. */
 export function setText(root: FormNode, key: string, text: unknown): void {
   const texts = [text].flat();
   // The framework may have converted it already.
   if (!texts.length || !texts.every((each) => typeof each === 'string'))
     return setValue(root, key, text);
-  const node = clearChild(root, key);
+  const node = setChild(root, key);
   node.isList = Array.isArray(text);
   for (const each of texts) addValue(node, each);
 }
 
-/** Puts a value that needs no reading in place of what was sent under its name. */
+/** Replaces what was sent under a name with a value that needs no conversion. */
 export function setValue(root: FormNode, key: string, value: unknown): void {
-  const node = clearChild(root, key);
+  const node = setChild(root, key);
   node.given = { value };
-  // As text too, since it may be the tag that picks a union's branch.
+  // Also as text, because it may be the discriminator of a union.
   if (['string', 'number', 'boolean', 'bigint'].includes(typeof value)) node.value = String(value);
 }
 
-function clearChild(root: FormNode, key: string): FormNode {
-  const node = findChild(root, key) ?? addChild(root, key);
-  return Object.assign(node, createNode(key), { previousSibling: node.previousSibling });
+function setChild(node: FormNode, key: string): FormNode {
+  const child: FormNode = {};
+  (node.children ??= new Map()).set(key, child);
+  return child;
 }
 
-// A browser sends it with no name. On the way to a server action it can pick up a made-up one.
+export function valuesOf({ value, repeated }: FormNode): FormValue[] {
+  return repeated ?? (value === undefined ? [] : [value]);
+}
+
+// A browser sends an empty file input with no name. React may then name it "blob" or "undefined".
 function isUntouchedFile(value: FormValue): boolean {
   return typeof value !== 'string' && !value.size && /^(|blob|undefined)$/.test(value.name);
 }

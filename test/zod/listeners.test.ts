@@ -179,7 +179,8 @@ it("takes a refinement's SyntaxError as a crash when another copy added the list
 it('does without listeners on a frozen schema', async () => {
   const schema = z.object({ a: z.string().refine(() => new Response('<html>').json()) });
   // Zod finishes a schema on its first parse.
-  await Promise.all([schema.safeParse({}), schema.safeParseAsync({})]);
+  schema.safeParse({});
+  await schema.safeParseAsync({});
   freezeDeeply(schema);
   const gate = withGateAsync({ in: schema, out: z.any() }, identity);
   expect(errorOf(await gate({ a: '' }))).toMatchObject({ thrown: true });

@@ -1,9 +1,9 @@
 import type { PlainIssue } from '../../errors/issues.js';
 import { formatPath } from '../../errors/text.js';
 import { splitName } from '../../form/name.js';
-import { childrenOf, findChild, valuesOf, type FormNode } from '../../form/node.js';
+import { valuesOf, type FormNode } from '../../form/tree.js';
 
-// A name looks secret if it has one of these anywhere in it, whatever stands between the letters.
+// A name looks secret if its letters contain one of these, ignoring case and separators.
 const SECRET_PARTS = [
   /pass(word|wd|phrase|code)|pwd/,
   /secret(?!ar)/,
@@ -11,7 +11,7 @@ const SECRET_PARTS = [
   /(api|private|access)key/,
   /creditcard|cardnumber|securitycode/,
 ];
-// These are common inside other words, so they count only as words of their own.
+// These are common inside other words, so they count only as whole words.
 const SECRET_WORDS = ['pass', 'pw', 'pin', 'otp', 'totp', 'cvv', 'cvc', 'ssn'];
 
 /** The text that was sent, by name, without files and secrets. */
@@ -30,9 +30,9 @@ export function textOf(root: FormNode, omit: readonly string[]): Record<string, 
     if (name && name !== '__proto__' && texts.length && !looksSecret(name)) {
       values[name] = isList ? texts : (texts.at(-1) as string);
     }
-    for (const child of childrenOf(node)) visit(child, [...path, child.key]);
+    for (const [key, child] of node.children ?? []) visit(child, [...path, key]);
   };
-  for (const child of childrenOf(root)) visit(child, [child.key]);
+  for (const [key, child] of root.children ?? []) visit(child, [key]);
   return values;
 }
 
@@ -52,11 +52,11 @@ export function nameOf(path: PlainIssue['path'], root: FormNode | undefined): st
   let node = root;
   for (const key of path) {
     // The items of a multi-select have no names of their own.
-    if (typeof key === 'number' && node?.isList && !node.childCount) break;
+    if (typeof key === 'number' && node?.isList && !node.children) break;
     // Rows whose indexes had gaps were renumbered for the schema.
-    const row = typeof key === 'number' ? node?.rows?.[key] : undefined;
-    sent.push(row ? Number(row.key) : key);
-    node = row ?? (node && findChild(node, String(key)));
+    const row = typeof key === 'number' ? node?.rowKeys?.[key] : undefined;
+    sent.push(row ? Number(row) : key);
+    node = node?.children?.get(row ?? String(key));
   }
   return formatPath(sent);
 }

@@ -1,5 +1,5 @@
 import type { PlainError } from '../../errors/plain.js';
-import type { FormNode } from '../../form/node.js';
+import type { FormNode } from '../../form/tree.js';
 import { nameOf, textOf } from './refill.js';
 
 /** Takes any name, and has an editor offer these. */
