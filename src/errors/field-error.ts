@@ -1,6 +1,6 @@
 /**
- * An expected failure that belongs to one field. Returned by a handler, it reaches a client as an
- * issue on that field.
+ * An expected failure that belongs to one field. Return it from a handler, and the client gets it
+ * as an issue on that field.
  *
  * @example
  * if (taken) return new FieldError('email', 'Already taken');

@@ -4,37 +4,43 @@ import { cut, escapeControls, formatPath } from './text.js';
 
 interface FormatOptions {
   /**
-   * What stands before the colon. `''` leaves out both.
+   * The text before the colon. `''` leaves out the colon too.
    * @default 'Invalid input', 'Invalid output', 'Handler failed' or 'Handler threw'
    */
-  prefix?: string;
+  prefix?: string | undefined;
   /**
-   * What stands between issues.
+   * The text between issues.
    * @default '; '
    */
-  separator?: string;
+  separator?: string | undefined;
   /**
-   * The most issues to list before "and N more".
+   * The number of issues to list before "and N more".
    * @default 10
    */
-  maxIssues?: number;
+  maxIssues?: number | undefined;
   /**
-   * Lays out one issue.
+   * Formats one issue.
    * @default 'path: message'
    */
   issue?: (issue: PlainIssue, index: number) => string;
 }
 
 /**
- * Puts an error of any kind on one line, for a log. It includes a crash's message, so it is not
- * for clients.
+ * Formats an error as one line for a log. The line includes the message of a crash, so do not
+ * send it to a client.
  *
+ * @param error the `error` of a failed result
  * @example
  * if (!result.ok) logger.warn(formatGateError(result.error));
  * // Invalid input: items[1].qty: Too small: expected number to be >0
  */
 export function formatGateError(error: GateError, options: FormatOptions = {}): string {
-  const { prefix = prefixOf(error), separator = '; ', maxIssues = 10, issue = layOut } = options;
+  const {
+    prefix = prefixOf(error),
+    separator = '; ',
+    maxIssues = 10,
+    issue = formatIssue,
+  } = options;
   const { issues, total } = listIssues(error.error, maxIssues);
   const parts = total
     ? issues.map((item, index) => issue(item, index))
@@ -43,7 +49,7 @@ export function formatGateError(error: GateError, options: FormatOptions = {}): 
   return (prefix && `${prefix}: `) + parts.map(escapeControls).join(separator);
 }
 
-/** An error's message, after its name if that says anything. */
+/** An error's message, after its name unless that is just `Error`. */
 export function describeError(error: Error): string {
   if (isZodError(error)) return 'ZodError';
   const name = cut(error.name, 100);
@@ -56,6 +62,6 @@ function prefixOf(error: GateError): string {
   return error.thrown ? 'Handler threw' : 'Handler failed';
 }
 
-function layOut({ path, message }: PlainIssue): string {
+function formatIssue({ path, message }: PlainIssue): string {
   return path.length ? `${formatPath(path)}: ${message}` : message;
 }

@@ -3,7 +3,7 @@ import type { FieldError } from './field-error.js';
 import { cut, MAX_MESSAGE } from './text.js';
 import { explainUnion } from './union.js';
 
-/** One thing that is wrong, as plain data. */
+/** One validation issue, as plain data. */
 export type PlainIssue = {
   path: (string | number)[];
   code: string;
@@ -13,7 +13,7 @@ export type PlainIssue = {
 const MAX_KEY = 100;
 const MAX_PATH = 40;
 
-/** Whether an error is Zod's. Its `message` is all of its issues as JSON, so it is never read. */
+/** Whether an error is Zod's. Avoid reading its `message`, which serializes all its issues. */
 export function isZodError(error: Error): error is $ZodError {
   return /^\$?ZodError$/.test(cut(error.name, 20)) && Array.isArray((error as $ZodError).issues);
 }
@@ -38,7 +38,7 @@ export function listIssues(error: Error, max: number): { issues: PlainIssue[]; t
 
 function issuesOf(error: Error): $ZodIssue[] {
   if (isZodError(error)) return error.issues;
-  // By its shape: an app's bundles may each hold a copy of the class.
+  // Not `instanceof`, because an app's bundles may each hold a copy of the class.
   const { name, path } = error as FieldError;
   const isFieldError = name === 'FieldError' && Array.isArray(path);
   return isFieldError ? [{ code: 'custom', path, message: error.message }] : [];
@@ -47,7 +47,7 @@ function issuesOf(error: Error): $ZodIssue[] {
 function plainPath(path: unknown[]): PlainIssue['path'] {
   const keys = path
     .slice(0, MAX_PATH)
-    // A Map's keys can be numbers that JSON lacks. Adding 0 turns -0 into 0.
+    // A Map's key can be NaN or Infinity, which JSON lacks. Adding 0 turns -0 into 0.
     .map((key) => (Number.isFinite(key) ? (key as number) + 0 : cut(key, MAX_KEY)));
   return path.length > MAX_PATH ? [...keys, '…'] : keys;
 }

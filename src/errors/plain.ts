@@ -7,7 +7,7 @@ import { cut, MAX_MESSAGE } from './text.js';
 export type PlainError<Code extends string = string> = {
   kind: GateErrorKind;
   message: string;
-  /** That of a returned error, whenever its message is shown. */
+  /** The `code` of a returned error, unless the error is hidden. */
   code?: Code;
   issues: PlainIssue[];
 };
@@ -16,7 +16,7 @@ export type PlainError<Code extends string = string> = {
 export type PlainResult<T, Code extends string = string> =
   { ok: true; data: T } | { ok: false; error: PlainError<Code> };
 
-/** A `GateResult` from which the compiler can infer the whole failure, with its errors' classes. */
+/** A `GateResult` from which TypeScript can infer the classes of the errors. */
 export type ResultWith<T, F> = { ok: true; data: T } | { ok: false; error: F };
 
 type OwnCodes<E> = E extends { code?: infer Code } ? Extract<Code, string> : never;
@@ -27,7 +27,7 @@ export type CodesOf<E> = [OwnCodes<E>] extends [never] ? string : OwnCodes<E>;
 const MAX_CODE = 100;
 
 /**
- * Turns a result into plain data for a client, with nothing of a crash or a failed output in it.
+ * Turns a result into plain data that is safe to send. It hides crashes and invalid output.
  *
  * @example
  * socket.send(JSON.stringify(toPlainResult(gate(message))));
@@ -36,10 +36,10 @@ export function toPlainResult<T, F extends GateError = GateError>(
   result: ResultWith<T, F>,
   options: {
     /**
-     * The most issues to list.
+     * The maximum number of issues to list.
      * @default 100
      */
-    maxIssues?: number;
+    maxIssues?: number | undefined;
   } = {},
 ): PlainResult<T, CodesOf<F['error']>> {
   return result.ok

@@ -1,4 +1,4 @@
-/** The most characters of a message that a client gets. */
+/** The maximum length of a message that a client gets. */
 export const MAX_MESSAGE = 500;
 
 /** Any value as text of at most `max` characters. */
@@ -13,7 +13,7 @@ export function cut(value: unknown, max: number): string {
   return text.length > max ? `${text.slice(0, max - 1).replace(/[\ud800-\udbff]$/, '')}…` : text;
 }
 
-/** Escapes what could start a new line in a log, steer a terminal or reverse the text. */
+/** Escapes characters that could start a log line, control a terminal or reverse the text. */
 export function escapeControls(text: string): string {
   return text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, (character) =>
     character < ' '

@@ -1,10 +1,10 @@
 import { config, type $ZodIssue } from 'zod/v4/core';
 import { cut, MAX_MESSAGE } from './text.js';
 
-// Outweighs any number of issues.
+// Counts for more than any number of issues.
 const WRONG_TAG = 1e9;
 
-/** What to say in place of a failed union's "Invalid input", with paths relative to the union. */
+/** The issues to show instead of a union's "Invalid input", with paths relative to the union. */
 export function explainUnion(issue: $ZodIssue): $ZodIssue[] | undefined {
   if (issue.code !== 'invalid_union' || !issue.errors?.length) return undefined;
   const branches = issue.errors.map((branch) => branch.flatMap(openNestedUnion));
@@ -14,28 +14,28 @@ export function explainUnion(issue: $ZodIssue): $ZodIssue[] | undefined {
   const namesField = closest.branch.some(({ path }) => path.length > 0);
   if (namesField) return closest.branch;
 
-  // With no field to point at, a message of the schema's own says it best.
+  // If no issue names a field, the union's custom message is the clearest.
   if (!isDefaultMessage(issue)) return undefined;
   if (closest.distance < Infinity) return closest.branch;
   const messages = new Set(branches.map(([first]) => cut(first?.message, MAX_MESSAGE)));
   return [{ ...issue, errors: [], path: [], message: [...messages].join(', or ') }];
 }
 
-/** A branch that is itself a union counts as what explains that union. */
+/** Replaces the issue of a nested union with the issues that explain it. */
 function openNestedUnion(issue: $ZodIssue): $ZodIssue[] {
   if (issue.path.length > 0) return [issue];
   return explainUnion(issue) ?? [issue];
 }
 
-// A value of another type is furthest from a branch, then one with another tag. After that, the
-// fewer issues and the deeper the first of them, the closer.
+// A branch is furthest if the value has the wrong type, and next if a literal is wrong. Otherwise
+// it is closer the fewer issues it has, and the deeper its first issue is.
 function distanceOf(branch: $ZodIssue[]): number {
   const [first] = branch;
   if (!first || isOtherType(first)) return Infinity;
   const tagPenalty = branch.some(isOtherTag) ? WRONG_TAG : 0;
   const hasRightType = first.code !== 'invalid_type';
   const depth = first.path.length + (hasRightType ? 0.5 : 0);
-  // Less than one issue's worth, so that depth only settles a tie.
+  // Less than 1, so that depth only breaks a tie.
   const shallowness = 1 / (depth + 2);
   return tagPenalty + branch.length + shallowness;
 }

@@ -20,7 +20,7 @@ import type { FormAction, FormActionOptions, NamesOf, Unchecked } from './types.
 export type { FormState };
 
 /**
- * Makes a server action that takes an object or `FormData`. Further arguments come from the
+ * Makes a server action that takes an object or `FormData`. Any other arguments come from the
  * client, so they never reach the handler.
  *
  * @example
@@ -50,7 +50,7 @@ export function toAction<T>(
 }
 
 /**
- * Makes a server action for `useActionState`, whose failures carry what a form needs to show them.
+ * Makes a server action for `useActionState`, with errors by field and the values that were sent.
  *
  * @example
  * export const signUp = toFormAction(createAccount);
@@ -97,7 +97,7 @@ export function toFormAction<T>(
       ? Object.fromEntries(bind.map((name, index) => [name, args[index]]))
       : undefined;
     const { result, decode } = await act(args, args.at(-1), bound);
-    // Decoded now if `context` refused the call, so that what was typed is not lost.
+    // If `context` refused the call, the form is decoded now, so that what was typed is not lost.
     return result.ok ? result : toFormFailure(result.error, decode()?.root, omitValues);
   };
 }

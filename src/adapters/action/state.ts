@@ -2,14 +2,14 @@ import type { PlainError } from '../../errors/plain.js';
 import type { FormNode } from '../../form/tree.js';
 import { nameOf, textOf } from './refill.js';
 
-/** Takes any name, and has an editor offer these. */
+/** Allows any name, and makes an editor suggest the known ones. */
 type ByName<Name extends string, Value> = string extends Name
   ? Partial<Record<string, Value>>
   : Partial<Record<Name, Value>> & Partial<Record<string, Value>>;
 
 /**
- * The state of a form action, which starts as `null`. Each side declares the other's keys as absent,
- * so that JSX can read `state?.fieldErrors?.email` or `state?.data` without checking `ok`.
+ * The state of a form action, which starts as `null`. Success and failure declare each other's keys,
+ * so that you can read `state?.fieldErrors?.email` or `state?.data` without checking `ok`.
  */
 export type FormState<T, Code extends string = string, Name extends string = string> =
   | null
@@ -20,7 +20,7 @@ export type FormState<T, Code extends string = string, Name extends string = str
       error: PlainError<Code>;
       /** Messages by the field's name, as in `items[0].qty`. */
       fieldErrors: ByName<Name, string[]>;
-      /** Messages that belong to no one field. */
+      /** Messages that do not belong to a field. */
       formErrors: string[];
       /** The text that was sent, by name: an array for a list, else a string. */
       values: ByName<Name, string | string[]>;

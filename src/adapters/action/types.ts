@@ -37,12 +37,12 @@ export interface FormActionOptions<
   Hook = unknown,
 > extends AdapterOptions<C, Args, Hook> {
   /**
-   * The keys of the input that come as the first arguments, for `action.bind(null, id)`.
+   * The keys of the input that are passed as the first arguments, for `action.bind(null, id)`.
    * @default []
    */
   bind?: Names;
   /**
-   * Names to leave out of `values`, with all that is nested in them. Files, and names that look
+   * Names to leave out of `values`, including the fields nested in them. Files, and names that look
    * like passwords or secrets, are always left out.
    * @default []
    */

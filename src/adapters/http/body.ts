@@ -4,15 +4,15 @@ import { GENERIC_MESSAGE } from '../../errors/fault.js';
 import { toBytes } from '../shared/decode.js';
 import { isNodeStream, toJson } from './json.js';
 
-export interface Content<Body> {
+export interface ReplyContent<T> {
   headers: Record<string, string>;
-  body: Body;
+  body: T;
 }
 
 const BINARY = 'application/octet-stream';
 
-/** Data as a body that can be had at once: bytes as they are, and all else as JSON. */
-export function toContent(data: unknown): Content<string | Uint8Array> {
+/** Data as a complete body: bytes unchanged, and anything else as JSON. */
+export function toContent(data: unknown): ReplyContent<string | Uint8Array> {
   const bytes = toBytes(data);
   return {
     headers: { 'content-type': bytes ? BINARY : 'application/json' },
@@ -24,7 +24,7 @@ export function toContent(data: unknown): Content<string | Uint8Array> {
 export function toStreamedContent(
   data: unknown,
   onError: (thrown: unknown) => void,
-): Content<ReadableStream<Uint8Array>> | undefined {
+): ReplyContent<ReadableStream<Uint8Array>> | undefined {
   if (isBlob(data)) {
     const headers: Record<string, string> = {
       'content-type': data.type || BINARY,
@@ -43,13 +43,13 @@ function isBlob(data: unknown): data is Blob {
 
 type Source = ReadableStream<unknown> | AsyncIterable<unknown>;
 
-// Not all that can be iterated: an SDK's page of results can, and is data.
+// Not every async iterable: an SDK's page of results is one, and should be sent as JSON.
 function isStream(data: unknown): data is Source {
   if (typeof data !== 'object' || !data) return false;
   return tagOf(data) === 'ReadableStream' || tagOf(data) === 'AsyncGenerator' || isNodeStream(data);
 }
 
-// The plain name is for old clients, and keeps only what cannot end it or the header.
+// `filename` is for old clients. It keeps only characters that cannot end the name or the header.
 function attachment(name: string): string {
   const plain = name.replace(/[^ -~]|["\\%]/g, '_');
   if (plain === name) return `attachment; filename="${name}"`;
@@ -64,8 +64,8 @@ function attachment(name: string): string {
 }
 
 /**
- * A source of text or bytes as a stream that reads it only on demand. A failure goes to `onError`,
- * and the server, which might show it, gets one that says nothing.
+ * Makes a byte stream that reads its source on demand. If the source fails, `onError` gets the
+ * error. The stream fails with a generic one, because the server may show that to the client.
  */
 export function toByteStream(
   source: Source,
@@ -75,7 +75,7 @@ export function toByteStream(
     on?: (event: string, listener: () => void) => void;
     destroy?: () => void;
   };
-  // Node ends the process if a stream fails, as a missing file does, before anyone listens.
+  // Node ends the process if a stream fails while it has no error listener.
   nodeStream.on?.('error', () => undefined);
   let chunks: AsyncIterator<unknown> | undefined;
   let isCancelled = false;

@@ -9,7 +9,7 @@ import { discard } from './reply.js';
 import { alreadyRead, joinChunks } from './request.js';
 import { createServe } from './serve.js';
 
-// Each hook may name only some of the framework's further arguments.
+// Each hook may declare only some of the framework's arguments. The handler takes the longest list.
 type Longer<A extends unknown[], B extends unknown[]> = A extends [...B, ...unknown[]]
   ? A
   : B extends [...A, ...unknown[]]
@@ -27,7 +27,7 @@ type Longest<Lists> = Lists extends [
     : never;
 
 /**
- * Serves a gate to anything that speaks `Request` and `Response`. The handler's second argument is
+ * Makes a route handler that takes a `Request` and returns a `Response`. The handler's second argument is
  * the request, unless `context` makes another.
  *
  * @example
@@ -92,7 +92,7 @@ async function readBytes(request: Request, max: number): Promise<Uint8Array<Arra
   const reader = request.body?.getReader();
   const chunks: Uint8Array[] = [];
   let size = 0;
-  // Content-Length is believed only when it is a reason to stop.
+  // Content-Length can refuse a body early, but the bytes are counted too.
   let isTooLarge = Number(request.headers.get('content-length')) > max;
   try {
     while (reader && !isTooLarge) {

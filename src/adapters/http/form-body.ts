@@ -2,7 +2,7 @@ import { BadText, type FormEntries } from '../../form/tree.js';
 import { BadInput } from '../shared/bad-input.js';
 import { charsetOf, decodeText } from '../shared/decode.js';
 
-// Bad bytes spoil only their own field, which the schema may have no use for.
+// Invalid bytes affect only their own field, because the schema may not use that field.
 
 export function parseQuery(url: string): FormEntries {
   const [beforeFragment = ''] = url.split('#', 1);
@@ -12,25 +12,25 @@ export function parseQuery(url: string): FormEntries {
 
 export function parseUrlEncoded(bytes: Uint8Array, declaredCharset?: string): FormEntries {
   const charset = charsetOf(bytes, declaredCharset);
-  // In UTF-16 text, the escapes still spell UTF-8.
+  // In UTF-16 text, percent escapes are still UTF-8.
   if (/^utf-16/i.test(charset)) return splitFields(decodeText(bytes, charset), 'utf-8');
-  const text = decodeOrFault(() => decodeText(bytes, charset));
+  const text = decodeOrBadText(() => decodeText(bytes, charset));
   return splitFields(text instanceof BadText ? escapeBytes(bytes) : text, charset);
 }
 
-/** URLSearchParams would turn bad bytes into U+FFFD unasked. */
+/** Not URLSearchParams, which silently replaces invalid bytes with U+FFFD. */
 function* splitFields(text: string, charset: string): FormEntries {
-  // A body that comes from a file has its byte-order mark and last line break.
+  // A body that comes from a file may have a byte-order mark and a final line break.
   for (const [field] of text.replace(/^\ufeff|\r?\n$/g, '').matchAll(/[^&]+/g)) {
     const end = field.includes('=') ? field.indexOf('=') : field.length;
     const escapedName = field.slice(0, end);
-    const name = decodeOrFault(() => unescape(escapedName, charset));
+    const name = decodeOrBadText(() => unescape(escapedName, charset));
     if (name instanceof BadText) yield [unescapeAscii(escapedName), name];
-    else yield [name, decodeOrFault(() => unescape(field.slice(end + 1), charset))];
+    else yield [name, decodeOrBadText(() => unescape(field.slice(end + 1), charset))];
   }
 }
 
-function decodeOrFault(decode: () => string): string | BadText {
+function decodeOrBadText(decode: () => string): string | BadText {
   try {
     return decode();
   } catch (thrown) {
@@ -40,7 +40,7 @@ function decodeOrFault(decode: () => string): string | BadText {
 }
 
 function unescape(text: string, charset: string): string {
-  // Plain ASCII after an escape goes with it: in Shift JIS it can be a character's second byte.
+  // ASCII after an escape is decoded with it, because in Shift JIS it can be a second byte.
   return text.replaceAll('+', ' ').replace(/%[\da-f]{2}[ -~]*/gi, (run) => {
     const binary = run.replace(/%([\da-f]{2})/gi, toCharacter);
     const bytes = Uint8Array.from(binary, (character) => character.charCodeAt(0));
@@ -48,7 +48,7 @@ function unescape(text: string, charset: string): string {
   });
 }
 
-/** Enough of a name with bad bytes to show which field it is under. */
+/** Decodes enough of a name with invalid bytes to tell which field it belongs to. */
 function unescapeAscii(name: string): string {
   return name.replaceAll('+', ' ').replace(/%([0-7][\da-f])/gi, toCharacter);
 }
@@ -73,14 +73,15 @@ export async function parseMultipart(
   const fields = await parseByPlatform(bytes, type);
   if (!fields.some(hasReplacement)) return fields;
 
-  // The platform puts U+FFFD for bad bytes. With those that were really sent masked, the rest show.
+  // The platform replaces invalid bytes with U+FFFD. To find those, mask each U+FFFD that was really
+  // sent, and parse again.
   const masked = new Uint8Array(bytes);
   for (let at = masked.indexOf(0xef); at >= 0; at = masked.indexOf(0xef, at + 1)) {
     if (masked[at + 1] === 0xbf && masked[at + 2] === 0xbd) masked[at + 2] = 0xbc;
   }
-  const isSpoilt = (await parseByPlatform(masked, type)).map(hasReplacement);
+  const isInvalid = (await parseByPlatform(masked, type)).map(hasReplacement);
   const fault = new BadText('The text is not valid UTF-8');
-  return fields.map(([name, value], index) => [name, isSpoilt[index] ? fault : value]);
+  return fields.map(([name, value], index) => [name, isInvalid[index] ? fault : value]);
 }
 
 type Part = [name: string, value: FormDataEntryValue];
@@ -97,7 +98,7 @@ function hasReplacement([name, value]: Part): boolean {
   return (name + (typeof value === 'string' ? value : value.name)).includes('\ufffd');
 }
 
-/** The fields of a form that the framework has already made into an object. */
+/** The fields of a form that the framework has already parsed into an object. */
 export function flattenFields(parsed: unknown): FormEntries {
   return typeof parsed === 'string' ? splitFields(parsed, 'utf-8') : fieldsIn(parsed, '');
 }

@@ -22,18 +22,18 @@ export interface BodyOptions {
 }
 
 /** A body's bytes, or what the framework has made of them. */
-export type Body = Uint8Array<ArrayBuffer> | { parsed: unknown };
+export type RequestBody = Uint8Array<ArrayBuffer> | { parsed: unknown };
 
 /** A request, whichever server it came through. */
 export interface Incoming {
   method: string;
   url: string;
   header: (name: string) => string | null | undefined;
-  readBody: (maxBytes: number) => Body | Promise<Body>;
+  readBody: (maxBytes: number) => RequestBody | Promise<RequestBody>;
 }
 
 /** What a request holds: the fields of a query or form, or any other value. */
-export type Content = { fields: FormEntries } | { fields?: undefined; value: unknown };
+export type DecodedRequest = { fields: FormEntries } | { fields?: undefined; value: unknown };
 
 const TYPE_NAMES = {
   json: 'application/json',
@@ -54,9 +54,9 @@ export function takesBody({ method }: Incoming): boolean {
 /** Decodes a request's query or body. */
 export function decodeRequest(
   request: Incoming,
-  body: Body,
+  body: RequestBody,
   { accept = ['json'] }: BodyOptions,
-): Content | Promise<Content> {
+): DecodedRequest | Promise<DecodedRequest> {
   const isEmpty = !('parsed' in body) && !body.length;
   if (!takesBody(request) || (request.method === 'DELETE' && isEmpty)) {
     return { fields: parseQuery(request.url) };
@@ -96,7 +96,7 @@ function formatOf(contentType: string): 'json' | 'urlencoded' | 'multipart' | un
 /** Reads a request's content by the schema, with the route's parameters over it. */
 export function toInput(
   schema: GateSchemaType,
-  content: Content,
+  content: DecodedRequest,
   params: object | undefined,
   causes: Cause[],
 ): unknown {

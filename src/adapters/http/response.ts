@@ -1,9 +1,10 @@
-import { headersOf, isErrorStatus, isHidden, overHttp, statusOf } from '../../errors/fault.js';
+import { isErrorStatus, isHidden, overHttp, statusOf } from '../../errors/fault.js';
 import { toHiddenError, toPlainError, type PlainError } from '../../errors/plain.js';
 import { thrownError, type GateError, type GateResult } from '../../gate.js';
 import { BadInput } from '../shared/bad-input.js';
-import { consult, createReporter, type Reporter, type ReportOptions } from '../shared/report.js';
+import { askHook, createReporter, type Reporter, type ReportOptions } from '../shared/report.js';
 import { toContent } from './body.js';
+import { errorHeadersOf } from './headers.js';
 import { titleOf } from './titles.js';
 
 export interface StatusOptions {
@@ -12,29 +13,29 @@ export interface StatusOptions {
    * @default 200
    */
   status?: number;
-  /** The status of a failure, from 400 to 599. Any other answer keeps the usual one. */
+  /** The status of a failure, from 400 to 599. Return `undefined` to keep the usual one. */
   errorStatus?: (error: GateError, usual: number) => number | undefined;
 }
 
-export type HttpResponse<Body = string> = {
+export type HttpResponse<T = string> = {
   status: number;
   headers: Record<string, string>;
-  body: Body | undefined;
+  body: T | undefined;
 };
 
-/** A failure as it is to be sent. */
+/** A failure as the client will see it. */
 export interface Problem {
   status: number;
   error: PlainError;
   headers: Record<string, string>;
 }
 
-/** Refuses `never` and `any`, which would both pass for bytes. */
+/** Excludes `never` and `any`, which would both match the overload for bytes. */
 type IfKnown<T> = [T] extends [never] ? never : unknown extends T ? never : unknown;
 
 /**
- * Turns a result into the reply that the handlers would give, for a controller of your own. It
- * cannot give a file or a stream.
+ * Turns a result into the reply that `toNodeHandler` would send, for a controller of your own.
+ * It supports JSON and bytes, but not files or streams.
  *
  * @example
  * const { status, headers, body } = toHttpResponse(await createOrder(req.body));
@@ -78,22 +79,22 @@ export function toDataResponse(status: number, data: unknown): HttpResponse<stri
     : { status, headers: {}, body: undefined };
 }
 
-/** Settles a failure's status and what may be said of it, and reports it. */
+/** Decides a failure's status and what the client may see of it, and reports it. */
 export function toProblem(original: GateError, options: StatusOptions, report: Reporter): Problem {
   const failure = overHttp(original);
   const { cause } = failure.error;
   const undecoded = failure.kind === 'input' && cause instanceof BadInput ? cause : undefined;
   const usual = undecoded?.status ?? statusOf(failure);
-  const chosen = consult(() => options.errorStatus?.(failure, usual), report);
+  const chosen = askHook(() => options.errorStatus?.(failure, usual), report);
   const status = isErrorStatus(chosen) ? chosen : usual;
 
-  // Another status can hide a failure from the client, but never show a hidden one.
-  const isUnseen = status >= 500 || isHidden(failure);
-  report(failure, isUnseen);
-  if (isUnseen) return { status, error: toHiddenError(failure), headers: {} };
+  // `errorStatus` can hide a failure from the client, but cannot reveal a hidden one.
+  const mustHide = status >= 500 || isHidden(failure);
+  report(failure, mustHide);
+  if (mustHide) return { status, error: toHiddenError(failure), headers: {} };
   const error = toPlainError(failure);
   if (undecoded) error.message = undecoded.message;
-  return { status, error, headers: headersOf(failure.error) };
+  return { status, error, headers: errorHeadersOf(failure.error) };
 }
 
 export function toProblemResponse({ status, error, headers }: Problem): HttpResponse {

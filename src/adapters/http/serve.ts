@@ -9,22 +9,16 @@ import { isReply, unlessRefusal } from '../shared/refusal.js';
 import { createReporter, reportCrash, type Reporter } from '../shared/report.js';
 import type { AnyGate } from '../shared/types.js';
 import { toStreamedContent } from './body.js';
+import { addMissingHeaders } from './headers.js';
 import type { AnyHttpOptions } from './options.js';
-import {
-  discard,
-  toCrashReply,
-  toHookReply,
-  toResponse,
-  withHeaders,
-  type Reply,
-} from './reply.js';
+import { discard, toCrashReply, toHookReply, toResponse, type Reply } from './reply.js';
 import {
   decodeRequest,
   NO_BYTES,
   takesBody,
   toInput,
-  type Body,
   type Incoming,
+  type RequestBody,
 } from './request.js';
 import { hasBody, statusOfData, toDataResponse, toProblem, toProblemResponse } from './response.js';
 
@@ -79,7 +73,9 @@ export function createServe(
     const shaped = respond && (await shape({ ok: false, error }, status, args, report));
     if (!shaped) return toProblemResponse(problem);
     // `respond` is not shown the error's headers, so it could not have passed them on.
-    return isResponse(shaped) && shaped.status === status ? withHeaders(shaped, headers) : shaped;
+    return isResponse(shaped) && shaped.status === status
+      ? addMissingHeaders(shaped, headers)
+      : shaped;
   }
 
   type Plain = Parameters<NonNullable<typeof respond>>[0];
@@ -109,7 +105,7 @@ export function createServe(
   };
 }
 
-function bytesOf(body: Body): Uint8Array<ArrayBuffer> {
+function bytesOf(body: RequestBody): Uint8Array<ArrayBuffer> {
   if (!('parsed' in body)) return body;
   throw new TypeError("`verify` needs the body's bytes, but a body parser has consumed them");
 }

@@ -3,7 +3,7 @@ import { charsetIn } from '../shared/decode.js';
 import { uncaught } from '../shared/refusal.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
 import { readMessage, type MessageOptions } from './message.js';
-import { judge, type QueueOptions } from './verdict.js';
+import { toVerdict, type QueueOptions } from './verdict.js';
 
 interface AmqpChannel<Message> {
   ack: (message: Message) => void;
@@ -46,8 +46,8 @@ export function toAmqpHandler<Message extends { content: Uint8Array }>(
   return async (message) => {
     if (!message) return;
     const read = (): unknown => readMessage(message.content, options, declaredCharsetOf(message));
-    // amqplib ignores this promise, so control flow has nowhere to go and counts as a crash.
-    const { action } = judge(await call([message], read).catch(uncaught), options, [message]);
+    // amqplib ignores this promise, so nothing would catch control flow. It counts as a crash.
+    const { action } = toVerdict(await call([message], read).catch(uncaught), options, [message]);
     const requeue = action === 'retry';
     if (requeue) await new Promise((resolve) => setTimeout(resolve, retryDelayMs));
     try {

@@ -6,9 +6,9 @@ import { createCall, rethrowOf } from '../shared/call.js';
 import { uncaught } from '../shared/refusal.js';
 import { createReporter, reportCrash } from '../shared/report.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
-import { judge, type QueueOptions, type RetryOptions, type Verdict } from './verdict.js';
+import { toVerdict, type QueueOptions, type RetryOptions, type Verdict } from './verdict.js';
 
-// An alias, so that TypeScript can spell it out in a user's declaration files.
+// A type alias, so that TypeScript can write it out in a user's declaration files.
 type AnyJob = { data: unknown };
 
 /** What a hook can read of a job without naming BullMQ's own type. */
@@ -43,23 +43,23 @@ export function toBullProcessor<T>(
   const call = createCall(gate, {
     context,
     defaults: ([job]) => [job],
-    isControlFlow: isBullSignal,
+    isControlFlow: isBullControlFlow,
   });
   const unlessRethrown = (thrown: unknown): GateResult<T> => {
     if (rethrowOf(gate)(thrown)) throw thrown;
     return uncaught(thrown);
   };
 
-  // BullMQ gives a signal only to a processor that names all three parameters.
+  // BullMQ passes an abort signal only to a processor that declares all three parameters.
   return async (job, token, signal) => {
     const args: Args<AnyJob & JobBasics> = [job as AnyJob & JobBasics, token, signal];
     const result = await call(args, () => job.data).catch(unlessRethrown);
-    // Here, because a gate inside a user's function may give a signal as its result.
-    if (!result.ok && isBullSignal(result.error.error)) throw result.error.error;
-    const verdict = judge(result, options, args);
+    // A gate that is wrapped in a user's function may return BullMQ's control flow as a failure.
+    if (!result.ok && isBullControlFlow(result.error.error)) throw result.error.error;
+    const verdict = toVerdict(result, options, args);
     if (verdict.action !== 'ack') throw toBullError(verdict);
     try {
-      // BullMQ would find this out itself, and run the job again.
+      // If BullMQ itself failed to serialize the result, it would run the job again.
       JSON.stringify(verdict.data);
       return verdict.data;
     } catch (cause) {
@@ -77,19 +77,19 @@ function toBullError({
   if (failure.kind === 'handler' && action === 'retry') {
     return failure.error;
   }
-  // BullMQ knows its own class by this name too, which saves importing it.
+  // BullMQ also recognizes its error class by name, so it need not be imported.
   const name = action === 'reject' ? 'UnrecoverableError' : 'Error';
   return Object.assign(new Error(formatGateError(failure), { cause: failure.error }), { name });
 }
 
-const SIGNAL_CLASSES = ['DelayedError', 'WaitingError', 'WaitingChildrenError'];
+const CONTROL_FLOW_CLASSES = ['DelayedError', 'WaitingError', 'WaitingChildrenError'];
 
-// What BullMQ's worker takes as "this job has moved", not as a failure.
-function isBullSignal(thrown: unknown): boolean {
+// BullMQ's worker treats these errors as "this job has moved", not as a failure.
+function isBullControlFlow(thrown: unknown): boolean {
   if (!isError(thrown)) return false;
   const isOfClass = (name: string): boolean => thrown.name === name || hasClassNamed(thrown, name);
   return (
-    SIGNAL_CLASSES.some(isOfClass) ||
+    CONTROL_FLOW_CLASSES.some(isOfClass) ||
     (!isZodError(thrown) && thrown.message === 'bullmq:rateLimitExceeded')
   );
 }

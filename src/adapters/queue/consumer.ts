@@ -1,13 +1,13 @@
 import { createCall } from '../shared/call.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
 import { readMessage, type MessageOptions } from './message.js';
-import { judge, type QueueOptions, type RetryOptions, type Verdict } from './verdict.js';
+import { toVerdict, type QueueOptions, type RetryOptions, type Verdict } from './verdict.js';
 
 type Args<Rest extends unknown[]> = [body: unknown, ...rest: Rest];
 
 /**
- * Makes a consumer for any broker: it decodes a message's body, calls the gate and says what to do
- * with the message. Further arguments go to the handler, unless `context` makes one of them.
+ * Makes a consumer for any broker. It decodes a message's body, calls the gate, and returns what
+ * to do with the message. Arguments after the body go to the handler, or to `context` if it is set.
  *
  * @example
  * const { action } = await toConsumer(createOrder)(message.body);
@@ -26,5 +26,5 @@ export function toConsumer<T>(
 ): (body: unknown, ...rest: unknown[]) => Promise<Verdict<T>> {
   const call = createCall(gate, { context: options.context, defaults: (args) => args.slice(1) });
   return async (...args) =>
-    judge(await call(args, () => readMessage(args[0], options)), options, args);
+    toVerdict(await call(args, () => readMessage(args[0], options)), options, args);
 }

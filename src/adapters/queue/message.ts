@@ -11,13 +11,13 @@ export interface MessageOptions {
    */
   decode?(body: string | Uint8Array): unknown;
   /**
-   * The most bytes that a body may have.
+   * The maximum size of a body, in bytes.
    * @default 16777216 (16 MiB)
    */
   maxBodyBytes?: number;
 }
 
-/** Decodes a body of text or bytes. Any other value is taken as decoded already. */
+/** Decodes a body of text or bytes. Any other value is passed on unchanged. */
 export function readMessage(body: unknown, options: MessageOptions, charset?: string): unknown {
   const { maxBodyBytes = 16 * 1024 * 1024 } = options;
   const raw = typeof body === 'string' ? body : toBytes(body);
@@ -38,7 +38,7 @@ async function decodeWith(options: MessageOptions, raw: string | Uint8Array): Pr
 
 function isLarger(raw: string | Uint8Array, max: number): boolean {
   if (raw.length > max) return true;
-  // A UTF-16 unit takes at most three bytes, so most text need not be encoded to know.
+  // A UTF-16 unit takes at most three bytes, so most text need not be encoded to be measured.
   return (
     typeof raw === 'string' && raw.length * 3 > max && new TextEncoder().encode(raw).length > max
   );

@@ -1,6 +1,6 @@
 import { isWorthRetrying } from '../../errors/fault.js';
 import type { GateError, GateResult } from '../../gate.js';
-import { consult, createReporter, type ReportOptions } from '../shared/report.js';
+import { askHook, createReporter, type ReportOptions } from '../shared/report.js';
 import type { AdapterOptions } from '../shared/types.js';
 
 /** What to do with a message. */
@@ -18,7 +18,7 @@ export interface RetryOptions<Args extends unknown[]> extends ReportOptions<Args
 export interface QueueOptions<C, Args extends unknown[]>
   extends AdapterOptions<C, Args>, RetryOptions<Args> {}
 
-export function judge<T, Args extends unknown[]>(
+export function toVerdict<T, Args extends unknown[]>(
   result: GateResult<T>,
   options: RetryOptions<Args>,
   args: Args,
@@ -27,6 +27,6 @@ export function judge<T, Args extends unknown[]>(
   const { error } = result;
   const report = createReporter(options, args);
   report(error, true);
-  const retry = consult(() => options.retry?.(error), report) ?? isWorthRetrying(error);
+  const retry = askHook(() => options.retry?.(error), report) ?? isWorthRetrying(error);
   return { action: retry ? 'retry' : 'reject', error };
 }

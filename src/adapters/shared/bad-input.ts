@@ -25,7 +25,7 @@ export function endedEarly(cause?: unknown): BadInput {
   return new BadInput('The body ended early', { cause });
 }
 
-/** The value of a form that could be decoded. What it knows of bad text is added to `causes`. */
+/** Returns a decoded form's value, or throws. It adds the reasons for unconverted text to `causes`. */
 export function formValue(decoded: Decoded, causes: Cause[]): unknown {
   const { value, issues } = decoded;
   if (issues[0]) throw new BadInput(issues[0].message as string, { issues });

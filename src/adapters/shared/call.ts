@@ -19,26 +19,26 @@ import type { AnyGate } from './types.js';
 
 interface Setup<Args extends unknown[]> {
   context: ((...args: Args) => unknown) | undefined;
-  /** The handler's further arguments when there is no `context`. */
+  /** The handler's arguments after the input, if there is no `context`. */
   defaults: (args: Args) => unknown[];
-  /** The framework's own control flow, beyond what a gate knows. */
+  /** Recognizes the framework's control flow, in addition to what every gate rethrows. */
   isControlFlow?: IsControlFlow;
 }
 
-/** Gives the input. For text in it that could not be converted, it adds the reasons to `causes`. */
+/** Reads the input. It adds the reasons for text that it could not convert to `causes`. */
 type Read = (causes: Cause[]) => unknown;
 
-/** When a hook refuses with a reply, the result is a crash for all who cannot send that `reply`. */
+/** If a hook refused with a Response, that is `reply`. An adapter that cannot send it sees a crash. */
 export type Outcome<T> = GateResult<T> & { reply?: unknown };
 
-/** Whether the gate's own `rethrow` lets an exception through. */
+/** Whether the gate's own `rethrow` option accepts an exception. */
 export function rethrowOf(gate: object): IsControlFlow {
   return (thrown) => !!tryCall((gate as { [RETHROW]?: IsControlFlow })[RETHROW], thrown);
 }
 
 /**
- * What every adapter does: get the context, `read` the input, call the gate. It rejects only with
- * control flow.
+ * The steps that all adapters share: get the context, read the input, and call the gate. The call
+ * rejects only with control flow.
  */
 export function createCall<T, Args extends unknown[]>(
   gate: AnyGate<T, never>,

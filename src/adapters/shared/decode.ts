@@ -5,7 +5,7 @@ const UTF_8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 const ANY = undefined;
 
-/** How a body can start, and what it then is. The first that fits counts. */
+/** The first bytes of a body, and the encoding that they show. The first match wins. */
 const SIGNATURES: [start: (number | typeof ANY)[], kind: string][] = [
   [[0x1f, 0x8b], 'gzip'],
   [[0, 0], 'binary'],
@@ -33,7 +33,7 @@ export function decodeBody(bytes: Uint8Array, declaredCharset?: string): string 
   return decodeText(bytes, charsetOf(bytes, declaredCharset));
 }
 
-/** Decodes bytes, and refuses those that are invalid where others would put U+FFFD. */
+/** Decodes bytes. Invalid bytes are refused, not replaced with U+FFFD. */
 export function decodeText(bytes: Uint8Array, charset?: string): string {
   let decoder = UTF_8;
   try {
@@ -44,7 +44,7 @@ export function decodeText(bytes: Uint8Array, charset?: string): string {
   }
   try {
     if (decoder === UTF_8) return decoder.decode(bytes);
-    // TextDecoder reads ASCII as windows-1252, which no byte can fail.
+    // TextDecoder reads ASCII as windows-1252, in which every byte is valid.
     if (/ascii$/i.test(charset ?? '') && bytes.some((byte) => byte > 0x7f)) throw new RangeError();
     // As a stream, because Node 20 otherwise reads windows-1252 as Latin-1, and loses € and “ ”.
     return decoder.decode(bytes, { stream: true }) + decoder.decode();

@@ -5,8 +5,8 @@ export function parseJson(text: string): unknown {
   try {
     return JSON.parse(json);
   } catch (cause) {
-    // The engine's message quotes the body, and often has no position. This one goes to clients.
-    const position = findFault(json);
+    // Clients see this message. The engine's own quotes the body, and often has no position.
+    const position = findErrorPosition(json);
     const reason = position === json.length ? ': it ends early' : '';
     throw new BadInput(`Malformed JSON at position ${position}${reason}`, { cause });
   }
@@ -21,10 +21,10 @@ const INTEGER = /0|[1-9]\d*/y;
 const DIGITS = /\d+/y;
 const EXPONENT = /[eE][+-]?/y;
 
-/** The position of the first character that keeps a text from being JSON. */
-function findFault(json: string): number {
+/** The position of the first character that is not valid JSON. */
+function findErrorPosition(json: string): number {
   let at = 0;
-  // Each of these moves on past what it reads, and says whether that was all there.
+  // Each of these advances past what it reads, and returns whether that was complete.
   const match = (pattern: RegExp): boolean => {
     pattern.lastIndex = at;
     const isFound = pattern.test(json);
@@ -51,7 +51,7 @@ function findFault(json: string): number {
     return json[at] === '"' ? string() : number();
   };
 
-  /** What will close each list or object that is open. */
+  /** The closing bracket of each open array or object. */
   const closers: string[] = [];
   for (;;) {
     if (closers.at(-1) === '}' && !(string() && mark(':'))) return at;

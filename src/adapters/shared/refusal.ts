@@ -1,7 +1,7 @@
 import { isError, isResponse, isRouterData } from '../../core/values.js';
 import { thrownError, type GateResult } from '../../gate.js';
 
-/** Carries a hook's refusal out of the reading of an input. */
+/** Thrown to end a call when a hook returns an `Error` or a `Response`. */
 export class HookRefusal extends Error {
   constructor(
     readonly hook: string,
@@ -11,7 +11,7 @@ export class HookRefusal extends Error {
   }
 }
 
-/** A hook's answer, unless it looks like a refusal: then the call ends here. */
+/** Returns a hook's answer, or ends the call if the answer is a refusal. */
 export function unlessRefusal<T>(hook: string, answer: T): T {
   if (isRefusal(answer)) throw new HookRefusal(hook, answer);
   return answer;
@@ -21,12 +21,12 @@ export function isRefusal(answer: unknown): boolean {
   return isError(answer) || isReply(answer);
 }
 
-/** Whether a value is a framework's way to answer a request. */
+/** Whether a value is a `Response`, or React Router's `data()`. */
 export function isReply(value: unknown): boolean {
   return typeof value === 'object' && (isResponse(value) || isRouterData(value));
 }
 
-/** The result for what a gate threw on, where no framework is there to catch it. */
+/** The result for an exception that a gate rethrew, where no framework would catch it. */
 export function uncaught(thrown: unknown): GateResult<never> & { ok: false } {
   if (!isReply(thrown)) return thrownError(thrown);
   return thrownError(
@@ -34,7 +34,7 @@ export function uncaught(thrown: unknown): GateResult<never> & { ok: false } {
   );
 }
 
-// Not kept as the error's cause: a log would then show its body, or its cookies.
+// The reply is not kept as the error's cause, because a log would then show its body and cookies.
 export function describeReply(reply: unknown): string {
   return isResponse(reply) ? `A Response with status ${reply.status}` : "React Router's data()";
 }

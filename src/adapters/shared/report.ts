@@ -5,8 +5,8 @@ import { isZodError } from '../../errors/issues.js';
 import { cut, escapeControls } from '../../errors/text.js';
 import { thrownError, type GateError } from '../../gate.js';
 
-// A logger's method may take a second argument that is no request. Its two signatures keep the
-// compiler from reading an arrow function's parameters by this type.
+// Allows a logger whose second parameter is not a request. With two signatures, TypeScript does not
+// use this type to infer the parameters of an arrow function.
 interface Logger {
   (error: GateError): unknown;
   <Failure extends GateError>(error: Failure): unknown;
@@ -17,14 +17,14 @@ export type OnError<Args extends unknown[]> =
 
 export interface ReportOptions<Args extends unknown[]> {
   /**
-   * Hears of every failure. If it declares a second parameter, it gets the framework's arguments.
-   * @default `console.error` for those that a client cannot see; in a queue, for all
+   * Called for every failure. If it declares a second parameter, it gets the framework's arguments.
+   * @default `console.error`, for failures that are hidden from the client (in a queue, for all)
    */
-  onError?: OnError<Args>;
+  onError?: OnError<Args> | undefined;
 }
 
-/** Tells `onError` of a failure. One that nobody else will see is logged if that cannot be done. */
-export type Reporter = (failure: GateError, isUnseen: boolean) => void;
+/** Calls `onError`. If there is none or it fails, a failure that the client cannot see is logged. */
+export type Reporter = (failure: GateError, isHidden: boolean) => void;
 
 const MAX_CAUSES = 5;
 
@@ -32,11 +32,11 @@ export function createReporter<Args extends unknown[]>(
   { onError }: ReportOptions<Args>,
   args: Args,
 ): Reporter {
-  return (failure, isUnseen) => {
+  return (failure, isHidden) => {
     const log = (): void => {
-      if (isUnseen) console.error(toLogEntry(failure));
+      if (isHidden) console.error(toLogEntry(failure));
     };
-    const tell = async (): Promise<void> => {
+    const callHook = async (): Promise<void> => {
       const hook = (onError ?? log) as (error: GateError, ...rest: unknown[]) => unknown;
       try {
         // The arguments hold credentials, and a hook such as `console.error` would print them.
@@ -45,19 +45,19 @@ export function createReporter<Args extends unknown[]>(
         log();
       }
     };
-    fireAndForget(tell);
+    fireAndForget(callHook);
   };
 }
 
-/** Reports an exception that no result carries, and gives it as a failure. */
+/** Reports an exception that happened outside the gate, and returns it as a failure. */
 export function reportCrash(thrown: unknown, report: Reporter): GateError {
   const { error } = thrownError(thrown);
   report(error, true);
   return error;
 }
 
-/** Asks a user's hook about a failure. One that throws has no answer, and its crash is reported. */
-export function consult<T>(ask: () => T, report: Reporter): T | undefined {
+/** Calls `errorStatus` or `retry`. If it throws, that is reported and the answer is `undefined`. */
+export function askHook<T>(ask: () => T, report: Reporter): T | undefined {
   try {
     const answer = ask();
     if (!isThenable(answer)) return answer;
@@ -69,7 +69,7 @@ export function consult<T>(ask: () => T, report: Reporter): T | undefined {
   }
 }
 
-// Text, not the error itself: `console.error` would print a user's line breaks in its message.
+// Logged as text, because `console.error(error)` would print line breaks that came from a user.
 function toLogEntry(failure: GateError): string {
   const lines: string[] = [];
   let error: unknown = failure.kind === 'handler' ? failure.error : undefined;

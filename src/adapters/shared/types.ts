@@ -4,7 +4,7 @@ import type { ResultWith } from '../../errors/plain.js';
 import type { Gate, GateError } from '../../gate.js';
 import type { ReportOptions } from './report.js';
 
-/** A sync or async gate that gives `T` or the failure `F`, and whose handler takes `Rest` after its input. */
+/** A sync or async gate with the data `T` or the failure `F`. Its handler also takes `Rest`. */
 export type AnyGate<
   T,
   Rest extends unknown[],
@@ -12,18 +12,18 @@ export type AnyGate<
   F extends GateError = GateError,
 > = Gate<never, MaybePromise<ResultWith<T, F>>, Rest, S>;
 
-/** What `context` may give for a handler that takes `C`. */
+/** What `context` may return for a handler that takes `C`. */
 export type ContextAnswer<C, Refused = Error> = MaybePromise<NoInfer<C> | Refused>;
 
-// `Hook` catches `context` as a whole. Inferring only its answer would widen the literals in that.
+// `Hook` infers the whole `context` function. Inferring only its result would widen literals.
 export interface AdapterOptions<
   C,
   Args extends unknown[],
   Hook = unknown,
 > extends ReportOptions<Args> {
   /**
-   * Makes the handler's second argument from the framework's own, before the input is read. Return
-   * an `Error` to refuse the call.
+   * Makes the handler's second argument from the framework's arguments. It runs before the input is
+   * read. To refuse the call, return an `Error`.
    */
   context?: ((...args: Args) => ContextAnswer<C>) & Hook;
 }
@@ -32,20 +32,20 @@ export interface HasContext {
   context: object;
 }
 
-/** For a call with no options: nothing if the default context suits, else what the compiler is to say. */
+/** For a call without options. If the default context does not fit, TypeScript shows this text. */
 export type NoContextFor<C, Default> = [Default] extends [C]
   ? unknown
   : 'The handler needs a second argument: pass the `context` option';
 
 /**
- * An adapter's options, which must have `context` unless the default suits the handler. Only as one
- * conditional type does it keep the literals in what `context` returns.
+ * An adapter's options, which must have `context` unless the default fits the handler. This is one
+ * conditional type, because otherwise the literals that `context` returns are widened.
  */
 export type OptionsFor<Options, C, Default> = [Default] extends [C]
   ? Options | undefined
   : Options & HasContext;
 
-/** The errors among what a hook gives. */
+/** The errors that a hook can return. */
 export type ErrorsIn<Hook> = Hook extends (...args: never) => infer Answer
   ? Extract<Awaited<Answer>, Error>
   : never;

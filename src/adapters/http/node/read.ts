@@ -1,5 +1,5 @@
 import { endedEarly, tooLarge } from '../../shared/bad-input.js';
-import { alreadyRead, joinChunks, NO_BYTES, type Body, type Incoming } from '../request.js';
+import { alreadyRead, joinChunks, NO_BYTES, type Incoming, type RequestBody } from '../request.js';
 import { rawRequestOf, type NodeRequest, type RawRequest } from './types.js';
 
 export function toIncoming(request: NodeRequest): Incoming {
@@ -20,14 +20,14 @@ export function toIncoming(request: NodeRequest): Incoming {
       // Not by `request.body`, which Express 4 sets to `{}` even when it has read nothing.
       isReadByFramework = raw.readableEnded || !!raw.readableDidRead;
       if (!isReadByFramework) return readBytes(raw, max);
-      // Body parsers make `{}` of an empty body.
+      // RequestBody parsers make `{}` of an empty body.
       const isEmpty = declaredSize === 0 || (!declaredSize && raw.readableDidRead === false);
       return isEmpty ? NO_BYTES : takeFromFramework(request, max);
     },
   };
 }
 
-function takeFromFramework(request: NodeRequest, max: number): Body {
+function takeFromFramework(request: NodeRequest, max: number): RequestBody {
   const { body } = request as { body?: unknown };
   if (body === undefined) throw alreadyRead();
   if (!(body instanceof Uint8Array)) return { parsed: body };

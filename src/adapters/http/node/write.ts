@@ -1,14 +1,11 @@
 import { fireAndForget } from '../../../core/promises.js';
 import { isResponse } from '../../../core/values.js';
-import { isHeaderValue } from '../../../errors/fault.js';
 import { toByteStream } from '../body.js';
+import { isHeaderValue, responseHeadersOf } from '../headers.js';
 import { discard, type Reply } from '../reply.js';
 import { isFastify, rawResponseOf, type NodeResponse, type RawResponse } from './types.js';
 
-type Body = string | Uint8Array | ReadableStream<Uint8Array> | undefined;
-
-/** They are about one connection, which a Response's was not. */
-const HOP_HEADERS = ['connection', 'keep-alive', 'transfer-encoding', 'upgrade'];
+type ReplyBody = string | Uint8Array | ReadableStream<Uint8Array> | undefined;
 
 /** Middleware's values of these are added to, not replaced. */
 const LIST_HEADERS = ['set-cookie', 'vary'];
@@ -25,7 +22,10 @@ export function write(
   if (isResponse(reply) && (reply.bodyUsed || !reply.status)) {
     throw new TypeError('The Response cannot be sent: it is an error, or its body has been read');
   }
-  setHeaders(response, isResponse(reply) ? headersOf(reply) : Object.entries(reply.headers));
+  setHeaders(
+    response,
+    isResponse(reply) ? responseHeadersOf(reply) : Object.entries(reply.headers),
+  );
   response.statusCode = reply.status;
 
   const body = bodyOf(reply, isHead, onError);
@@ -44,21 +44,14 @@ export function untilSent(response: NodeResponse): Promise<void> | undefined {
   return new Promise((resolve) => void response.raw.on('close', resolve));
 }
 
-function bodyOf(reply: Reply, isHead: boolean, onError: (thrown: unknown) => void): Body {
+function bodyOf(reply: Reply, isHead: boolean, onError: (thrown: unknown) => void): ReplyBody {
   if (isHead && isStream(reply.body)) return void discard(reply);
   if (!isResponse(reply)) return reply.body;
   return reply.body ? toByteStream(reply.body, onError) : undefined;
 }
 
-function isStream(body: Body | null): body is ReadableStream<Uint8Array> {
+function isStream(body: ReplyBody | null): body is ReadableStream<Uint8Array> {
   return typeof body === 'object' && !!body && 'getReader' in body;
-}
-
-function headersOf({ headers, type }: Response): [string, string][] {
-  // `fetch` has decompressed the body, but leaves the headers that describe it as it came.
-  const wasDecoded = (type === 'basic' || type === 'cors') && headers.has('content-encoding');
-  const stale = wasDecoded ? [...HOP_HEADERS, 'content-encoding', 'content-length'] : HOP_HEADERS;
-  return [...headers].filter(([name]) => !stale.includes(name));
 }
 
 function setHeaders(response: NodeResponse, headers: [string, string][]): void {
