@@ -1,4 +1,5 @@
 import type { GateError } from '../gate.js';
+import { numberOption } from '../number-option.js';
 import { isZodError, listIssues, type PlainIssue } from './issues.js';
 import { cut, escapeControls, formatPath } from './text.js';
 
@@ -38,9 +39,10 @@ export function formatGateError(error: GateError, options: FormatOptions = {}): 
   const {
     prefix = prefixOf(error),
     separator = '; ',
-    maxIssues = 10,
+
     issue = formatIssue,
   } = options;
+  const maxIssues = numberOption('maxIssues', options.maxIssues, 10);
   const { issues, total } = listIssues(error.error, maxIssues);
   const parts = total
     ? issues.map((item, index) => issue(item, index))

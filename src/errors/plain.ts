@@ -1,4 +1,5 @@
 import type { GateError, GateErrorKind } from '../gate.js';
+import { numberOption } from '../number-option.js';
 import { GENERIC_MESSAGE, isHidden } from './fault.js';
 import { isZodError, listIssues, type PlainIssue } from './issues.js';
 import { cut, MAX_MESSAGE } from './text.js';
@@ -25,6 +26,7 @@ type OwnCodes<E> = E extends { code?: infer Code } ? Extract<Code, string> : nev
 export type CodesOf<E> = [OwnCodes<E>] extends [never] ? string : OwnCodes<E>;
 
 const MAX_CODE = 100;
+const MAX_ISSUES = 100;
 
 /**
  * Turns a result into plain data that is safe to send. It hides crashes and invalid output.
@@ -42,15 +44,12 @@ export function toPlainResult<T, F extends GateError = GateError>(
     maxIssues?: number | undefined;
   } = {},
 ): PlainResult<T, CodesOf<F['error']>> {
-  return result.ok
-    ? { ok: true, data: result.data }
-    : {
-        ok: false,
-        error: toPlainError(result.error, options.maxIssues),
-      };
+  const maxIssues = numberOption('maxIssues', options.maxIssues, MAX_ISSUES);
+  if (result.ok) return { ok: true, data: result.data };
+  return { ok: false, error: toPlainError(result.error, maxIssues) };
 }
 
-export function toPlainError(failure: GateError, maxIssues = 100): PlainError {
+export function toPlainError(failure: GateError, maxIssues = MAX_ISSUES): PlainError {
   const { kind, error } = failure;
   if (isHidden(failure)) return toHiddenError(failure);
   const message = isZodError(error) ? 'Invalid input' : cut(error.message, MAX_MESSAGE);
@@ -59,6 +58,6 @@ export function toPlainError(failure: GateError, maxIssues = 100): PlainError {
   return { kind, message, ...(typeof code === 'string' && { code: cut(code, MAX_CODE) }), issues };
 }
 
-export function toHiddenError({ kind }: GateError): PlainError {
+export function toHiddenError({ kind }: { kind: GateErrorKind }): PlainError {
   return { kind, message: GENERIC_MESSAGE, issues: [] };
 }

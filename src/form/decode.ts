@@ -2,17 +2,17 @@ import type { $ZodType } from 'zod/v4/core';
 import { tagOf } from '../core/values.js';
 import { defOf, type RawIssue } from '../zod/schema.js';
 import type { Cause } from './causes.js';
-import { declaredKeysOf, fieldOf, FORM_OPTIONS, isVoid } from './field.js';
+import { declaredKeysOf, fieldOf, FORM_LIMITS, takesNoInput } from './field.js';
 import { readNode } from './read.js';
 import type { Reading } from './reading.js';
 import {
   buildTree,
-  MAX_FIELDS,
+  DEFAULT_LIMITS,
   setText,
   setValue,
   type FormEntries,
+  type FormLimits,
   type FormNode,
-  type FormOptions,
 } from './tree.js';
 
 export interface Decoded {
@@ -29,7 +29,7 @@ export interface DecodedForm extends Decoded {
 type Fields = Record<string, unknown>;
 
 interface Extras {
-  options?: FormOptions;
+  limits?: FormLimits;
   /** Route parameters. Those that the schema declares are converted, and override the fields. */
   params?: object | undefined;
   /** Values that override the fields, and are not converted. */
@@ -45,19 +45,23 @@ export function isFields(value: unknown): value is Fields {
   return Object.prototype.toString.call(value) === '[object Object]';
 }
 
+export function isEmptyObject(value: unknown): boolean {
+  return isFields(value) && !Object.keys(value).length;
+}
+
 /** Turns a form's fields into the value that a schema expects. It validates nothing. */
 export function decodeForm(
   schema: $ZodType,
   entries: FormEntries,
-  { options = optionsOf(schema), params, bound = {} }: Extras = {},
+  { limits = limitsOf(schema), params, bound = {} }: Extras = {},
 ): DecodedForm {
   const field = fieldOf(schema);
   // A schema may have a key such as 'page[size]' or 'hub.mode', which is then not a path.
   const wholeKeys = field.types
     .flatMap(({ shape = {} }) => Object.keys(shape))
     .filter((key) => /[.[]/.test(key));
-  const { root, limitIssue } = buildTree(entries, wholeKeys, options);
-  const takesNothing = field.types.length > 0 && field.types.every(isVoid);
+  const { root, limitIssue } = buildTree(entries, wholeKeys, limits);
+  const takesNothing = takesNoInput(schema);
   if (takesNothing || limitIssue) {
     return {
       value: undefined,
@@ -68,7 +72,7 @@ export function decodeForm(
   }
   for (const [key, text] of declaredParams(schema, params)) setText(root, key, text);
   for (const [key, value] of Object.entries(bound)) setValue(root, key, value);
-  return { ...readRoot(schema, root, options), root };
+  return { ...readRoot(schema, root, limits), root };
 }
 
 /** Adds route parameters to a decoded body. They are converted like the fields of a form. */
@@ -81,7 +85,7 @@ export function withParams(schema: $ZodType, body: unknown, params: object): Dec
   // The body's own fields may say which branch of a union the parameters belong to.
   for (const key of declaredKeysOf(schema)) setValue(root, key, body?.[key]);
   for (const [key, text] of texts) setText(root, key, text);
-  const read = readRoot(schema, root, {});
+  const read = readRoot(schema, root, DEFAULT_LIMITS);
   const converted = texts.map(([key]) => [key, (read.value as Fields)[key]] as const);
   return { ...read, value: { ...body, ...Object.fromEntries(converted) } };
 }
@@ -92,11 +96,7 @@ function declaredParams(schema: $ZodType, params: object | undefined): [string, 
   return entries.filter(([key, text]) => text !== undefined && declared.includes(key));
 }
 
-function readRoot(
-  schema: $ZodType,
-  root: FormNode,
-  { maxFields = MAX_FIELDS }: FormOptions,
-): Decoded {
+function readRoot(schema: $ZodType, root: FormNode, { maxFields }: FormLimits): Decoded {
   const field = fieldOf(schema);
   const reading: Reading = {
     path: [],
@@ -111,10 +111,10 @@ function readRoot(
   return { value, issues: reading.issues, causes: reading.causes };
 }
 
-/** The options that `fromForm` was given, if it made this schema or its first step. */
-function optionsOf(schema: $ZodType): FormOptions {
+/** The limits that `fromForm` was given, if it made this schema or its first step. */
+function limitsOf(schema: $ZodType): FormLimits {
   const { transform, in: start, innerType } = defOf(schema);
   const inner = start ?? innerType;
-  if (inner) return optionsOf(inner);
-  return (transform as { [FORM_OPTIONS]?: FormOptions } | undefined)?.[FORM_OPTIONS] ?? {};
+  if (inner) return limitsOf(inner);
+  return (transform as { [FORM_LIMITS]?: FormLimits } | undefined)?.[FORM_LIMITS] ?? DEFAULT_LIMITS;
 }

@@ -50,6 +50,12 @@ export function isVoid({ type }: FieldType): boolean {
   return type === 'void' || type === 'undefined';
 }
 
+/** Whether a schema is `z.void()` or `z.undefined()`. */
+export function takesNoInput(schema: $ZodType): boolean {
+  const { types } = fieldOf(schema);
+  return types.length > 0 && types.every(isVoid);
+}
+
 /** The keys of the objects that a schema accepts, even behind a preprocess. */
 export function declaredKeysOf(schema: $ZodType): string[] {
   const { types } = fieldOf(schema);
@@ -112,7 +118,7 @@ function describe(def: Def): Field {
 function describePipe(def: Def): Field {
   const start = defOf(def.in as $ZodType);
   // The transform of `fromForm` changes no types, so the schema after it decides.
-  if (start.transform && FORM_OPTIONS in start.transform) return fieldOf(def.out);
+  if (start.transform && FORM_LIMITS in start.transform) return fieldOf(def.out);
   const field = fieldOf(def.in);
   // After a clone, only the source text distinguishes `z.stringbool()` from a user's codec.
   if (/["'`]stringbool["'`]/.test(String(def.transform))) {
@@ -166,5 +172,5 @@ function enumValues(entries: Record<string, unknown>): unknown[] {
     .map(([, value]) => value);
 }
 
-/** Set on the transform that `fromForm` makes, and holds its options. */
-export const FORM_OPTIONS: unique symbol = Symbol.for('r-gatekeeper.form');
+/** Set on the transform that `fromForm` makes, and holds its limits. */
+export const FORM_LIMITS: unique symbol = Symbol.for('r-gatekeeper.form');

@@ -2,11 +2,12 @@ import type { ZodPipe, ZodTransform, ZodType } from 'zod';
 import { pipe, transform, type ZodMiniPipe, type ZodMiniTransform } from 'zod/mini';
 import type { input, ParsePayload } from 'zod/v4/core';
 import type { GateSchemaType } from '../core/types.js';
+import { numberOption } from '../number-option.js';
 import { assertSchema, beforeParse, PURE } from '../zod/schema.js';
 import { namingCauses } from './causes.js';
 import { decodeForm, isForm } from './decode.js';
-import { FORM_OPTIONS } from './field.js';
-import type { FormOptions } from './tree.js';
+import { FORM_LIMITS } from './field.js';
+import { DEFAULT_LIMITS, type FormOptions } from './tree.js';
 
 type FormInput<S> = input<S> | FormData | URLSearchParams;
 
@@ -29,13 +30,17 @@ export function fromForm<S extends GateSchemaType>(
   options: FormOptions = {},
 ): FormSchema<S> {
   assertSchema("fromForm's argument", schema);
+  const limits = {
+    maxFields: numberOption('maxFields', options.maxFields, DEFAULT_LIMITS.maxFields),
+    maxDepth: numberOption('maxDepth', options.maxDepth, DEFAULT_LIMITS.maxDepth),
+  };
   const decode = (sent: unknown, payload: ParsePayload): unknown => {
     if (!isForm(sent)) return sent;
-    const { value, issues } = decodeForm(schema, sent, { options });
+    const { value, issues } = decodeForm(schema, sent, { limits });
     for (const issue of issues) payload.issues.push({ ...issue, code: 'custom', input: sent });
     return value;
   };
-  Object.assign(decode, { [PURE]: true, [FORM_OPTIONS]: options });
+  Object.assign(decode, { [PURE]: true, [FORM_LIMITS]: limits });
 
   const classic = schema as unknown as Partial<ZodType>;
   // A `zod` schema builds the pipe itself, so that the result has its methods and its error class.

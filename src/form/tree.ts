@@ -29,7 +29,9 @@ export class BadText {
 
 export type FormEntries = Iterable<readonly [string, FormValue | BadText]>;
 
-export const MAX_FIELDS = 10_000;
+export const DEFAULT_LIMITS = { maxFields: 10_000, maxDepth: 32 };
+
+export type FormLimits = typeof DEFAULT_LIMITS;
 
 /** The limits on a form. A form past a limit gets an issue that names the limit. */
 export interface FormOptions {
@@ -37,19 +39,19 @@ export interface FormOptions {
    * The maximum number of fields in a form.
    * @default 10000
    */
-  maxFields?: number;
+  maxFields?: number | undefined;
   /**
    * The maximum number of levels in a field's name. `a.b[0]` has three.
    * @default 32
    */
-  maxDepth?: number;
+  maxDepth?: number | undefined;
 }
 
 /** Arranges fields in a tree by their names. At the first field past a limit, it gives an issue. */
 export function buildTree(
   entries: FormEntries,
   wholeKeys: readonly string[],
-  { maxFields = MAX_FIELDS, maxDepth = 32 }: FormOptions,
+  { maxFields, maxDepth }: FormLimits,
 ): { root: FormNode; limitIssue?: RawIssue } {
   const root: FormNode = {};
   const refuse = (message: string, path: string[] = []): ReturnType<typeof buildTree> => ({

@@ -1,8 +1,7 @@
-import { fireAndForget } from '../../core/promises.js';
 import { tagOf } from '../../core/values.js';
-import { GENERIC_MESSAGE } from '../../errors/fault.js';
 import { toBytes } from '../shared/decode.js';
-import { isNodeStream, toJson } from './json.js';
+import { toJson } from './json.js';
+import { isStream, toByteStream } from './stream.js';
 
 export interface ReplyContent<T> {
   headers: Record<string, string>;
@@ -41,14 +40,6 @@ function isBlob(data: unknown): data is Blob {
   return tagOf(data) === 'Blob' || tagOf(data) === 'File';
 }
 
-type Source = ReadableStream<unknown> | AsyncIterable<unknown>;
-
-// Not every async iterable: an SDK's page of results is one, and should be sent as JSON.
-function isStream(data: unknown): data is Source {
-  if (typeof data !== 'object' || !data) return false;
-  return tagOf(data) === 'ReadableStream' || tagOf(data) === 'AsyncGenerator' || isNodeStream(data);
-}
-
 // `filename` is for old clients. It keeps only characters that cannot end the name or the header.
 function attachment(name: string): string {
   const plain = name.replace(/[^ -~]|["\\%]/g, '_');
@@ -61,57 +52,4 @@ function attachment(name: string): string {
   };
   const encoded = Array.from(new TextEncoder().encode(name), escape).join('');
   return `attachment; filename="${plain}"; filename*=UTF-8''${encoded}`;
-}
-
-/**
- * Makes a byte stream that reads its source on demand. If the source fails, `onError` gets the
- * error. The stream fails with a generic one, because the server may show that to the client.
- */
-export function toByteStream(
-  source: Source,
-  onError: (thrown: unknown) => void,
-): ReadableStream<Uint8Array> {
-  const nodeStream = source as {
-    on?: (event: string, listener: () => void) => void;
-    destroy?: () => void;
-  };
-  // Node ends the process if a stream fails while it has no error listener.
-  nodeStream.on?.('error', () => undefined);
-  let chunks: AsyncIterator<unknown> | undefined;
-  let isCancelled = false;
-  const stop = (): void => {
-    isCancelled = true;
-    nodeStream.destroy?.();
-    fireAndForget(() => (chunks ?? iterate(source)).return?.());
-  };
-
-  const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
-    try {
-      const next = await (chunks ??= iterate(source)).next();
-      if (next.done) controller.close();
-      else controller.enqueue(toChunk(next.value));
-    } catch (thrown) {
-      if (isCancelled) return;
-      stop();
-      onError(thrown);
-      controller.error(new Error(GENERIC_MESSAGE));
-    }
-  };
-  return new ReadableStream({ pull, cancel: stop }, { highWaterMark: 0 });
-}
-
-// A web stream's own iterator would not cancel it until the pending read had ended.
-function iterate(source: Source): AsyncIterator<unknown> {
-  if (!('getReader' in source)) return source[Symbol.asyncIterator]();
-  const reader = source.getReader();
-  return {
-    next: () => reader.read() as Promise<IteratorResult<unknown>>,
-    return: () => reader.cancel().then(() => ({ done: true, value: undefined })),
-  };
-}
-
-function toChunk(value: unknown): Uint8Array {
-  const bytes = typeof value === 'string' ? new TextEncoder().encode(value) : toBytes(value);
-  if (!bytes) throw new TypeError('A stream in the output must give text or bytes');
-  return bytes;
 }

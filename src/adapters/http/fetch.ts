@@ -5,9 +5,11 @@ import type { GateError } from '../../gate.js';
 import { endedEarly, tooLarge } from '../shared/bad-input.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../shared/types.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor } from './options.js';
-import { discard } from './reply.js';
+import { discard, toServerErrorReply } from './reply.js';
 import { alreadyRead, joinChunks } from './request.js';
+import type { HttpResponse } from './response.js';
 import { createServe } from './serve.js';
+import { isWebStream, startStream } from './stream.js';
 
 // Each hook may declare only some of the framework's arguments. The handler takes the longest list.
 type Longer<A extends unknown[], B extends unknown[]> = A extends [...B, ...unknown[]]
@@ -80,10 +82,19 @@ export function toFetchHandler(
     const readBody = (max: number): Promise<Uint8Array<ArrayBuffer>> => readBytes(request, max);
     const reply = await serve({ method, url, header: (name) => headers.get(name), readBody }, args);
     if (isResponse(reply)) return reply;
-    const { body, ...init } = reply;
-    if (method !== 'HEAD') return new Response(body as BodyInit | undefined, init);
-    discard(reply);
-    return new Response(null, init);
+    const toResponse = ({ body, ...init }: HttpResponse<unknown>): Response =>
+      new Response(method === 'HEAD' ? null : (body as BodyInit | undefined), init);
+    if (method === 'HEAD') discard(reply);
+    if (method === 'HEAD' || !isWebStream(reply.body)) return toResponse(reply);
+
+    // Once the server has the stream, it is the server that cancels it.
+    let isWaiting = true;
+    const body = await startStream(reply.body, (cancel) => {
+      if (request.signal.aborted) cancel();
+      request.signal.addEventListener('abort', () => isWaiting && cancel());
+    });
+    isWaiting = false;
+    return toResponse(body ? { ...reply, body } : toServerErrorReply());
   };
 }
 

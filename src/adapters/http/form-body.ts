@@ -108,8 +108,10 @@ function* fieldsIn(parsed: unknown, name: string): Generator<[string, string | F
     yield [name, parsed instanceof Blob ? (parsed as File) : `${parsed as string}`];
     return;
   }
-  // A list of texts is a name that was sent several times.
-  const isRepeated = Array.isArray(parsed) && parsed.every((item) => typeof item === 'string');
+  // A list of texts or files is a name that was sent several times.
+  const isRepeated =
+    Array.isArray(parsed) &&
+    parsed.every((item) => typeof item === 'string' || item instanceof Blob);
   for (const [key, child] of Object.entries(parsed ?? {})) {
     if (child === undefined) continue;
     const nested = isRepeated ? name : `${name}[${key}]`;

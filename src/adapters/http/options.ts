@@ -5,12 +5,12 @@ import type { ContextAnswer } from '../shared/types.js';
 import type { BodyOptions } from './request.js';
 import type { StatusOptions } from './response.js';
 
-// Any string, since `context` has codes too, with the handler's offered.
+// Allows any string, because `context` has codes too, and makes an editor suggest the handler's.
 type Suggested<Code extends string> = string extends Code ? string : Code | (string & {});
 
 /**
- * The options of both handlers. Each hook gets the request and then the framework's further
- * arguments, which it types for itself.
+ * The options of both handlers. Each hook gets the request and then the framework's other
+ * arguments. Each has its own type parameter for those.
  */
 export interface HttpOptions<
   C,
@@ -26,25 +26,25 @@ export interface HttpOptions<
 >
   extends BodyOptions, StatusOptions {
   /**
-   * Makes the handler's second argument, before the body is read. Return an `Error` or a `Response`
-   * to refuse the call.
+   * Makes the handler's second argument, before the body is read. To refuse the request, return an
+   * `Error` or a `Response`.
    * @default the request
    */
   context?: (request: Req, ...rest: ForContext) => ContextAnswer<C, Error | Response>;
-  /** Checks a signature against the body's exact bytes. Only `true` lets the call go on. */
+  /** Checks a signature against the body's exact bytes. To accept it, return `true`. */
   verify?: (
     bytes: Uint8Array<ArrayBuffer>,
     request: Req,
     ...rest: ForVerify
   ) => MaybePromise<boolean | Error>;
   /**
-   * Gives the route's parameters. Those that the input declares outrank the query or body.
+   * Returns the route parameters. Those that the input declares override the query or body.
    * @default `request.params` in `toNodeHandler`, and none in `toFetchHandler`
    */
   params?: (request: Req, ...rest: ForParams) => MaybePromise<object | undefined>;
-  /** Makes the gate's input from the decoded query or body. It refuses as `context` does. */
+  /** Makes the gate's input from the decoded query or body. It may refuse like `context`. */
   input?: (decoded: unknown, request: Req, ...rest: ForInput) => unknown;
-  /** Shapes the reply. Return a `Response`, or nothing for the usual one. */
+  /** Changes the reply. Return a `Response`, or nothing for the usual reply. */
   respond?: (
     result: PlainResult<T, Suggested<CodesOf<E>>>,
     status: number,
@@ -53,8 +53,8 @@ export interface HttpOptions<
     // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- a hook need not return
   ) => MaybePromise<Response | undefined | void>;
   /**
-   * Hears of every failure. If it declares a second parameter, it gets the framework's arguments.
-   * @default `console.error` for those that a client cannot see
+   * Called for every failure. If it declares a second parameter, it gets the framework's arguments.
+   * @default `console.error`, for failures that are hidden from the client
    */
   onError?: OnError<[request: Req, ...rest: ForError]>;
 }

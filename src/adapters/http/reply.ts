@@ -3,6 +3,7 @@ import { isResponse } from '../../core/values.js';
 import { toHiddenError } from '../../errors/plain.js';
 import { reportCrash, type Reporter } from '../shared/report.js';
 import { hasBody, toProblemResponse, type HttpResponse } from './response.js';
+import { isWebStream } from './stream.js';
 
 /** What is sent to the client: the user's own Response, or a status, headers and a body. */
 export type Reply = Response | HttpResponse<string | Uint8Array | ReadableStream<Uint8Array>>;
@@ -18,13 +19,17 @@ export function toHookReply(reply: unknown, report: Reporter): Reply {
 
 /** Reports a crash and makes a 500, without calling `errorStatus` or `respond`. */
 export function toCrashReply(thrown: unknown, report: Reporter): HttpResponse {
-  const error = toHiddenError(reportCrash(thrown, report));
-  return toProblemResponse({ status: 500, error, headers: {} });
+  reportCrash(thrown, report);
+  return toServerErrorReply();
+}
+
+export function toServerErrorReply(): HttpResponse {
+  return toProblemResponse({ status: 500, error: toHiddenError({ kind: 'handler' }), headers: {} });
 }
 
 /** Closes the stream of a reply whose body will not be sent. */
 export function discard({ body }: Reply): void {
-  if (typeof body === 'object' && body && 'cancel' in body) fireAndForget(() => body.cancel());
+  if (isWebStream(body)) fireAndForget(() => body.cancel());
 }
 
 /** Returns a Response unchanged, and converts React Router's `data()` as React Router does. */

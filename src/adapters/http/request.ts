@@ -9,22 +9,23 @@ import { flattenFields, parseMultipart, parseQuery, parseUrlEncoded } from './fo
 
 export interface BodyOptions {
   /**
-   * The kinds of body to take. Any page on the web can post a form, so add `'form'` only where
-   * that is guarded against.
+   * The kinds of body to accept. A media type, such as `'text/plain'`, is read as JSON. Any web
+   * page can post a form or `text/plain`, so accept them only with protection against CSRF.
    * @default ['json']
    */
-  accept?: readonly ('json' | 'form')[];
+  accept?: readonly ('json' | 'form' | `${string}/${string}`)[] | undefined;
   /**
-   * The most bytes that a body may have.
+   * The maximum size of a body, in bytes.
    * @default 1048576 (1 MiB)
    */
-  maxBodyBytes?: number;
+  maxBodyBytes?: number | undefined;
 }
 
-/** A body's bytes, or what the framework has made of them. */
-export type RequestBody = Uint8Array<ArrayBuffer> | { parsed: unknown };
+/** A body's bytes, or the value that the framework has parsed and any bytes that it has kept. */
+export type RequestBody =
+  Uint8Array<ArrayBuffer> | { parsed: unknown; bytes?: Uint8Array<ArrayBuffer> | undefined };
 
-/** A request, whichever server it came through. */
+/** A request from any kind of server. */
 export interface Incoming {
   method: string;
   url: string;
@@ -35,14 +36,16 @@ export interface Incoming {
 /** What a request holds: the fields of a query or form, or any other value. */
 export type DecodedRequest = { fields: FormEntries } | { fields?: undefined; value: unknown };
 
-const TYPE_NAMES = {
+const URL_ENCODED = 'application/x-www-form-urlencoded';
+const MULTIPART = 'multipart/form-data';
+const TYPE_NAMES: Record<string, string> = {
   json: 'application/json',
-  form: 'application/x-www-form-urlencoded or multipart/form-data',
+  form: `${URL_ENCODED} or ${MULTIPART}`,
 };
 
 export const NO_BYTES = new Uint8Array();
 
-/** Our fault, not the sender's: something else has consumed the body. */
+/** Not the sender's fault: other code on the server has consumed the body. */
 export function alreadyRead(): TypeError {
   return new TypeError("The request's body was read before the gate got it");
 }
@@ -63,15 +66,21 @@ export function decodeRequest(
   }
 
   const type = request.header('content-type') ?? '';
-  const format = formatOf(type);
-  if (!format || !accept.includes(format === 'json' ? 'json' : 'form')) {
-    // Clients such as axios name a type for no body. So does another site's empty form, with an Origin.
+  const mediaType = mediaTypeOf(type);
+  const kind = kindOf(mediaType);
+  if (
+    !accept.some((each) => each === kind || (each.includes('/') && mediaTypeOf(each) === mediaType))
+  ) {
+    // axios sends a type with no body. So does an empty form on another site, but it has an Origin.
     if (isEmpty && !(type && request.header('origin'))) return { value: undefined };
-    const types = accept.map((kind) => TYPE_NAMES[kind]).join(' or ');
+    const types = accept.map((each) => TYPE_NAMES[each] ?? each).join(' or ');
     throw new BadInput(`The Content-Type must be ${types}`, { status: 415 });
   }
   if ('parsed' in body) {
-    return format === 'json' ? { value: body.parsed } : { fields: flattenFields(body.parsed) };
+    const { parsed } = body;
+    if (kind === 'form') return { fields: flattenFields(parsed) };
+    // Fastify and `express.text()` leave a `text/plain` body as text.
+    return { value: !kind && typeof parsed === 'string' ? parseJson(parsed) : parsed };
   }
   if (!/^(identity)?$/i.test(request.header('content-encoding') ?? '')) {
     const message = 'A Content-Encoding is not supported: send the body uncompressed';
@@ -79,21 +88,23 @@ export function decodeRequest(
   }
 
   // An empty URL-encoded body is still a form: unticked checkboxes send nothing.
-  if (format === 'urlencoded') return { fields: parseUrlEncoded(body, charsetIn(type)) };
+  if (mediaType === URL_ENCODED) return { fields: parseUrlEncoded(body, charsetIn(type)) };
   if (isEmpty) return { value: undefined };
-  if (format === 'multipart') return parseMultipart(body, type).then((fields) => ({ fields }));
+  if (mediaType === MULTIPART) return parseMultipart(body, type).then((fields) => ({ fields }));
   return { value: parseJson(decodeBody(body, charsetIn(type))) };
 }
 
-function formatOf(contentType: string): 'json' | 'urlencoded' | 'multipart' | undefined {
+function mediaTypeOf(contentType: string): string {
   const [beforeParameters = ''] = contentType.split(';', 1);
-  const type = beforeParameters.trim().toLowerCase();
-  if (type === 'application/x-www-form-urlencoded') return 'urlencoded';
-  if (type === 'multipart/form-data') return 'multipart';
-  return /^application\/([\w.+-]+\+)?json$/.test(type) ? 'json' : undefined;
+  return beforeParameters.trim().toLowerCase();
 }
 
-/** Reads a request's content by the schema, with the route's parameters over it. */
+function kindOf(mediaType: string): 'json' | 'form' | undefined {
+  if (mediaType === URL_ENCODED || mediaType === MULTIPART) return 'form';
+  return /^application\/([\w.+-]+\+)?json$/.test(mediaType) ? 'json' : undefined;
+}
+
+/** Converts a decoded request to the gate's input. Route parameters override its fields. */
 export function toInput(
   schema: GateSchemaType,
   content: DecodedRequest,

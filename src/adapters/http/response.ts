@@ -1,6 +1,7 @@
 import { isErrorStatus, isHidden, overHttp, statusOf } from '../../errors/fault.js';
 import { toHiddenError, toPlainError, type PlainError } from '../../errors/plain.js';
 import { thrownError, type GateError, type GateResult } from '../../gate.js';
+import { numberOption } from '../../number-option.js';
 import { BadInput } from '../shared/bad-input.js';
 import { askHook, createReporter, type Reporter, type ReportOptions } from '../shared/report.js';
 import { toContent } from './body.js';
@@ -12,9 +13,9 @@ export interface StatusOptions {
    * The status of a success that has data.
    * @default 200
    */
-  status?: number;
+  status?: number | undefined;
   /** The status of a failure, from 400 to 599. Return `undefined` to keep the usual one. */
-  errorStatus?: (error: GateError, usual: number) => number | undefined;
+  errorStatus?: ((error: GateError, usual: number) => number | undefined) | undefined;
 }
 
 export type HttpResponse<T = string> = {
@@ -55,8 +56,9 @@ export function toHttpResponse(
 ): HttpResponse<string | Uint8Array> {
   const fail = (failure: GateError): HttpResponse =>
     toProblemResponse(toProblem(failure, options, createReporter(options, [])));
+  const successStatus = numberOption('status', options.status, 200);
   if (!result.ok) return fail(result.error);
-  const status = statusOfData(result.data, options);
+  const status = statusOfData(result.data, successStatus);
   try {
     return toDataResponse(status, result.data);
   } catch (thrown) {
@@ -64,8 +66,8 @@ export function toHttpResponse(
   }
 }
 
-export function statusOfData(data: unknown, options: StatusOptions): number {
-  return data === undefined ? 204 : (options.status ?? 200);
+export function statusOfData(data: unknown, successStatus: number): number {
+  return data === undefined ? 204 : successStatus;
 }
 
 export function hasBody(status: number): boolean {

@@ -4,6 +4,7 @@ import { isError, isResponse } from '../../core/values.js';
 import type { Cause } from '../../form/causes.js';
 import { isFields } from '../../form/decode.js';
 import { thrownError, type GateError } from '../../gate.js';
+import { numberOption } from '../../number-option.js';
 import { createCall, rethrowOf } from '../shared/call.js';
 import { isReply, unlessRefusal } from '../shared/refusal.js';
 import { createReporter, reportCrash, type Reporter } from '../shared/report.js';
@@ -22,7 +23,7 @@ import {
 } from './request.js';
 import { hasBody, statusOfData, toDataResponse, toProblem, toProblemResponse } from './response.js';
 
-// All that the two handlers share: everything between reading a request and writing its reply.
+// The part that `toFetchHandler` and `toNodeHandler` share: from a request to its reply.
 
 type Args = [request: unknown, ...rest: unknown[]];
 
@@ -31,7 +32,9 @@ export function createServe(
   gate: AnyGate<unknown, never>,
   options: AnyHttpOptions,
 ): (request: Incoming, args: Args) => Promise<Reply> {
-  const { context, verify, params, input, respond, maxBodyBytes = 1024 * 1024 } = options;
+  const { context, verify, params, input, respond } = options;
+  const maxBodyBytes = numberOption('maxBodyBytes', options.maxBodyBytes, 1024 * 1024);
+  const successStatus = numberOption('status', options.status, 200);
   const call = createCall(gate, { context, defaults: ([request]) => [request] });
 
   async function read(request: Incoming, args: Args, causes: Cause[]): Promise<unknown> {
@@ -51,13 +54,13 @@ export function createServe(
       // Made first, so that a stream that fails while `respond` runs has a listener.
       const streamed = toStreamedContent(data, (thrown) => reportCrash(thrown, report));
       if (isReply(data)) usual = toResponse(data);
-      status = usual?.status ?? statusOfData(data, options);
+      status = usual?.status ?? statusOfData(data, successStatus);
       if (streamed) usual = { status, ...streamed };
     } catch (thrown) {
       return fail(thrownError(thrown).error, args, report);
     }
-    const shaped = respond && (await shape({ ok: true, data }, status, args, report));
-    if (shaped) return shaped;
+    const custom = respond && (await callRespond({ ok: true, data }, status, args, report));
+    if (custom) return custom;
     if (usual && (isResponse(usual) || hasBody(status))) return usual;
     if (usual) discard(usual);
     try {
@@ -70,16 +73,16 @@ export function createServe(
   async function fail(failure: GateError, args: Args, report: Reporter): Promise<Reply> {
     const problem = toProblem(failure, options, report);
     const { status, error, headers } = problem;
-    const shaped = respond && (await shape({ ok: false, error }, status, args, report));
-    if (!shaped) return toProblemResponse(problem);
-    // `respond` is not shown the error's headers, so it could not have passed them on.
-    return isResponse(shaped) && shaped.status === status
-      ? addMissingHeaders(shaped, headers)
-      : shaped;
+    const custom = respond && (await callRespond({ ok: false, error }, status, args, report));
+    if (!custom) return toProblemResponse(problem);
+    // `respond` does not get the error's headers, such as Retry-After, so they are added here.
+    return isResponse(custom) && custom.status === status
+      ? addMissingHeaders(custom, headers)
+      : custom;
   }
 
   type Plain = Parameters<NonNullable<typeof respond>>[0];
-  async function shape(
+  async function callRespond(
     result: Plain,
     status: number,
     args: Args,
@@ -105,9 +108,19 @@ export function createServe(
   };
 }
 
+type BufferClass = { from(buffer: ArrayBuffer, offset: number, length: number): never };
+
+/** The bytes for `verify`. They are a Buffer if the runtime has one, however the body arrived. */
 function bytesOf(body: RequestBody): Uint8Array<ArrayBuffer> {
-  if (!('parsed' in body)) return body;
-  throw new TypeError("`verify` needs the body's bytes, but a body parser has consumed them");
+  const bytes = 'parsed' in body ? body.bytes : body;
+  if (!bytes) {
+    throw new TypeError(
+      "`verify` needs the body's bytes, but a body parser has consumed them: " +
+        'put the route before the parser, or keep the bytes in `request.rawBody`',
+    );
+  }
+  const { Buffer } = globalThis as { Buffer?: BufferClass };
+  return Buffer ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : bytes;
 }
 
 function assertVerified(answer: unknown): void {

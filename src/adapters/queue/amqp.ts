@@ -1,8 +1,9 @@
+import { numberOption } from '../../number-option.js';
 import { createCall } from '../shared/call.js';
 import { charsetIn } from '../shared/decode.js';
 import { uncaught } from '../shared/refusal.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
-import { readMessage, type MessageOptions } from './message.js';
+import { createMessageReader, type MessageOptions } from './message.js';
 import { toVerdict, type QueueOptions } from './verdict.js';
 
 interface AmqpChannel<Message> {
@@ -16,7 +17,7 @@ interface AmqpOptions<C, Message> extends MessageOptions, QueueOptions<C, [messa
    * How long to hold a message before it is requeued for another try.
    * @default 1000
    */
-  retryDelayMs?: number;
+  retryDelayMs?: number | undefined;
 }
 
 /**
@@ -41,11 +42,13 @@ export function toAmqpHandler<Message extends { content: Uint8Array }>(
   gate: AnyGate<unknown, never>,
   options: AmqpOptions<unknown, Message> = {},
 ): (message: Message | null) => Promise<void> {
-  const { context, retryDelayMs = 1000 } = options;
+  const { context } = options;
+  const retryDelayMs = numberOption('retryDelayMs', options.retryDelayMs, 1000);
+  const readMessage = createMessageReader(options);
   const call = createCall(gate, { context, defaults: (args) => args });
   return async (message) => {
     if (!message) return;
-    const read = (): unknown => readMessage(message.content, options, declaredCharsetOf(message));
+    const read = (): unknown => readMessage(message.content, declaredCharsetOf(message));
     // amqplib ignores this promise, so nothing would catch control flow. It counts as a crash.
     const { action } = toVerdict(await call([message], read).catch(uncaught), options, [message]);
     const requeue = action === 'retry';

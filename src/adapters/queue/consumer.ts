@@ -1,6 +1,6 @@
 import { createCall } from '../shared/call.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
-import { readMessage, type MessageOptions } from './message.js';
+import { createMessageReader, type MessageOptions } from './message.js';
 import { toVerdict, type QueueOptions, type RetryOptions, type Verdict } from './verdict.js';
 
 type Args<Rest extends unknown[]> = [body: unknown, ...rest: Rest];
@@ -25,6 +25,6 @@ export function toConsumer<T>(
   options: MessageOptions & QueueOptions<unknown, Args<unknown[]>> = {},
 ): (body: unknown, ...rest: unknown[]) => Promise<Verdict<T>> {
   const call = createCall(gate, { context: options.context, defaults: (args) => args.slice(1) });
-  return async (...args) =>
-    toVerdict(await call(args, () => readMessage(args[0], options)), options, args);
+  const readMessage = createMessageReader(options);
+  return async (...args) => toVerdict(await call(args, () => readMessage(args[0])), options, args);
 }

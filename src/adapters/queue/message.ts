@@ -1,5 +1,6 @@
 import { toError } from '../../core/values.js';
 import { describeError } from '../../errors/format.js';
+import { numberOption } from '../../number-option.js';
 import { BadInput, tooLarge } from '../shared/bad-input.js';
 import { decodeBody, toBytes } from '../shared/decode.js';
 import { parseJson } from '../shared/json.js';
@@ -14,17 +15,21 @@ export interface MessageOptions {
    * The maximum size of a body, in bytes.
    * @default 16777216 (16 MiB)
    */
-  maxBodyBytes?: number;
+  maxBodyBytes?: number | undefined;
 }
 
-/** Decodes a body of text or bytes. Any other value is passed on unchanged. */
-export function readMessage(body: unknown, options: MessageOptions, charset?: string): unknown {
-  const { maxBodyBytes = 16 * 1024 * 1024 } = options;
-  const raw = typeof body === 'string' ? body : toBytes(body);
-  if (raw === undefined) return body;
-  if (isLarger(raw, maxBodyBytes)) throw tooLarge(maxBodyBytes);
-  if (options.decode) return decodeWith(options, raw);
-  return parseJson(typeof raw === 'string' ? raw : decodeBody(raw, charset));
+type ReadMessage = (body: unknown, charset?: string) => unknown;
+
+/** Makes the function that decodes a body of text or bytes. It passes other values on unchanged. */
+export function createMessageReader(options: MessageOptions): ReadMessage {
+  const maxBodyBytes = numberOption('maxBodyBytes', options.maxBodyBytes, 16 * 1024 * 1024);
+  return (body, charset) => {
+    const raw = typeof body === 'string' ? body : toBytes(body);
+    if (raw === undefined) return body;
+    if (isLarger(raw, maxBodyBytes)) throw tooLarge(maxBodyBytes);
+    if (options.decode) return decodeWith(options, raw);
+    return parseJson(typeof raw === 'string' ? raw : decodeBody(raw, charset));
+  };
 }
 
 async function decodeWith(options: MessageOptions, raw: string | Uint8Array): Promise<unknown> {

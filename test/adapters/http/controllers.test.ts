@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { STATUS_CODES } from 'node:http';
 import { Readable } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { toFetchHandler, toHttpResponse, toNodeHandler } from '../../../src/adapters/http/index.js';
@@ -26,6 +27,18 @@ const json = (body: string, method = 'POST') => ({
   body,
   headers: { 'content-type': 'application/json' },
 });
+
+/** A JSON request without Content-Length, whose parts arrive one at a time. */
+function inChunks(parts: string[]) {
+  async function* send() {
+    for (const part of parts) yield await sleep(5, Buffer.from(part));
+  }
+  return {
+    ...json(''),
+    body: Readable.toWeb(Readable.from(send())),
+    duplex: 'half',
+  } as RequestInit;
+}
 
 let log: () => string;
 beforeEach(() => {
@@ -110,6 +123,15 @@ describe.each(Object.entries(handlers))('%s', (_name, ask) => {
       expect(sent).toEqual(['\ufeff{ "a": ', '']);
     });
 
+    it('gets a Buffer, whether the body came in no chunk, one or several', async () => {
+      const verify = vi.fn((_bytes: Uint8Array) => true);
+      for (const parts of [[], ['[1]'], ['[', '1', ']']]) {
+        await echo(z.any(), { verify }, '/', inChunks(parts));
+      }
+      const got = verify.mock.calls.map(([bytes]) => Buffer.isBuffer(bytes) && bytes.toString());
+      expect(got).toEqual(['', '[1]', '[1]']);
+    });
+
     it.each([false, undefined, 1, 'true', {}])('answers %o with 401', async (answer) => {
       expect((await echo(z.any(), { verify: async () => answer }, '/', json('{'))).status).toBe(
         401,
@@ -167,6 +189,49 @@ describe.each(Object.entries(handlers))('%s', (_name, ask) => {
       const error = Object.assign(withStatus(429), { headers: { 'Retry-After': 3 } });
       expect((await give(() => error, { respond })).headers.get('retry-after')).toBe('3');
     });
+  });
+
+  it('applies the size limit to a chunked body', async () => {
+    const statusWith = async (maxBodyBytes: number) =>
+      (await echo(z.any(), { maxBodyBytes }, '/', inChunks(['[1', ',2', ']']))).status;
+    expect([await statusWith(5), await statusWith(4)]).toEqual([200, 413]);
+  });
+
+  it('reads a body as JSON if `accept` lists its media type', async () => {
+    const send = (type: string, body = '{"a": 1}') =>
+      echo(z.any(), { accept: ['Text/Plain', 'application/csp-report'] }, '/', {
+        ...json(body),
+        headers: { 'content-type': type },
+      });
+    for (const type of ['text/plain;charset=UTF-8', 'application/CSP-report']) {
+      expect(await bodyOf(send(type))).toEqual({ a: 1 });
+      expect((await bodyOf(send(type, 'a=1'))).detail).toContain('Malformed JSON');
+    }
+    for (const type of ['application/json', 'text/html', 'application/x-www-form-urlencoded']) {
+      expect(await bodyOf(send(type))).toMatchObject({
+        status: 415,
+        detail: 'The Content-Type must be Text/Plain or application/csp-report',
+      });
+    }
+    const asKind = { ...json('1'), headers: { 'content-type': 'json' } };
+    expect((await echo(z.any(), {}, '/', asKind)).status).toBe(415);
+  });
+
+  it('sends every cookie', async () => {
+    const headers = ['a=1', 'b=2'].map((cookie): [string, string] => ['set-cookie', cookie]);
+    const response = await give(() => new Response(null, { headers }));
+    expect(response.headers.getSetCookie()).toEqual(['a=1', 'b=2']);
+  });
+
+  it("hides another server's error, which Wreck throws as a Boom error", async () => {
+    const boom = (data: object | null) =>
+      Object.assign(new Error('Told'), { isBoom: true, output: { statusCode: 401 }, data });
+    expect((await give(raise(boom(null)))).status).toBe(401);
+    const response = await give(raise(boom({ isResponseError: true })));
+    expect([response.status, (await response.json()).detail]).toEqual([
+      500,
+      'Something went wrong',
+    ]);
   });
 
   it('gives `errorStatus` the usual status', async () => {
@@ -229,9 +294,19 @@ describe.each(Object.entries(handlers))('%s', (_name, ask) => {
     it.each([
       [() => createReadStream('no such file'), 'ENOENT'],
       [() => Readable.from([{ row: 1 }]), 'must give text or bytes'],
-    ])('breaks off and reports a stream that fails: %#', async (make, logged) => {
-      await expect(give(make).then((response) => response.text())).rejects.toThrow();
-      expect(log()).toContain(logged);
+    ])('is a reported 500 when a stream fails before its first byte: %#', async (make, logged) => {
+      const response = await give(make);
+      expect([response.status, (await response.json()).status]).toEqual([500, 500]);
+      expect(log().split(logged)).toHaveLength(2);
+    });
+
+    it('breaks off and reports a stream that fails later', async () => {
+      async function* failing() {
+        yield 'h';
+        throw new Error('late');
+      }
+      await expect(give(failing).then((response) => response.text())).rejects.toThrow();
+      expect(log()).toContain('late');
     });
 
     it('is not a page of results that can be iterated, or JSON that mimics a reply', async () => {
@@ -316,4 +391,13 @@ it('has the title of every registered error status', () => {
     });
     expect(JSON.parse(body!).title).toBe(title);
   }
+});
+
+it('stops a stream in toFetchHandler if the client leaves before its first byte', async () => {
+  const cancel = vi.fn();
+  const gate = withGate({ in: z.void(), out: z.unknown() }, () => new ReadableStream({ cancel }));
+  for (const signal of [AbortSignal.abort(), AbortSignal.timeout(20)]) {
+    await toFetchHandler(gate)(new Request('http://localhost', { signal }));
+  }
+  expect(cancel).toHaveBeenCalledTimes(2);
 });

@@ -1,13 +1,13 @@
 import type { GateSchemas } from '../../../core/types.js';
 import type { GateError } from '../../../gate.js';
 import { rethrowOf } from '../../shared/call.js';
-import { isReply } from '../../shared/refusal.js';
+import { isRefusal, isReply } from '../../shared/refusal.js';
 import { createReporter, reportCrash } from '../../shared/report.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../../shared/types.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor } from '../options.js';
 import { discard, toCrashReply, toHookReply, type Reply } from '../reply.js';
 import { createServe } from '../serve.js';
-import { ignoreResponse, isAnswered, stopIfAnswered } from './answered.js';
+import { isAnswered, statusSetByRespond, wrapHooks } from './hooks.js';
 import { drain, toIncoming } from './read.js';
 import {
   isFastify,
@@ -16,10 +16,11 @@ import {
   type NodeRequest,
   type NodeResponse,
 } from './types.js';
+import { assertUploadsIn } from './uploads.js';
 import { untilSent, write } from './write.js';
 
 /**
- * Serves a gate to Express, Fastify or `node:http`. The handler's second argument is the
+ * Makes a route handler for Express, Fastify or `node:http`. The handler's second argument is the
  * framework's request, unless `context` makes another.
  *
  * @example
@@ -42,13 +43,14 @@ export function toNodeHandler(
   gate: AnyGate<unknown, never>,
   options: AnyHttpOptions = {},
 ): (request: NodeRequest, response: NodeResponse, next?: unknown) => Promise<void> {
-  const serve = createServe(gate, withNodeHooks(options));
+  const serve = createServe(gate, checkUploads(gate, wrapHooks(options)));
 
   return async (request, response, next) => {
     const report = createReporter(options, [request, response]);
     let reply: Reply;
     try {
-      reply = await serve(toIncoming(request), [request, response]);
+      const incoming = toIncoming(request, gate.schemas.in, !!options.input);
+      reply = await serve(incoming, [request, response]);
     } catch (thrown) {
       // Express 4 ignores a rejection, and under `node:http` one would end the process.
       if (isReply(thrown)) reply = toHookReply(thrown, report);
@@ -65,7 +67,7 @@ export function toNodeHandler(
     const isHead = request.method === 'HEAD';
     const onError = (thrown: unknown): unknown => reportCrash(thrown, report);
     try {
-      await write(response, reply, isHead, onError);
+      await write(response, reply, isHead, onError, statusSetByRespond(response));
     } catch (thrown) {
       discard(reply);
       const crash = toCrashReply(thrown, report);
@@ -74,16 +76,18 @@ export function toNodeHandler(
   };
 }
 
-function withNodeHooks(options: AnyHttpOptions): AnyHttpOptions {
-  const hooks: Record<string, unknown> = {
-    params: (request: { params?: unknown }) => request.params,
+/** Makes the `input` hook fail if it leaves out a file that upload middleware has taken. */
+function checkUploads(gate: AnyGate<unknown, never>, options: AnyHttpOptions): AnyHttpOptions {
+  const { input } = options;
+  if (!input) return options;
+  return {
+    ...options,
+    async input(decoded, request, ...rest) {
+      const answer = await input(decoded, request, ...rest);
+      if (!isRefusal(answer)) assertUploadsIn(answer, request as NodeRequest, gate.schemas.in);
+      return answer;
+    },
   };
-  for (const name of ['context', 'verify', 'params', 'input'] as const) {
-    const hook = options[name];
-    if (hook) hooks[name] = stopIfAnswered(name, hook);
-  }
-  if (options.respond) hooks.respond = ignoreResponse(options.respond);
-  return { ...options, ...hooks };
 }
 
 async function dropUnreadBody(request: NodeRequest, response: NodeResponse): Promise<void> {
@@ -92,7 +96,7 @@ async function dropUnreadBody(request: NodeRequest, response: NodeResponse): Pro
   if (rawRequest.destroyed || (!encoding && !Number(length))) return;
   const raw = rawResponseOf(response);
   const draining = drain(rawRequest);
-  // Node closes such a connection as soon as the reply is out, and the client may then lose it.
+  // Node closes such a connection as soon as the reply is sent, and the client may then lose it.
   if (raw.shouldKeepAlive === false) return void (await draining);
   raw.on('finish', () => void draining.then((hasEnded) => hasEnded || rawRequest.destroy()));
 }

@@ -1,42 +1,59 @@
+import type { GateSchemaType } from '../../../core/types.js';
+import { isEmptyObject } from '../../../form/decode.js';
+import { takesNoInput } from '../../../form/field.js';
 import { endedEarly, tooLarge } from '../../shared/bad-input.js';
-import { alreadyRead, joinChunks, NO_BYTES, type Incoming, type RequestBody } from '../request.js';
+import { alreadyRead, joinChunks, NO_BYTES, type Incoming } from '../request.js';
 import { rawRequestOf, type NodeRequest, type RawRequest } from './types.js';
+import { isMultipart, readUploads } from './uploads.js';
 
-export function toIncoming(request: NodeRequest): Incoming {
+export function toIncoming(
+  request: NodeRequest,
+  schema: GateSchemaType,
+  hasInputHook: boolean,
+): Incoming {
   const { method = 'GET', url = '', headers } = request;
+  const raw = rawRequestOf(request);
+  // A mock, such as one from node-mocks-http, has a `body` but no stream.
+  const isMock = typeof raw.resume !== 'function';
   let isReadByFramework = false;
   return {
     method,
     url,
     header(name) {
-      // A framework that has read the body has dealt with its compression too.
+      // A framework that has read the body has also decompressed it.
       if (isReadByFramework && name === 'content-encoding') return undefined;
-      return headers[name]?.toString();
+      const value = headers[name]?.toString();
+      return isMock && name === 'content-type' ? (value ?? 'application/json') : value;
     },
     readBody(max) {
       const declaredSize = Number(headers['content-length']);
       if (declaredSize > max) throw tooLarge(max);
-      const raw = rawRequestOf(request);
-      // Not by `request.body`, which Express 4 sets to `{}` even when it has read nothing.
-      isReadByFramework = raw.readableEnded || !!raw.readableDidRead;
+      if (raw.aborted) throw endedEarly();
+      // `request.body` does not tell, because Express 4 sets it to `{}` without reading anything.
+      isReadByFramework = isMock || raw.readableEnded || !!raw.readableDidRead;
       if (!isReadByFramework) return readBytes(raw, max);
-      // RequestBody parsers make `{}` of an empty body.
-      const isEmpty = declaredSize === 0 || (!declaredSize && raw.readableDidRead === false);
-      return isEmpty ? NO_BYTES : takeFromFramework(request, max);
+
+      // Body parsers turn an empty body into `{}`, and a mock's body is `{}` by default.
+      const { body, rawBody } = request as { body?: unknown; rawBody?: unknown };
+      const isEmpty = isMock
+        ? isEmptyObject(body ?? {}) && (method === 'DELETE' || takesNoInput(schema))
+        : declaredSize === 0 || (!declaredSize && raw.readableDidRead === false);
+      if (isEmpty) return NO_BYTES;
+
+      const bytes = [body, rawBody].find((each) => each instanceof Uint8Array) as Bytes | undefined;
+      if (bytes && bytes.length > max) throw tooLarge(max);
+      if (body === undefined && !bytes) throw alreadyRead();
+      if (bytes && (body === undefined || body === bytes)) return bytes;
+      const parsed = isMultipart(request) ? readUploads(request, schema, hasInputHook) : body;
+      return { parsed, bytes };
     },
   };
 }
 
-function takeFromFramework(request: NodeRequest, max: number): RequestBody {
-  const { body } = request as { body?: unknown };
-  if (body === undefined) throw alreadyRead();
-  if (!(body instanceof Uint8Array)) return { parsed: body };
-  if (body.length > max) throw tooLarge(max);
-  return body as Uint8Array<ArrayBuffer>;
-}
+type Bytes = Uint8Array<ArrayBuffer>;
 
-// By events, because leaving a `for await` would destroy the socket before a 413 could be sent.
-function readBytes(request: RawRequest, max: number): Promise<Uint8Array<ArrayBuffer>> {
+// With events, because leaving a `for await` would destroy the socket before a 413 could be sent.
+function readBytes(request: RawRequest, max: number): Promise<Bytes> {
   if (request.readableEncoding)
     throw new TypeError("The request's body was set to be read as text");
   if (request.destroyed) throw endedEarly();
@@ -53,6 +70,8 @@ function readBytes(request: RawRequest, max: number): Promise<Uint8Array<ArrayBu
       chunks?.push(chunk);
     });
     request.on('end', () => {
+      // Over HTTP/2, a request that is aborted also emits `end`.
+      if (request.aborted) fail(endedEarly);
       if (chunks) resolve(joinChunks(chunks, size));
       chunks = undefined;
     });
@@ -62,10 +81,10 @@ function readBytes(request: RawRequest, max: number): Promise<Uint8Array<ArrayBu
   });
 }
 
-/** How long the rest of a refused body is read for. Closing on it at once could lose the reply. */
+/** How long to read the rest of a refused body. Closing at once could lose the reply. */
 const LINGER_MS = 2000;
 
-/** Throws away what has not yet come of a body. It resolves at its end, or when time is up. */
+/** Discards the rest of a body. It resolves to true at the body's end, or to false on timeout. */
 export function drain(request: RawRequest): Promise<boolean> {
   return new Promise((resolve) => {
     const timer: unknown = setTimeout(resolve, LINGER_MS, false);

@@ -1,8 +1,8 @@
-// The parts of Node's, Express's and Fastify's objects that are used, so that none need be imported.
+// The parts of Node's, Express's and Fastify's objects that are used, so that none is imported.
 
 type Headers = Record<string, string | string[] | undefined>;
 
-// Aliases, not interfaces, so that TypeScript can spell them out in a user's declaration files.
+// Type aliases, so that TypeScript can write them out in a user's declaration files.
 
 /** A request of `node:http`, Express or Fastify. */
 export type NodeRequest = {
@@ -21,6 +21,7 @@ interface Emitter {
 }
 
 export interface RawRequest extends NodeRequest, Emitter {
+  aborted?: boolean;
   complete?: boolean;
   destroyed: boolean;
   readableDidRead?: boolean;
@@ -35,10 +36,12 @@ export interface RawResponse extends NodeResponse, Emitter {
   destroyed?: boolean;
   writableEnded: boolean;
   shouldKeepAlive?: boolean;
+  /** Only over HTTP/2. */
+  stream?: { destroyed: boolean };
   getHeader(name: string): unknown;
   setHeader(name: string, value: string | string[]): unknown;
   removeHeader(name: string): unknown;
-  flushHeaders?(): unknown;
+  flush?(): unknown;
   write(chunk: Uint8Array): boolean;
   end(body?: string | Uint8Array): unknown;
   destroy(): unknown;
@@ -55,9 +58,8 @@ export interface FastifyReply extends NodeResponse {
 }
 
 export function rawRequestOf(request: NodeRequest): RawRequest {
-  return (
-    'on' in request ? request : (request as NodeRequest & { raw: unknown }).raw
-  ) as RawRequest;
+  const { raw = request } = 'on' in request ? {} : (request as { raw?: unknown });
+  return raw as RawRequest;
 }
 
 export function isFastify(response: NodeResponse): response is FastifyReply {

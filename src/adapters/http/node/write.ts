@@ -1,61 +1,65 @@
-import { fireAndForget } from '../../../core/promises.js';
 import { isResponse } from '../../../core/values.js';
-import { toByteStream } from '../body.js';
 import { isHeaderValue, responseHeadersOf } from '../headers.js';
-import { discard, type Reply } from '../reply.js';
+import { discard, toServerErrorReply, type Reply } from '../reply.js';
+import { hasBody } from '../response.js';
+import { isWebStream, startStream, toByteStream } from '../stream.js';
 import { isFastify, rawResponseOf, type NodeResponse, type RawResponse } from './types.js';
 
-type ReplyBody = string | Uint8Array | ReadableStream<Uint8Array> | undefined;
-
-/** Middleware's values of these are added to, not replaced. */
+/** Values that middleware has set for these headers are kept, and the reply's are added. */
 const LIST_HEADERS = ['set-cookie', 'vary'];
 
-/** Sends a reply. It throws only before it has sent anything. */
-export function write(
+/** Sends a reply. If it throws, it has sent nothing. */
+export async function write(
   response: NodeResponse,
   reply: Reply,
   isHead: boolean,
   onError: (thrown: unknown) => void,
-): Promise<void> | undefined {
+  status = reply.status,
+): Promise<void> {
   const raw = rawResponseOf(response);
-  if (raw.destroyed) return void discard(reply);
+  if (isClosed(raw)) return discard(reply);
   if (isResponse(reply) && (reply.bodyUsed || !reply.status)) {
     throw new TypeError('The Response cannot be sent: it is an error, or its body has been read');
   }
-  setHeaders(
-    response,
-    isResponse(reply) ? responseHeadersOf(reply) : Object.entries(reply.headers),
+  const headers = isResponse(reply) ? responseHeadersOf(reply) : Object.entries(reply.headers);
+  const isEventStream = headers.some(
+    ([name, value]) => name === 'content-type' && /^text\/event-stream/i.test(value),
   );
-  response.statusCode = reply.status;
 
-  const body = bodyOf(reply, isHead, onError);
+  let body = reply.body ?? undefined;
+  if (isWebStream(body) && (isHead || !hasBody(status))) {
+    discard(reply);
+    body = undefined;
+  } else if (isWebStream(body)) {
+    const source = isResponse(reply) ? toByteStream(body, onError) : body;
+    body = await startStream(source, (cancel) => raw.on('close', cancel), isEventStream);
+    if (isClosed(raw)) return;
+    if (!body) return write(response, toServerErrorReply(), isHead, onError);
+  }
+
+  setHeaders(response, headers);
+  response.statusCode = status;
   if (isFastify(response)) {
-    response.send(body);
+    // For HEAD, Fastify sets `Content-Length: 0` if there is no body, but not for a stream.
+    response.send(body ?? (isHead ? new Blob([]).stream() : undefined));
     return untilSent(response);
   }
-  if (isStream(body)) return pipe(body, raw);
+  if (isWebStream(body)) return pipe(body, raw, isEventStream);
   raw.end(body);
-  return undefined;
 }
 
-/** Fastify sends a reply of its own if a handler resolves while that is still in its hooks. */
+/** Fastify sends a reply of its own if a handler resolves while the reply is still in its hooks. */
 export function untilSent(response: NodeResponse): Promise<void> | undefined {
-  if (!isFastify(response) || response.sent || response.raw.destroyed) return undefined;
+  if (!isFastify(response) || response.sent || isClosed(response.raw)) return undefined;
   return new Promise((resolve) => void response.raw.on('close', resolve));
 }
 
-function bodyOf(reply: Reply, isHead: boolean, onError: (thrown: unknown) => void): ReplyBody {
-  if (isHead && isStream(reply.body)) return void discard(reply);
-  if (!isResponse(reply)) return reply.body;
-  return reply.body ? toByteStream(reply.body, onError) : undefined;
-}
-
-function isStream(body: ReplyBody | null): body is ReadableStream<Uint8Array> {
-  return typeof body === 'object' && !!body && 'getReader' in body;
+function isClosed({ destroyed, stream }: RawResponse): boolean {
+  return !!(destroyed ?? stream?.destroyed);
 }
 
 function setHeaders(response: NodeResponse, headers: [string, string][]): void {
-  // A Response allows control characters that Node refuses. None is set unless all can be.
+  // A Response allows control characters that Node refuses. Check all before setting any.
   const invalid = headers.find(([, value]) => !isHeaderValue(value));
   if (invalid) throw new TypeError(`The value of the header ${invalid[0]} is not valid`);
 
@@ -70,29 +74,25 @@ function setHeaders(response: NodeResponse, headers: [string, string][]): void {
   }
 }
 
-/** Writes a stream no faster than the client reads it, and stops it if the client hangs up. */
-async function pipe(body: ReadableStream<Uint8Array>, response: RawResponse): Promise<void> {
+/** Writes a stream no faster than the client reads it. */
+async function pipe(
+  body: ReadableStream<Uint8Array>,
+  response: RawResponse,
+  isEventStream: boolean,
+): Promise<void> {
   const reader = body.getReader();
-  let isClosed = false;
   let wake: (() => void) | undefined;
-  response.on('drain', () => wake?.());
-  response.on('close', () => {
-    isClosed = true;
-    fireAndForget(() => reader.cancel());
-    wake?.();
-  });
-  // Its first event may be a long time coming.
-  if (String(response.getHeader('content-type')).startsWith('text/event-stream')) {
-    response.flushHeaders?.();
-  }
+  for (const event of ['drain', 'close']) response.on(event, () => wake?.());
   try {
     for (let next = await reader.read(); !next.done; next = await reader.read()) {
       const hasRoom = response.write(next.value);
-      if (!hasRoom && !isClosed) await new Promise<void>((resolve) => (wake = resolve));
+      // The `compression` middleware adds `flush`, and holds events back until it is called.
+      if (isEventStream) response.flush?.();
+      if (!hasRoom && !isClosed(response)) await new Promise<void>((resolve) => (wake = resolve));
     }
     response.end();
   } catch {
-    // The failure has been reported. A clean end would pass half of a body off as the whole.
+    // The failure has been reported. A normal end would make half of the body look complete.
     response.destroy();
   }
 }
