@@ -1,4 +1,4 @@
-// Fails when `withGate` outgrows its budget in a browser bundle, or brings Zod's compiler along.
+// Fails when `withGate` outgrows its budget in a browser bundle, or brings unused code along.
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
@@ -16,7 +16,11 @@ async function bundle(contents) {
     tsconfigRaw: {},
   });
   const [{ text }] = outputFiles;
-  return { bytes: gzipSync(text, { level: 9 }).length, hasCompiler: text.includes('z.compile') };
+  return {
+    bytes: gzipSync(text, { level: 9 }).length,
+    hasCompiler: text.includes('z.compile'),
+    hasUnwrap: text.includes('GateInputError'),
+  };
 }
 
 for (const zod of ['zod', 'zod/mini']) {
@@ -30,5 +34,6 @@ for (const zod of ['zod', 'zod/mini']) {
   const added = withGate.bytes - without.bytes;
   console.log(`withGate adds ${added} bytes to a bundle with ${zod} (budget: ${BUDGET})`);
   if (withGate.hasCompiler) console.error("Zod's compiler is in the browser bundle");
-  if (added > BUDGET || withGate.hasCompiler) process.exitCode = 1;
+  if (withGate.hasUnwrap) console.error('`unwrap` is in a bundle that does not import it');
+  if (added > BUDGET || withGate.hasCompiler || withGate.hasUnwrap) process.exitCode = 1;
 }

@@ -203,3 +203,17 @@ it("gives `context` BullMQ's token and abort signal, and lets `retry` overrule a
     expect.any(AbortSignal),
   );
 });
+
+it('runs a job that was added without data, and lets `retry` count its attempts', async () => {
+  const queue = new Queue('sweep', { connection });
+  const sweep = vi.fn(() => Promise.reject(new Error('Down')));
+  const processor = toBullProcessor(withGateAsync({ in: z.void(), out: z.void() }, sweep), {
+    onError() {},
+    retry: (_error, job) => job.attemptsMade < 1,
+  });
+  const worker = new Worker(queue.name, processor, { connection });
+  onTestFinished(() => worker.close().then(() => queue.close()));
+  const job = await queue.add('sweep', undefined, { attempts: 5 });
+  await expect.poll(() => job.getState()).toBe('failed');
+  expect(sweep).toHaveBeenCalledTimes(2);
+});

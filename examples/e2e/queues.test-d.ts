@@ -22,6 +22,7 @@ it("fits BullMQ's processor", () => {
   new Worker('q', toBullProcessor(forName, { context: (job) => job.name }), { connection: {} });
   toBullProcessor(open, { onError: (_error, job) => expectTypeOf(job.name).toBeString() });
   toBullProcessor(forJob, { onError: (_error, job) => expectTypeOf(job.timestamp).toBeNumber() });
+  toBullProcessor(open, { retry: (_error, job) => job.attemptsMade < 2 });
   // @ts-expect-error -- a job is not a user
   toBullProcessor(forUser);
   // @ts-expect-error -- the id must be a number
@@ -42,6 +43,10 @@ it("fits amqplib's channels and consume callback", () => {
       return { userId: 1 };
     },
   });
+  channel.consume(
+    'q',
+    toAmqpHandler(channel, open, { retry: (_error, message) => !message.fields.redelivered }),
+  );
   // @ts-expect-error -- a message is not a user
   toAmqpHandler(channel, forUser);
 });

@@ -54,6 +54,8 @@ export function overHttp(failure: GateError): GateError {
 // A status alone is not enough: an SDK's error has the status of another server's reply.
 function isMeantAsReply(error: Error): boolean {
   const { status, statusCode, expose, isBoom, data, getResponse } = error as HttpErrorFields;
+  // Input that an inner gate refuses is a bug in the outer handler, not in the client's request.
+  if (error.name === 'GateInputError') return false;
   // Wreck, hapi's HTTP client, reports another server's reply as a Boom error.
   if (isBoom === true) return !data?.isResponseError;
   const isFromHttpErrors = typeof expose === 'boolean' && status === statusCode;

@@ -6,6 +6,7 @@ export interface Field {
   /** Whether it may be left out: it is optional or has a default. */
   optional: boolean;
   nullable: boolean;
+  hasDefault?: boolean | undefined;
   /** One for each branch of a union. Empty if it accepts anything, or converts text itself. */
   types: FieldType[];
 }
@@ -15,6 +16,8 @@ export interface FieldType extends Def {
   formatted?: boolean;
   /** For a `z.stringbool()`, the text that it reads as false. */
   falseText?: string;
+  /** For a `z.stringbool()`, whether a blank is neither true nor false. */
+  refusesBlank?: boolean;
   /** Whether another schema sees the same value, and may want keys that this one strips. */
   isOpen?: boolean;
 }
@@ -72,9 +75,10 @@ function describe(def: Def): Field {
   const only = (type: FieldType): Field => ({ optional: false, nullable: false, types: [type] });
   switch (def.type) {
     case 'optional':
+      return { ...fieldOf(def.innerType), optional: true };
     case 'default':
     case 'prefault':
-      return { ...fieldOf(def.innerType), optional: true };
+      return { ...fieldOf(def.innerType), optional: true, hasDefault: true };
     case 'nonoptional':
       return { ...fieldOf(def.innerType), optional: false };
     case 'nullable':
@@ -123,7 +127,8 @@ function describePipe(def: Def): Field {
   // After a clone, only the source text distinguishes `z.stringbool()` from a user's codec.
   if (/["'`]stringbool["'`]/.test(String(def.transform))) {
     const falseText = def.reverseTransform?.(false as never) as string;
-    return { ...field, types: [{ type: 'string', falseText }] };
+    const refusesBlank = typeof def.transform?.('' as never, { issues: [] } as never) !== 'boolean';
+    return { ...field, types: [{ type: 'string', falseText, refusesBlank }] };
   }
   if (def.transform) return field;
   if (start.type === 'any' || start.type === 'unknown') return fieldOf(def.out);
@@ -145,6 +150,7 @@ function describeUnion({ options = [], discriminator }: Def): Field {
   const field = {
     optional: branches.some((branch) => branch.optional),
     nullable: branches.some((branch) => branch.nullable),
+    hasDefault: branches.some((branch) => branch.hasDefault),
     types: discriminator ? types.map((type) => ({ ...type, discriminator })) : types,
   };
   return branches.every((branch) => branch.types.length) ? field : opened(field);
@@ -161,6 +167,7 @@ function describeIntersection(left: Field, right: Field): Field {
   return {
     optional: left.optional && right.optional,
     nullable: left.nullable && right.nullable,
+    hasDefault: left.hasDefault ?? right.hasDefault,
     types: left.types.flatMap((a) => right.types.map((b) => merge(a, b))),
   };
 }

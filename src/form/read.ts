@@ -11,7 +11,7 @@ import {
 } from './field.js';
 import { refuse, type Reading } from './reading.js';
 import { hasOnlyIndexes, orderRows } from './rows.js';
-import { ABSENT, readText } from './text.js';
+import { ABSENT, readBlank, readText } from './text.js';
 import { valuesOf, type FormNode, type FormValue } from './tree.js';
 
 const NOTHING: FormNode = {};
@@ -76,7 +76,7 @@ function readValues(node: FormNode, last: FormValue, field: Field, reading: Read
       const isRefused = reading.issues.length > issuesBefore;
       if (item !== undefined || keepsPlaces || isRefused) items.push(item);
     }
-    return items.length || !field.optional ? collect(items, list) : undefined;
+    return items.length || !field.optional ? collect(items, list) : readBlank(field);
   }
   if (repeated && !field.types.some(isCheckbox)) {
     return refuse(`Expected one value, but ${repeated.length} were sent`, reading);

@@ -10,29 +10,30 @@ import { refuse, type Reading } from './reading.js';
 export const ABSENT: unique symbol = Symbol('absent');
 
 /** Converts one text to a value for a field. */
-export function readText(
-  text: string,
-  { optional, nullable, types }: Field,
-  reading: Reading,
-): unknown {
+export function readText(text: string, field: Field, reading: Reading): unknown {
+  const { optional, nullable, types } = field;
+  const isBlank = !text.trim();
   let formatted = false;
   for (const type of types) {
+    if (isBlank && optional && type.refusesBlank) continue;
     // A string format is tried last, because its check has not run yet and any text would match.
     formatted ||= !!type.formatted;
     const value = type.formatted ? undefined : convert(text, type);
     if (value !== undefined) return type.type === 'string' ? fitLineBreaks(text, types) : value;
   }
-  if (!text.trim()) {
-    if (optional) return undefined;
-    if (nullable) return null;
-    return formatted ? text : ABSENT;
-  }
+  if (isBlank && (optional || nullable)) return readBlank(field);
+  if (isBlank) return formatted ? text : ABSENT;
   if (formatted) return fitLineBreaks(text, types);
   const coercing = types.find(({ coerce }) => coerce);
   if (coercing) return refuse(messageOf(coercing, text), reading);
   const message = types.map(({ type }) => causeOf(text, type)).find(Boolean);
   if (message) reading.causes.push({ path: [...reading.path], message });
   return text;
+}
+
+/** A blank in an optional or nullable field. `null` lets a user clear it, but a default wins. */
+export function readBlank({ optional, nullable, hasDefault }: Field): null | undefined {
+  return nullable && !(optional && hasDefault) ? null : undefined;
 }
 
 /** The message for text that `z.coerce` would misread, such as `0x10` or `03/01/2026`. */

@@ -133,7 +133,7 @@ describe.each([
     it.each<[string, Schema]>([
       ['a=', z.number()],
       ['a=+', z.coerce.number()],
-      ['a=', z.nullable(z.number())],
+      ['', z.nullable(z.number())],
       ['a=', z.date()],
       ['a=', z.enum(['x'])],
       ['a=', z.email()],

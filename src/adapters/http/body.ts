@@ -1,6 +1,6 @@
 import { tagOf } from '../../core/values.js';
 import { toBytes } from '../shared/decode.js';
-import { toJson } from './json.js';
+import { stringifyWithoutLoss } from '../shared/write-json.js';
 import { isStream, toByteStream } from './stream.js';
 
 export interface ReplyContent<T> {
@@ -15,7 +15,7 @@ export function toContent(data: unknown): ReplyContent<string | Uint8Array> {
   const bytes = toBytes(data);
   return {
     headers: { 'content-type': bytes ? BINARY : 'application/json' },
-    body: bytes ?? toJson(data),
+    body: bytes ?? stringifyWithoutLoss(data),
   };
 }
 

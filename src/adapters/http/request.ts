@@ -4,7 +4,7 @@ import { decodeForm, withParams } from '../../form/decode.js';
 import type { FormEntries } from '../../form/tree.js';
 import { BadInput, formValue } from '../shared/bad-input.js';
 import { charsetIn, decodeBody } from '../shared/decode.js';
-import { parseJson } from '../shared/json.js';
+import { parseJson } from '../shared/parse-json.js';
 import { flattenFields, parseMultipart, parseQuery, parseUrlEncoded } from './form-body.js';
 
 export interface BodyOptions {
@@ -21,9 +21,10 @@ export interface BodyOptions {
   maxBodyBytes?: number | undefined;
 }
 
+export type Bytes = Uint8Array<ArrayBuffer>;
+
 /** A body's bytes, or the value that the framework has parsed and any bytes that it has kept. */
-export type RequestBody =
-  Uint8Array<ArrayBuffer> | { parsed: unknown; bytes?: Uint8Array<ArrayBuffer> | undefined };
+export type RequestBody = Bytes | { parsed: unknown; bytes?: Bytes | undefined };
 
 /** A request from any kind of server. */
 export interface Incoming {
@@ -115,8 +116,8 @@ export function toInput(
   return params ? formValue(withParams(schema, content.value, params), causes) : content.value;
 }
 
-export function joinChunks(chunks: Uint8Array[], size: number): Uint8Array<ArrayBuffer> {
-  if (chunks.length === 1) return chunks[0] as Uint8Array<ArrayBuffer>;
+export function joinChunks(chunks: Uint8Array[], size: number): Bytes {
+  if (chunks.length === 1) return chunks[0] as Bytes;
   const bytes = new Uint8Array(size);
   let offset = 0;
   for (const chunk of chunks) {

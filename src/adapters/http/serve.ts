@@ -18,6 +18,7 @@ import {
   NO_BYTES,
   takesBody,
   toInput,
+  type Bytes,
   type Incoming,
   type RequestBody,
 } from './request.js';
@@ -108,10 +109,10 @@ export function createServe(
   };
 }
 
-type BufferClass = { from(buffer: ArrayBuffer, offset: number, length: number): never };
+type BufferClass = { from(buffer: ArrayBuffer, offset: number, length: number): Bytes };
 
 /** The bytes for `verify`. They are a Buffer if the runtime has one, however the body arrived. */
-function bytesOf(body: RequestBody): Uint8Array<ArrayBuffer> {
+function bytesOf(body: RequestBody): Bytes {
   const bytes = 'parsed' in body ? body.bytes : body;
   if (!bytes) {
     throw new TypeError(
@@ -119,7 +120,7 @@ function bytesOf(body: RequestBody): Uint8Array<ArrayBuffer> {
         'put the route before the parser, or keep the bytes in `request.rawBody`',
     );
   }
-  const { Buffer } = globalThis as { Buffer?: BufferClass };
+  const { Buffer } = globalThis as object as { Buffer?: BufferClass };
   return Buffer ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : bytes;
 }
 

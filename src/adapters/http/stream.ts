@@ -2,7 +2,7 @@ import { fireAndForget } from '../../core/promises.js';
 import { tagOf } from '../../core/values.js';
 import { GENERIC_MESSAGE } from '../../errors/fault.js';
 import { toBytes } from '../shared/decode.js';
-import { isNodeStream } from './json.js';
+import { isNodeStream } from '../shared/write-json.js';
 
 type Source = ReadableStream<unknown> | AsyncIterable<unknown>;
 

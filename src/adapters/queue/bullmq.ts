@@ -1,11 +1,14 @@
 import { hasClassNamed, isError, toError } from '../../core/values.js';
 import { describeError, formatGateError } from '../../errors/format.js';
 import { isZodError } from '../../errors/issues.js';
+import { isEmptyObject } from '../../form/decode.js';
+import { takesNoInput } from '../../form/field.js';
 import type { GateResult } from '../../gate.js';
 import { createCall, rethrowOf } from '../shared/call.js';
 import { uncaught } from '../shared/refusal.js';
 import { createReporter, reportCrash } from '../shared/report.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
+import { stringify } from '../shared/write-json.js';
 import { toVerdict, type QueueOptions, type RetryOptions, type Verdict } from './verdict.js';
 
 // A type alias, so that TypeScript can write it out in a user's declaration files.
@@ -53,14 +56,17 @@ export function toBullProcessor<T>(
   // BullMQ passes an abort signal only to a processor that declares all three parameters.
   return async (job, token, signal) => {
     const args: Args<AnyJob & JobBasics> = [job as AnyJob & JobBasics, token, signal];
-    const result = await call(args, () => job.data).catch(unlessRethrown);
+    // BullMQ stores `{}` for a job that was added without data.
+    const read = (): unknown =>
+      takesNoInput(gate.schemas.in) && isEmptyObject(job.data) ? undefined : job.data;
+    const result = await call(args, read).catch(unlessRethrown);
     // A gate that is wrapped in a user's function may return BullMQ's control flow as a failure.
     if (!result.ok && isBullControlFlow(result.error.error)) throw result.error.error;
     const verdict = toVerdict(result, options, args);
     if (verdict.action !== 'ack') throw toBullError(verdict);
     try {
       // If BullMQ itself failed to serialize the result, it would run the job again.
-      JSON.stringify(verdict.data);
+      stringify(verdict.data);
       return verdict.data;
     } catch (cause) {
       const reason = `BullMQ cannot store the result: ${describeError(toError(cause))}`;

@@ -3,7 +3,7 @@ import { describeError } from '../../errors/format.js';
 import { numberOption } from '../../number-option.js';
 import { BadInput, tooLarge } from '../shared/bad-input.js';
 import { decodeBody, toBytes } from '../shared/decode.js';
-import { parseJson } from '../shared/json.js';
+import { parseJson } from '../shared/parse-json.js';
 
 export interface MessageOptions {
   /**

@@ -9,10 +9,11 @@ export type Verdict<T> =
 
 export interface RetryOptions<Args extends unknown[]> extends ReportOptions<Args> {
   /**
-   * Whether to try a failed message again. `undefined` keeps the usual answer.
+   * Whether to try a failed message again. It also gets the framework's arguments, as `context`
+   * does. Return `undefined` to keep the default.
    * @default true for a crash, and for a returned error whose status is 408, 429, or 500 or more
    */
-  retry?: (error: GateError) => boolean | undefined;
+  retry?: ((error: GateError, ...args: Args) => boolean | undefined) | undefined;
 }
 
 export interface QueueOptions<C, Args extends unknown[]>
@@ -27,6 +28,6 @@ export function toVerdict<T, Args extends unknown[]>(
   const { error } = result;
   const report = createReporter(options, args);
   report(error, true);
-  const retry = askHook(() => options.retry?.(error), report) ?? isWorthRetrying(error);
+  const retry = askHook(() => options.retry?.(error, ...args), report) ?? isWorthRetrying(error);
   return { action: retry ? 'retry' : 'reject', error };
 }

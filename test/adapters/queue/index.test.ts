@@ -1,11 +1,11 @@
 import { beforeEach, expect, it, vi } from 'vitest';
 import * as z from 'zod';
-import { toConsumer } from '../../../src/adapters/queue/index.js';
+import { toAmqpHandler, toBullProcessor, toConsumer } from '../../../src/adapters/queue/index.js';
 import { withGate } from '../../../src/index.js';
 import { captureLog, withStatus } from '../../support/adapters.js';
 import { identity, raise } from '../../support/gates.js';
 
-// The BullMQ and amqplib adapters are tested on their brokers, in examples/e2e.
+// These need no broker. The BullMQ and amqplib adapters also run on theirs, in examples/e2e.
 
 const echo = withGate({ in: z.unknown(), out: z.unknown() }, identity);
 const rejected = (message: string) => ({
@@ -93,4 +93,55 @@ it.each([
     action,
     action,
   ]);
+});
+
+it('gives `retry` the arguments that `context` gets', async () => {
+  const gate = withGate({ in: z.any(), out: z.any() }, (_input, _tries: number) => raise('down')());
+  const consume = toConsumer(gate, { retry: (_error, _body, tries) => tries < 2 });
+  expect([(await consume('1', 1)).action, (await consume('1', 2)).action]).toEqual([
+    'retry',
+    'reject',
+  ]);
+});
+
+it.each([
+  ['1', [['ack']]],
+  ['"x"', [['reject', false]]],
+  ['0', [['reject', true]]],
+])('settles the AMQP message %s exactly once', async (body, expected) => {
+  const calls: unknown[][] = [];
+  const message = { content: Buffer.from(body) };
+  const record =
+    (name: string) =>
+    (settled: unknown, ...rest: unknown[]) =>
+      void calls.push([settled === message && name, ...rest]);
+  const channel = { ack: record('ack'), nack: record('nack'), reject: record('reject') };
+  const gate = withGate({ in: z.number(), out: z.number() }, (n) => n || raise('down')());
+  await toAmqpHandler(channel, gate, { retryDelayMs: 0 })(message);
+  expect(calls).toEqual(expected);
+});
+
+const circular = { items: [{} as object] };
+Object.assign(circular.items[0]!, { order: circular });
+
+it.each([
+  [{ map: new Map(), items: [{ id: 1n }] }, 'field items[0].id holds a BigInt'],
+  [circular, 'field items[0].order holds a circular reference'],
+])('fails a BullMQ job for good if its result cannot be stored: %#', async (data, reason) => {
+  const gate = withGate({ in: z.any(), out: z.any() }, () => data);
+  await expect(toBullProcessor(gate)({ data: 1 })).rejects.toMatchObject({
+    name: 'UnrecoverableError',
+    message: expect.stringContaining(reason),
+  });
+  expect(log()).toContain(reason);
+});
+
+it('takes `{}` as no input only for a BullMQ gate that takes none', async () => {
+  const run = (schema: z.ZodType, data: unknown) =>
+    toBullProcessor(withGate({ in: schema, out: z.any() }, (input) => [input]))({ data });
+  expect(await run(z.void(), {})).toEqual([undefined]);
+  expect(await run(z.undefined(), {})).toEqual([undefined]);
+  expect(await run(z.object({}).optional(), {})).toEqual([{}]);
+  for (const data of [{ a: 1 }, []])
+    await expect(run(z.void(), data)).rejects.toThrow('Invalid input');
 });

@@ -2,7 +2,7 @@ import type { GateSchemaType } from '../../../core/types.js';
 import { isEmptyObject } from '../../../form/decode.js';
 import { takesNoInput } from '../../../form/field.js';
 import { endedEarly, tooLarge } from '../../shared/bad-input.js';
-import { alreadyRead, joinChunks, NO_BYTES, type Incoming } from '../request.js';
+import { alreadyRead, joinChunks, NO_BYTES, type Bytes, type Incoming } from '../request.js';
 import { rawRequestOf, type NodeRequest, type RawRequest } from './types.js';
 import { isMultipart, readUploads } from './uploads.js';
 
@@ -49,8 +49,6 @@ export function toIncoming(
     },
   };
 }
-
-type Bytes = Uint8Array<ArrayBuffer>;
 
 // With events, because leaving a `for await` would destroy the socket before a 413 could be sent.
 function readBytes(request: RawRequest, max: number): Promise<Bytes> {

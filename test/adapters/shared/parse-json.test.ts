@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { parseJson } from '../../../src/adapters/shared/json.js';
+import { parseJson } from '../../../src/adapters/shared/parse-json.js';
 
 function messageOf(parse: (text: string) => unknown, text: string) {
   try {

@@ -1,0 +1,33 @@
+import { isError } from '../core/values.js';
+import type { GateResult } from '../gate.js';
+import { formatGateError } from './format.js';
+import { toPlainError } from './plain.js';
+
+/**
+ * Returns the data of a successful result, and throws for a failed one. Use it where only an
+ * exception has an effect: in a transaction, a job runner, or a framework with error handlers.
+ *
+ * @throws the handler's own error, a `GateInputError` with the status 400, or a `GateOutputError`
+ * @example
+ * await db.transaction(async (tx) => unwrap(await placeOrder(body, tx)));
+ */
+export function unwrap<T>(result: GateResult<T>): T {
+  if (result.ok) return result.data;
+  const failure = result.error;
+  const cause = (failure as typeof failure | undefined)?.error;
+  if (!isError(cause)) throw new TypeError("`unwrap` takes a gate's result: is `await` missing?");
+  if (failure.kind === 'handler') throw cause;
+
+  if (failure.kind === 'output') {
+    // The message has no issues in it, because Fastify sends an error's message to the client.
+    throw Object.assign(new Error('Invalid output', { cause }), { name: 'GateOutputError' });
+  }
+  // Express, Fastify and Nest answer 400 for an error with these fields.
+  throw Object.assign(new Error(formatGateError(failure), { cause }), {
+    name: 'GateInputError',
+    issues: toPlainError(failure).issues,
+    status: 400,
+    statusCode: 400,
+    expose: true,
+  });
+}
