@@ -4,10 +4,12 @@ import { defineConfig } from 'vitest/config';
 const parser = (name: string) => ({
   '#parser': fileURLToPath(new URL(`src/core/parser/${name}.ts`, import.meta.url)),
 });
-const shared = { testTimeout: 120_000, restoreMocks: true };
+const shared = { testTimeout: 120_000, restoreMocks: true, isolate: false };
 
 export default defineConfig({
   test: {
+    // Vitest would leave one core idle, which doubles the time on two.
+    maxWorkers: '100%',
     projects: [
       {
         test: {

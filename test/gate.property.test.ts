@@ -2,8 +2,9 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import * as z from 'zod';
 import { raise, wrappers } from './support/gates.js';
+import { runs } from './support/depth.js';
 
-const SEED = { seed: 20261, numRuns: 1000 };
+const SEED = { seed: 20261, numRuns: runs(1000) };
 
 const Item = z.object({ id: z.int().positive(), tags: z.array(z.string()).max(3) });
 

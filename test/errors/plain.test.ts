@@ -10,6 +10,7 @@ import {
   type GateResult,
 } from '../../src/index.js';
 import { errorOf, failureOf, issuesOf, raise } from '../support/gates.js';
+import { runs } from '../support/depth.js';
 
 const fromHandler = (handler: () => unknown) =>
   withGate({ in: z.void(), out: z.strictObject({}) }, handler as () => Error)(undefined);
@@ -140,7 +141,7 @@ it('is fit for the wire with any key, bound or custom path', () => {
     expectFitForTheWire(failureOf(z.map(z.any(), bounded), new Map([[key, bound]])));
     expectFitForTheWire(failureOf(custom, 1, { errorMap: () => 'No' }));
   });
-  fc.assert(property, { seed: 4, numRuns: 500 });
+  fc.assert(property, { seed: 4, numRuns: runs(500) });
 });
 
 it('cuts long keys, messages and paths, and splits no character', () => {

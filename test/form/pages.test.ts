@@ -8,6 +8,7 @@ import { fromForm } from '../../src/form/index.js';
 import { withGate } from '../../src/index.js';
 import { post } from '../support/adapters.js';
 import { toFormData } from '../support/forms.js';
+import { runs } from '../support/depth.js';
 
 // Forms as real pages send them, by every way in.
 
@@ -209,7 +210,7 @@ describe.each([
         outcomes.add(Object.keys(expected).join());
       },
     );
-    await fc.assert(property, { seed: 15, numRuns: 1500 });
+    await fc.assert(property, { seed: 15, numRuns: runs(1500) });
     expect(outcomes).toEqual(new Set(['data', 'issues']));
   });
 });

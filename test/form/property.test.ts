@@ -3,8 +3,9 @@ import { expect, it } from 'vitest';
 import * as z from 'zod';
 import { fromForm } from '../../src/form/index.js';
 import { toFormData } from '../support/forms.js';
+import { runs } from '../support/depth.js';
 
-const SEED = { seed: 77, numRuns: 1000 };
+const SEED = { seed: 77, numRuns: runs(1000) };
 
 interface Case {
   schema: z.ZodType;
@@ -119,6 +120,6 @@ it('never throws, touches a prototype or builds more than was sent', () => {
     const decoded = schema.in.safeParse(form).data;
     expect(sizeOf(decoded)).toBeLessThan(64 + form.toString().length * 4);
   });
-  fc.assert(property, { ...SEED, numRuns: 3000 });
+  fc.assert(property, { ...SEED, numRuns: runs(3000) });
   expect(builtIns()).toEqual(before);
 });

@@ -7,8 +7,6 @@ export interface Sample {
   value: () => unknown;
 }
 
-export const SEEDS = Number(process.env.SEEDS ?? 400);
-
 const SYMBOL = Symbol('sample');
 const FILE = new File(['hello'], 'a.txt', { type: 'text/plain' });
 const JUNK = [undefined, null, '', ' x ', '12', 0, -1, 1.5, NaN, true, 7n, [], {}, [1], { a: 1 }];

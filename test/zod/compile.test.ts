@@ -9,6 +9,7 @@ import { compileSchema, TESTED_ZOD } from '../../src/zod/compile.js';
 import { classOf, FORMATS } from '../../src/zod/purity.js';
 import type { Schema } from '../../src/zod/schema.js';
 import { identity } from '../support/gates.js';
+import { NESTING } from '../support/depth.js';
 
 const z = classic;
 type Made = [schema: classic.core.$ZodType, values: unknown[]];
@@ -127,9 +128,6 @@ it.each([
     }
   }
 });
-
-// Set NESTING=3 after a Zod upgrade. It takes 18 times as long.
-const NESTING = Number(process.env.NESTING ?? 2);
 
 it.each([
   ['zod', classic as unknown as typeof mini],

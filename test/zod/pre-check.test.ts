@@ -5,7 +5,8 @@ import { everyChild, hasAtMost, SMALL } from '../../src/core/large-input.js';
 import { findIssues } from '../../src/zod/pre-check/index.js';
 import { createZodError } from '../../src/zod/schema.js';
 import { identity, pathsOf, unhandledDuring, wrappers } from '../support/gates.js';
-import { createGenerator, SEEDS, withoutCycleTracking } from '../support/schemas.js';
+import { createGenerator, withoutCycleTracking } from '../support/schemas.js';
+import { SEEDS } from '../support/depth.js';
 
 type Issue = z.core.$ZodIssue;
 
@@ -27,7 +28,7 @@ const isUnreportedLength = (issue: Issue) =>
 
 it.each(['none', 'sync', 'async'] as const)(
   'refuses only what Zod refuses, with the same issues, and runs no callback (callbacks: %s)',
-  { timeout: SEEDS * 300 },
+  { timeout: 120_000 + SEEDS * 300 },
   async (callbacks) => {
     const tally = { refused: 0, missed: 0 };
     async function compare(seed: number) {

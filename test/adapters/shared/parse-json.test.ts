@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { parseJson } from '../../../src/adapters/shared/parse-json.js';
+import { runs } from '../../support/depth.js';
 
 function messageOf(parse: (text: string) => unknown, text: string) {
   try {
@@ -40,6 +41,6 @@ it('agrees with the engine wherever that gives a position', () => {
     compared++;
     expect(/\d+/.exec(messageOf(parseJson, text)!)![0], text).toBe(position[1] ?? position[2]);
   });
-  fc.assert(property, { seed: 9, numRuns: 5000 });
-  expect(compared).toBeGreaterThan(1000);
+  fc.assert(property, { seed: 9, numRuns: runs(5000) });
+  expect(compared).toBeGreaterThan(runs(1000));
 });

@@ -7,12 +7,8 @@ import { withGate, withGateAsync, type GateOptions, type GateResult } from '../.
 import { COMPILE_AT } from '../../../src/core/parser/server.js';
 import { callAsConsumer } from '../../support/adapters.js';
 import { identity, unhandledDuring } from '../../support/gates.js';
-import {
-  createGenerator,
-  forEachNode,
-  SEEDS,
-  withoutCycleTracking,
-} from '../../support/schemas.js';
+import { createGenerator, forEachNode, withoutCycleTracking } from '../../support/schemas.js';
+import { SEEDS } from '../../support/depth.js';
 
 const VALUES = 12;
 
@@ -81,7 +77,7 @@ it.each<Mode>([
   { callbacks: 'async', isAsync: true, options: { failFast: true } },
   { callbacks: 'sync', isAsync: false, isLarge: true },
   { callbacks: 'async', isAsync: true, isLarge: true },
-])('agrees with plain Zod, cold and hot: %j', { timeout: SEEDS * 300 }, async (mode) => {
+])('agrees with plain Zod, cold and hot: %j', { timeout: 120_000 + SEEDS * 300 }, async (mode) => {
   const { callbacks, isAsync, isLarge, options: { failFast, compile } = {} } = mode;
   const stopsEarly = failFast ?? isLarge;
   const tally = { data: 0, issues: 0, thrown: 0, calls: 0 };
