@@ -3,28 +3,33 @@ import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { launchBrowser } from './support/browser.js';
 import { bundle } from './support/bundle.js';
-import { blocksOf, oneLine, pages, ROOT, writeBlocks } from './support/markdown.js';
+import { blocksOf, NEST_PAGE, oneLine, pages, ROOT, writeBlocks } from './support/markdown.js';
 import { EXAMPLES, run } from './support/processes.js';
 
 const { folder, blocks } = writeBlocks();
 
-it('type-checks every TypeScript block against the packed library', async () => {
-  const compilerOptions = { module: 'preserve', jsx: 'react-jsx', moduleDetection: 'force' };
-  writeFileSync(
-    join(folder, 'tsconfig.json'),
-    JSON.stringify({ extends: '../tsconfig.json', compilerOptions, include: ['**/*'] }),
-  );
-  const checked = await run('npx', ['tsc', '-p', folder, '--listFiles']);
+it('type-checks every TypeScript block under the settings of `tsc --init`', async () => {
+  const settings = { extends: './tsconfig.json', exclude: [NEST_PAGE] };
+  writeFileSync(join(folder, 'tsconfig.rest.json'), JSON.stringify(settings));
+  let checked = '';
+  for (const project of ['tsconfig.rest.json', NEST_PAGE]) {
+    const tsc = (...flags: string[]) => run('npx', ['tsc', '-p', join(folder, project), ...flags]);
+    expect(JSON.parse(await tsc('--showConfig')).compilerOptions).toMatchObject({
+      exactOptionalPropertyTypes: true,
+      noUncheckedIndexedAccess: true,
+    });
+    expect(await tsc('--noEmit')).toBe('');
+    checked += await tsc('--listFilesOnly');
+  }
   for (const { path } of blocks) expect(checked).toContain(path);
 });
 
-it.each(blocks.filter(({ note }) => !/^(needs a server|runs in a browser)$/.test(note)))(
-  'runs $file of $page',
-  async ({ path, prints }) => {
-    const printed = oneLine(await run(process.execPath, ['--import', 'tsx', path], dirname(path)));
-    expect(prints.filter((text) => !printed.includes(text))).toEqual([]);
-  },
-);
+it.each(
+  blocks.filter(({ note }) => !/^(needs a server|runs in a (browser|test runner))$/.test(note)),
+)('runs $file of $page', async ({ path, prints }) => {
+  const printed = oneLine(await run(process.execPath, ['--import', 'tsx', path], dirname(path)));
+  expect(prints.filter((text) => !printed.includes(text))).toEqual([]);
+});
 
 it('validates the sign-up form of docs/forms.md in a browser', async () => {
   const [html, script] = blocksOf('docs/forms.md').filter(
@@ -62,8 +67,8 @@ it('lists every export and option in docs/api.md', () => {
     .flatMap((path) =>
       [...read(`dist/${path}`).matchAll(/^ +(\w+)\?[:(]/gm)].map(([, name]) => name),
     );
-  // These two describe a framework's request and job.
-  const ours = options.filter((name) => name !== 'method' && name !== 'id');
+  // These describe a framework's request and job.
+  const ours = options.filter((name) => !['method', 'url', 'id'].includes(name));
   expect(exported).toContain('toAmqpHandler');
   expect(options).toContain('retryDelayMs');
   const api = readFileSync(join(ROOT, 'docs/api.md'), 'utf8');

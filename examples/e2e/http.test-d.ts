@@ -2,7 +2,7 @@ import { createServer, type IncomingMessage } from 'node:http';
 import express, { type Request, type Response } from 'express';
 import fastify, { type FastifyReply, type FastifyRequest } from 'fastify';
 import type { NextRequest } from 'next/server.js';
-import { withGateAsync } from 'r-gatekeeper';
+import { withGateAsync, type GateError } from 'r-gatekeeper';
 import { toFormAction } from 'r-gatekeeper/action';
 import { toFetchHandler, toNodeHandler } from 'r-gatekeeper/http';
 import { useActionState } from 'react';
@@ -89,4 +89,22 @@ it("keeps a form action's codes and names through useActionState, bound or not",
   expectTypeOf(bound?.fieldErrors?.title).toEqualTypeOf<string[] | undefined>();
   // @ts-expect-error -- the id is a number
   edit.bind(null, '1');
+});
+
+it("checks a handler's context against options that many routes share", () => {
+  const shared = {
+    context: (request: Request) => request.get('x-name') ?? new Gone(),
+    onError: (error: GateError, request: Request) => console.error(error.kind, request.path),
+    accept: ['json', 'text/plain'] as const,
+  };
+  express().get(
+    '/',
+    toNodeHandler(forName, shared),
+    toNodeHandler(open, { ...shared, status: 201 }),
+  );
+  const forId = withGateAsync(schemas, (_input, id: number) => id);
+  // @ts-expect-error -- the shared context is a name, not an id
+  toNodeHandler(forId, shared);
+  // @ts-expect-error -- the same, with more options
+  toNodeHandler(forId, { ...shared, status: 201 });
 });

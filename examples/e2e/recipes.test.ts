@@ -13,9 +13,10 @@ import {
 import { Validator } from '@seriousme/openapi-schema-validator';
 import * as svelte from '@sveltejs/kit';
 import * as tanstack from '@tanstack/router-core';
+import type { connect } from 'amqplib';
 import { DelayedError, Queue, Worker } from 'bullmq';
 import express from 'express';
-import { withGate, withGateAsync, withGateFixedInAsync } from 'r-gatekeeper';
+import { toPlainResult, unwrap, withGate, withGateAsync, withGateFixedInAsync } from 'r-gatekeeper';
 import { toBullProcessor } from 'r-gatekeeper/queue';
 import { toFetchHandler, toNodeHandler } from 'r-gatekeeper/http';
 import { beforeAll, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -26,8 +27,7 @@ import { listen, postJson } from './support/servers.js';
 
 // The manual's own code, as it stands there, on the input that production would give it.
 
-const { folder } = writeBlocks();
-const load = (page: string, name: string) => import(join(folder, `docs/${page}.md`, `${name}.ts`));
+const { folder, load } = writeBlocks();
 
 /** What a second parse, or a trip through JSON, would get wrong. */
 const Awkward = z.object({
@@ -148,14 +148,44 @@ describe('queues', () => {
     expect((await send(z.bigint(), 1n)).ok).toBe(false);
   });
 
-  it('keeps a bad RabbitMQ message in the dead-letter queue', async () => {
-    vi.stubEnv('AMQP_URL', await startRabbit());
-    const { connection } = await load('queues', 'rabbitmq');
-    onTestFinished(() => connection.close());
-    const channel = await connection.createChannel();
-    for (const body of ['{"id": "a", "price": 5}', '{"id": ', ''])
-      channel.sendToQueue('orders', Buffer.from(body));
-    await expect.poll(() => channel.checkQueue('orders.dead')).toMatchObject({ messageCount: 2 });
+  describe('RabbitMQ', () => {
+    let broker: Awaited<ReturnType<typeof connect>>;
+    beforeAll(async () => {
+      vi.stubEnv('AMQP_URL', await startRabbit());
+      broker = (await load('queues', 'rabbitmq')).connection;
+      return () => broker.close();
+    });
+
+    it('keeps a bad message in the dead-letter queue', async () => {
+      const channel = await broker.createChannel();
+      for (const body of ['{"id": "a", "price": 5}', '{"id": ', ''])
+        channel.sendToQueue('orders', Buffer.from(body));
+      await expect.poll(() => channel.checkQueue('orders.dead')).toMatchObject({ messageCount: 2 });
+    });
+
+    it('reads plain text, and retries a crash once', async () => {
+      const channel = await broker.createChannel();
+      const { queue: dead } = await channel.assertQueue('');
+      const { queue } = await channel.assertQueue('', {
+        deadLetterExchange: '',
+        deadLetterRoutingKey: dead,
+      });
+      const seen: string[] = [];
+      const gate = withGateAsync({ in: z.string().min(1), out: z.void() }, (text) => {
+        seen.push(text);
+        if (text === 'crash') throw new Error('Down');
+      });
+      await (await load('queues', 'text')).consumeText(channel, queue, gate);
+      for (const body of [
+        Buffer.from('thé'),
+        Buffer.from('thé', 'latin1'),
+        Buffer.from(''),
+        Buffer.from('crash'),
+      ])
+        channel.sendToQueue(queue, body);
+      await expect.poll(() => channel.checkQueue(dead)).toMatchObject({ messageCount: 3 });
+      expect(seen).toEqual(['thé', 'crash', 'crash']);
+    });
   });
 
   it('routes BullMQ jobs by name, and fails an unknown one at once', async () => {
@@ -512,4 +542,63 @@ it('has remedies for forms that hold when little is sent', async () => {
     tags: ['a', 'b'],
   });
   expect(Form.safeParse(new URLSearchParams()).error.issues).toMatchObject([{ path: ['member'] }]);
+});
+
+it('lets an optional text field be blank, but not too short', async () => {
+  const { Profile } = await load('forms', 'blank');
+  const read = (query: string) =>
+    toPlainResult(withGate({ in: Profile, out: z.any() }, identity)(new URLSearchParams(query)));
+  expect(read('nickname=+')).toEqual({ ok: true, data: { nickname: null } });
+  expect(read('nickname=+Ada')).toEqual({ ok: true, data: { nickname: 'Ada' } });
+  expect(read('')).toEqual({ ok: true, data: {} });
+  expect(read('nickname=Al')).toMatchObject({
+    error: { issues: [{ path: ['nickname'], message: expect.stringContaining('>=3') }] },
+  });
+});
+
+describe('transactions', async () => {
+  const { db } = await load('transactions', 'db');
+  const balances = async () =>
+    (
+      await db.query('select balance from accounts order by name', [], { rowMode: 'array' })
+    ).rows.flat();
+  beforeEach(() =>
+    db.exec("update accounts set balance = case name when 'ada' then 100 else 0 end"),
+  );
+
+  const ways: Record<string, (from: string, to: string, amount: number) => Promise<unknown>> = {
+    'inside the handler': async (from, to, amount) =>
+      unwrap(await (await load('transactions', 'inside')).transfer({ from, to, amount })),
+    'around the gates': async (...args) => (await load('transactions', 'around')).transfer(...args),
+  };
+
+  describe.each(Object.entries(ways))('%s', (_name, transfer) => {
+    it('commits a success', async () => {
+      await transfer('ada', 'bob', 30);
+      expect(await balances()).toEqual([70, 30]);
+    });
+
+    it.each([
+      ['a returned error', 'eve', 30, /No such account/],
+      ['a crash', 'ada', 500, /check constraint/],
+      ['an empty name', '', 30, /No such account|Invalid input/],
+    ])('rolls the first update back after %s', async (_name, from, amount, message) => {
+      await expect(transfer(from, 'bob', amount)).rejects.toThrow(message);
+      expect(await balances()).toEqual([100, 0]);
+    });
+  });
+
+  it('rolls back for invalid output only if the gate is inside, and unwrapped', async () => {
+    type Runner = { exec(sql: string): Promise<unknown> };
+    const gate = withGateAsync(
+      { in: z.void(), out: z.void() },
+      (_input, runner: Runner) => runner.exec('update accounts set balance = 1') as never,
+    );
+    await expect(
+      db.transaction(async (tx: Runner) => unwrap(await gate(undefined, tx))),
+    ).rejects.toThrow('Invalid output');
+    expect(await balances()).toEqual([100, 0]);
+    await db.transaction((tx: Runner) => gate(undefined, tx));
+    expect(await balances()).toEqual([1, 1]);
+  });
 });

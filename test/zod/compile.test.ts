@@ -178,7 +178,7 @@ it.each<classic.core.$ZodType>([
   expect(compileSchema(z.object({ a: z.array(schema) }), false)).toBeUndefined();
 });
 
-it('runs on a tested Zod. After an upgrade, see docs/architecture.md', () => {
+it('runs on a tested Zod. After an upgrade, see CONTRIBUTING.md', () => {
   expect(TESTED_ZOD).toContain(`${z.core.version.major}.${z.core.version.minor}`);
 });
 

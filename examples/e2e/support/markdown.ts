@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { EXAMPLES, temporaryFolder } from './processes.js';
@@ -23,10 +24,13 @@ export function blocksOf(page: string) {
 
 export const pages = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`),
 ];
 
-/** Writes each TypeScript block as a file, in a folder for its page. */
+export const NEST_PAGE = 'docs/nestjs.md';
+
+/** Writes each TypeScript block as a file, in a folder for its page, under `tsc --init`'s settings. */
 export function writeBlocks() {
   const folder = temporaryFolder(EXAMPLES);
   const blocks = pages.flatMap((page) =>
@@ -38,7 +42,14 @@ export function writeBlocks() {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, code);
   }
-  return { folder, blocks };
+  // NestJS cannot do without this flag.
+  const compilerOptions = { experimentalDecorators: true, noEmit: true };
+  const nestConfig = { extends: '../../tsconfig.json', compilerOptions };
+  writeFileSync(join(folder, NEST_PAGE, 'tsconfig.json'), JSON.stringify(nestConfig));
+  execFileSync('npx', ['tsc', '--init'], { cwd: folder });
+  const load = (page: string, name: string) =>
+    import(join(folder, `docs/${page}.md`, `${name}.ts`));
+  return { folder, blocks, load };
 }
 
 export const oneLine = (text: string) => text.replace(/\s+/g, ' ');

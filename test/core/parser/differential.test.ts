@@ -186,7 +186,7 @@ it('shares a fault of Zod: in a recursive schema, an object that is met twice ca
   const User = z.object({ name: z.string().refine(async () => false), more: z.json().optional() });
   const In = z.union(['a', 'b'].map((kind) => z.object({ user: User, kind: z.literal(kind) })));
   const value = { user: { name: '' }, kind: 'b' };
-  // When this fails, Zod has mended it: drop the warning from docs/api.md.
+  // When this fails, Zod has mended it: drop the warning from docs/how-it-works.md.
   expect((await In.safeParseAsync(value)).success).toBe(true);
   expect((await withGateAsync({ in: In, out: z.any() }, identity)(value)).ok).toBe(true);
 });

@@ -1,0 +1,354 @@
+import { request as sendRequest } from 'node:http';
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  Catch,
+  Controller,
+  Module,
+  Post,
+  Req,
+  Res,
+  UseFilters,
+  type ArgumentsHost,
+} from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { ExpressAdapter } from '@nestjs/platform-express';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import express from 'express';
+import fastify from 'fastify';
+import { Hono } from 'hono';
+import { setCookie } from 'hono/cookie';
+import { apiResolver } from 'next/dist/server/api-utils/node/api-resolver.js';
+import passport from 'passport';
+import { Strategy } from 'passport-http-bearer';
+import { unwrap, withGate, type GateResult } from 'r-gatekeeper';
+import { toNodeHandler } from 'r-gatekeeper/http';
+import { createStaticHandler } from 'react-router';
+import Stripe from 'stripe';
+import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import * as z from 'zod';
+import { EXPRESS_VERSIONS } from './support/express.js';
+import { writeBlocks } from './support/markdown.js';
+import { listen, listenFastify, postJson } from './support/servers.js';
+
+// The code of the HTTP, NestJS and server action pages, as it stands there.
+
+const { load } = writeBlocks();
+const echo = (schema: z.ZodType = z.unknown()) =>
+  withGate({ in: schema, out: z.unknown() }, (input) => input);
+const SIGNED_IN = { authorization: 'Bearer demo' };
+const put = (url: string, body: object, headers: object = SIGNED_IN) =>
+  fetch(url, {
+    method: 'PUT',
+    body: JSON.stringify(body),
+    headers: { 'content-type': 'application/json', ...headers },
+  });
+
+beforeEach(() => {
+  for (const name of ['log', 'warn', 'error'] as const)
+    vi.spyOn(console, name).mockImplementation(() => {});
+});
+
+describe('authentication', () => {
+  it('lets Passport refuse before the route', async () => {
+    passport.use(new Strategy((token, done) => done(null, token === 'demo' && { name: 'Ada' })));
+    const url = `${await listen((await load('http', 'passport')).app)}/orders/1`;
+    expect(await (await put(url, { qty: 1 })).json()).toEqual({ by: 'Ada' });
+    expect((await put(url, { qty: 1 }, { authorization: 'Bearer forged' })).status).toBe(401);
+  });
+
+  it('waits for a callback before the handler runs', async () => {
+    const context = (await load('http', 'callback')).contextFrom(
+      async (token: string, done: (...args: unknown[]) => void) => {
+        await sleep(5);
+        done(token ? null : new Error('Down'), token === 'good' ? { name: 'Ada' } : undefined);
+      },
+    );
+    const url = await listen(express().post('/', toNodeHandler(echo(), { context })));
+    const statusOf = async (authorization: string) =>
+      (await postJson(url, '1', { authorization })).status;
+    expect(await Promise.all(['good', 'bad', ''].map(statusOf))).toEqual([200, 401, 500]);
+  });
+});
+
+it('shares options between routes, and gives the tracker only bugs', async () => {
+  const { app, signedIn, tracker } = await load('http', 'shared');
+  const captured = vi.spyOn(tracker, 'captureException');
+  const crash = new Error('Down');
+  const giving = (handler: () => never) =>
+    toNodeHandler(withGate({ in: z.any(), out: z.int() }, handler), signedIn);
+  app.put(
+    '/crash',
+    giving(() => {
+      throw crash;
+    }),
+  );
+  app.put(
+    '/output',
+    giving(() => 'x' as never),
+  );
+  const url = await listen(app);
+  expect((await postJson(`${url}/orders/1`, '{"qty": 1}', SIGNED_IN)).status).toBe(201);
+  expect((await put(`${url}/orders/1`, { qty: 1 }, {})).status).toBe(401);
+  expect((await put(`${url}/orders/1`, {})).status).toBe(400);
+  expect(captured).not.toHaveBeenCalled();
+  for (const path of ['/crash', '/output']) expect((await put(url + path, {})).status).toBe(500);
+  expect(captured.mock.calls).toEqual([[crash], [expect.any(z.ZodError)]]);
+});
+
+describe('route parameters', () => {
+  it('takes the id from the path in a nested router and in the Pages Router', async () => {
+    const route = await load('http', 'params');
+    const preview = { previewModeId: '', previewModeEncryptionKey: '', previewModeSigningKey: '' };
+    const pages = await listen((request, response) => {
+      const query = { id: request.url!.split('/').at(-1) };
+      void apiResolver(request, response, query, route, { ...preview, dev: false }, true);
+    });
+    for (const url of [await listen(route.app), pages]) {
+      expect((await put(`${url}/orders/1`, { id: 2, qty: 1 })).status).toBe(200);
+      expect((await put(`${url}/orders/2`, { id: 1, qty: 1 })).status).toBe(404);
+    }
+  });
+
+  it('adds the query of a POST, below the path', async () => {
+    const url = await listen((await load('http', 'params')).app);
+    const statusOf = async (path: string) =>
+      (await postJson(`${url}/restock/${path}`, '{}', SIGNED_IN)).status;
+    const paths = ['1?qty=2', '2?qty=2&id=1', '1?qty=x', '1?qty=1&qty=2', '1'];
+    expect(await Promise.all(paths.map(statusOf))).toEqual([200, 404, 400, 400, 400]);
+  });
+});
+
+it('takes an upload of the right type and size', async () => {
+  const url = `${await listen((await load('http', 'upload')).app)}/photos`;
+  const upload = (size: number, type: string) => {
+    const body = new FormData();
+    body.append('title', 'Tea');
+    body.append('photo', new File([new Uint8Array(size)], 'a.png', { type }));
+    return fetch(url, { method: 'POST', body });
+  };
+  expect(await (await upload(2_000_000, 'image/png')).json()).toBe(2_000_000);
+  expect((await upload(1, 'text/html')).status).toBe(400);
+  expect((await upload(5_000_001, 'image/png')).status).toBe(413);
+});
+
+describe.each(EXPRESS_VERSIONS)("Stripe's webhooks on %s", (_name, express) => {
+  const payload = JSON.stringify({ id: 'evt_1', type: 'charge.succeeded', note: 'é' }, null, 2);
+  const sign = (secret: string, timestamp?: number) =>
+    Stripe.webhooks.generateTestHeaderString({ payload, secret, timestamp });
+
+  it('takes only a fresh signature with the right secret, in one chunk or two', async () => {
+    const { signedByStripe } = await load('http', 'stripe');
+    const route = (secret?: string) => toNodeHandler(echo(), { verify: signedByStripe(secret) });
+    const url = await listen(express().post('/', route('whsec_a')).post('/unset', route()));
+    const statusOf = async (signature: string, cut = 0, path = '/') => {
+      const headers = { 'content-type': 'application/json', 'stripe-signature': signature };
+      const request = sendRequest(url + path, { method: 'POST', headers });
+      const replied = once(request, 'response');
+      request.write(Buffer.from(payload).subarray(0, cut));
+      await sleep(20);
+      request.end(Buffer.from(payload).subarray(cut));
+      return (await replied)[0].statusCode;
+    };
+    expect([await statusOf(sign('whsec_a')), await statusOf(sign('whsec_a'), 9)]).toEqual([
+      200, 200,
+    ]);
+    for (const bad of [sign('whsec_b'), sign('whsec_a', 1), 'junk', ''])
+      expect(await statusOf(bad)).toBe(401);
+    expect(await statusOf(sign('whsec_a'), 0, '/unset')).toBe(500);
+  });
+});
+
+it("sends Hono's headers and cookies with a success and with a failure", async () => {
+  const app = new Hono().use(async (c, next) => {
+    c.header('x-id', '7');
+    setCookie(c, 'a', '1');
+    await next();
+  });
+  app.route('/', (await load('http', 'hono')).app);
+  for (const [qty, status] of [
+    [1, 200],
+    [0, 400],
+  ]) {
+    const headers = { ...SIGNED_IN, 'content-type': 'application/json' };
+    const reply = await app.request('/orders/1', {
+      method: 'PUT',
+      headers,
+      body: JSON.stringify({ qty }),
+    });
+    expect([reply.status, reply.headers.get('x-id'), reply.headers.getSetCookie()]).toEqual([
+      status,
+      '7',
+      ['a=1; Path=/'],
+    ]);
+    expect(reply.headers.get('content-type')).toContain('json');
+  }
+});
+
+describe('what the HTTP page warns of', () => {
+  it("skips Express's replacer and error middleware", async () => {
+    const onError = vi.fn((_error, _request, _response, next) => next());
+    const app = express().set('json replacer', () => 'replaced');
+    const url = await listen(app.post('/', toNodeHandler(echo(z.int()))).use(onError));
+    expect([await (await postJson(url, '1')).json(), (await postJson(url, '""')).status]).toEqual([
+      1, 400,
+    ]);
+    expect(onError).not.toHaveBeenCalled();
+  });
+
+  it("skips Fastify's response schemas and two of its hooks", async () => {
+    const ran = new Set<string>();
+    const app = fastify();
+    for (const name of ['preHandler', 'preSerialization', 'onError', 'onSend', 'onResponse']) {
+      app.addHook(name as 'preHandler', async () => void ran.add(name));
+    }
+    const schema = { response: { 200: { type: 'object', properties: {} } } };
+    const url = await listenFastify(
+      app.post('/', { schema }, toNodeHandler(echo(z.object({ a: z.int() })))),
+    );
+    expect(await (await postJson(url, '{"a": 1}')).json()).toEqual({ a: 1 });
+    expect((await postJson(url, '{}')).status).toBe(400);
+    expect([...ran]).toEqual(['preHandler', 'onSend', 'onResponse']);
+  });
+
+  it('refuses a rounded integer only with z.int()', async () => {
+    const send = async (schema: z.ZodType) =>
+      postJson(await listen(toNodeHandler(echo(schema))), '9007199254740993');
+    expect((await send(z.int())).status).toBe(400);
+    expect(await (await send(z.coerce.string())).json()).toBe('9007199254740992');
+  });
+});
+
+/** Starts a Nest app. Decorators are called as functions, so this file needs no compiler flag. */
+async function startNest(adapter: ExpressAdapter | FastifyAdapter, controller: new () => object) {
+  const App = function () {};
+  Module({ controllers: [controller] })(App);
+  const app = await NestFactory.create(App as never, adapter, { logger: false, rawBody: true });
+  onTestFinished(() => app.close());
+  await app.listen(0, '127.0.0.1');
+  return app.getUrl();
+}
+
+function controllerFor(
+  action: (request: { body: unknown }, response: never) => unknown,
+  ...parameters: ParameterDecorator[]
+) {
+  class Own {
+    post(...args: Parameters<typeof action>) {
+      return action(...args);
+    }
+  }
+  parameters.forEach((decorate, index) => decorate(Own.prototype, 'post', index));
+  Post()(Own.prototype, 'post', Object.getOwnPropertyDescriptor(Own.prototype, 'post')!);
+  Controller()(Own);
+  return Own;
+}
+
+const NEST_PLATFORMS = Object.entries({ Express: ExpressAdapter, Fastify: FastifyAdapter });
+
+describe.each(NEST_PLATFORMS)('NestJS on %s', (_name, Adapter) => {
+  it('validates a body and a query in a controller', async () => {
+    const { OrdersController } = await load('nestjs', 'controller');
+    const url = `${await startNest(new Adapter(), OrdersController)}/orders`;
+    const jsonOf = async (replying: Promise<Response>) => (await replying).json();
+    expect(await jsonOf(postJson(url, '{"sku": "tea", "qty": 2}'))).toEqual({ total: 900 });
+    expect(await jsonOf(postJson(url, '{"sku": "tea", "qty": 0}'))).toEqual({
+      statusCode: 400,
+      message: 'Invalid input: qty: Too small: expected number to be >0',
+    });
+    expect((await postJson(url, '{"sku": "x", "qty": 1}')).status).toBe(404);
+    expect((await fetch(url, { method: 'POST' })).status).toBe(400);
+    expect(await jsonOf(fetch(`${url}?page=2&tags=a,b&tags=c`))).toEqual({
+      page: 2,
+      tags: ['a,b', 'c'],
+    });
+    expect(await jsonOf(fetch(`${url}?page=`))).toEqual({ page: 1, tags: [] });
+    for (const query of ['page=x', 'page=1&page=2'])
+      expect((await fetch(`${url}?${query}`)).status).toBe(400);
+  });
+
+  it('gives `verify` the bytes that Nest has kept', async () => {
+    const route = toNodeHandler(echo(), { verify: (bytes) => bytes.toString() === '[ 1]' });
+    const url = await startNest(new Adapter(), controllerFor(route as never, Req(), Res()));
+    expect(await (await postJson(url, '[ 1]')).json()).toEqual([1]);
+    expect((await postJson(url, '[1]')).status).toBe(401);
+  });
+
+  it('lets an exception filter send the issues', async () => {
+    class IssuesFilter {
+      catch(error: { name: string; issues: unknown }, host: ArgumentsHost) {
+        host.switchToHttp().getResponse().status(400).send([error.name, error.issues]);
+      }
+    }
+    Catch()(IssuesFilter);
+    const controller = controllerFor(
+      ({ body }) => unwrap(echo(z.object({ a: z.int() }))(body)),
+      Req(),
+    );
+    UseFilters(IssuesFilter)(controller);
+    const url = await startNest(new Adapter(), controller);
+    expect(await (await postJson(url, '{}')).json()).toMatchObject([
+      'GateInputError',
+      [{ path: ['a'] }],
+    ]);
+  });
+});
+
+type Call = (body: unknown) => GateResult<unknown>;
+
+describe.each<[string, (call: Call) => Promise<string>]>([
+  ...EXPRESS_VERSIONS.map(([name, express]): [string, (call: Call) => Promise<string>] => [
+    name,
+    (call) =>
+      listen(
+        express().post('/', express.json(), (req, res) => void res.json(unwrap(call(req.body)))),
+      ),
+  ]),
+  ['Fastify', (call) => listenFastify(fastify().post('/', async ({ body }) => unwrap(call(body))))],
+  ...NEST_PLATFORMS.map(([name, Adapter]): [string, (call: Call) => Promise<string>] => [
+    `NestJS on ${name}`,
+    (call) =>
+      startNest(
+        new Adapter(),
+        controllerFor(({ body }) => unwrap(call(body)), Req()),
+      ),
+  ]),
+])('unwrap under the default error handler of %s', (_name, serve) => {
+  it('gives 400 for bad input, and 500 with no data for bad output', async () => {
+    const schemas = { in: z.object({ leak: z.boolean() }), out: z.strictObject({}) };
+    const url = await serve(
+      withGate(schemas, ({ leak }) => (leak ? { secret: 'secret' } : {}) as never),
+    );
+    expect((await postJson(url, '{"leak": false}')).ok).toBe(true);
+    const [input, output] = [await postJson(url, '{}'), await postJson(url, '{"leak": true}')];
+    expect([input.status, await input.text()]).toEqual([400, expect.stringContaining('leak')]);
+    expect([output.status, await output.text()]).toEqual([
+      500,
+      expect.not.stringContaining('secret'),
+    ]);
+  });
+});
+
+it('returns errors by field from a React Router action', async () => {
+  const { action } = await load('server-actions', 'react-router');
+  const { query } = createStaticHandler([{ id: 'page', path: '/', action }]);
+  const submit = (body: BodyInit) =>
+    query(new Request('http://localhost/', { method: 'POST', body }));
+  const send = (fields: string) => submit(new URLSearchParams(fields));
+  expect(((await send('email=bob@example.com&age=30')) as Response).headers.get('location')).toBe(
+    '/welcome',
+  );
+  expect(await send('email=bob&age=')).toMatchObject({
+    statusCode: 400,
+    actionData: {
+      page: {
+        fieldErrors: { email: [expect.any(String)], age: [expect.any(String)] },
+        values: { email: 'bob' },
+      },
+    },
+  });
+  expect(await send('email=ada@example.com&age=30')).toMatchObject({
+    actionData: { page: { fieldErrors: { email: ['Already taken'] } } },
+  });
+  expect(await submit('not a form')).toMatchObject({ statusCode: 400 });
+});
