@@ -1,4 +1,4 @@
-// An ESLint rule: imports in src/, of types too, point one way and make no circle.
+// An ESLint rule: imports in src/, of types too, point one way and are not circular.
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import ts from 'typescript';
@@ -45,7 +45,7 @@ function faultOf(path, target) {
     return `Wrong way: ${own} may not import from ${other ?? nameOf(target)}`;
   }
   const chain = findChain(target, path);
-  return chain && `A circle: ${[path, ...chain].map(nameOf).join(' → ')}`;
+  return chain && `Circular import: ${[path, ...chain].map(nameOf).join(' → ')}`;
 }
 
 export default {

@@ -15,7 +15,7 @@ for (const fields of CHECK_ONLY ? [100] : [1000, 10_000]) {
     form.append(`rows[${row}].sku`, `SKU-${row}`);
     form.append(`rows[${row}].qty`, String(row));
   }
-  // No gate is involved, so nothing is compiled and there is nothing to get hot.
+  // No gate is involved, so nothing is compiled.
   const contenders = {
     fromForm: () => ours.parse(form),
     '@conform-to/zod': () => parseWithZod(form, { schema }).value,

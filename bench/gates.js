@@ -34,7 +34,7 @@ for (const [workload, cases] of Object.entries(WORKLOADS)) {
     const functions = cases.map(({ schemas, options }) => make(schemas, options));
     let turn = 0;
     calls[name] = () => functions[(turn = (turn + 1) % cases.length)](cases[turn].input);
-    // Each of many gates has to get hot.
+    // Each of many gates has to be compiled.
     for (let call = 0; call < (cases.length - 1) * 120; call++) await calls[name]();
   }
   // The 50 gates differ in one key's name, and a contender may be at any of them.

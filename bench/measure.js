@@ -6,7 +6,7 @@ export const CHECK_ONLY = process.argv.includes('--check');
 const ROUNDS = 15;
 const ROUND_MS = 30;
 // Past the point where a gate compiles.
-const HOT = 150;
+const WARM_CALLS = 150;
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
@@ -14,10 +14,10 @@ export const median = (values) => values.toSorted((a, b) => a - b)[values.length
 export let sink;
 
 /**
- * The microseconds that each contender takes a call. First, cold and hot, each must give the answer
+ * The microseconds that each contender takes a call. First, before and after compiling, each must give the answer
  * that the first one gives. They then take turns, so that a busy moment slows all alike.
  */
-export async function race(contenders, answerOf = (result) => result, warmCalls = HOT) {
+export async function race(contenders, answerOf = (result) => result, warmCalls = WARM_CALLS) {
   const entries = Object.entries(contenders);
   const expected = await answerOf(await entries[0][1]());
   const batches = [];

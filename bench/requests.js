@@ -21,7 +21,7 @@ function fill(bytes, [open, close], item) {
 const listOf = (item) => (bytes) => fill(bytes, '[]', () => item);
 
 /** Bodies with a fault in every item, each with the schema that it is aimed at. */
-export const FLOODS = {
+export const INVALID = {
   'empty objects, on ten-field rows': [z.array(Row), listOf('{}')],
   'bad emails': [z.array(z.email()), listOf('""')],
   'a record of empty objects': [
@@ -34,8 +34,8 @@ export const FLOODS = {
   ],
 };
 
-/** Floods that no probe can find. */
-export const CALLBACK_FLOODS = {
+/** Bodies whose issues the pre-check cannot find. */
+export const INVALID_BY_CALLBACK = {
   'values that fail only a refinement': [z.array(z.number().refine(Boolean)), listOf('0')],
   'rows that fail only an async refinement': [
     z.array(z.object({ name: z.string().refine(async (name) => name) })),

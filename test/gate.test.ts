@@ -243,7 +243,7 @@ describe.each(wrappers)('$name', ({ wrap, isAsync }) => {
       },
     );
 
-    it('is thrown on when a handler catches and returns it', async () => {
+    it('is rethrown when a handler catches and returns it', async () => {
       const onError = vi.fn();
       for (const value of [redirect, signal('NEXT_NOT_FOUND')]) {
         expect(await thrownBy(() => wrap(numbers, () => value, { onError })(1))).toBe(value);
@@ -258,10 +258,10 @@ describe.each(wrappers)('$name', ({ wrap, isAsync }) => {
       expect(await thrownBy(() => wrap(numbers, raise(wrapped))(1))).toBe(redirect);
     });
 
-    it('is not any error with a digest, or with a circle of causes', async () => {
-      const circle = signal('1234');
-      circle.cause = circle;
-      expect(errorOf(await wrap(numbers, raise(circle))(1)).error).toBe(circle);
+    it('is not any error with a digest, or with a circular chain of causes', async () => {
+      const circular = signal('1234');
+      circular.cause = circular;
+      expect(errorOf(await wrap(numbers, raise(circular))(1)).error).toBe(circular);
     });
 
     it('includes what `rethrow` accepts, and only that', async () => {
@@ -278,7 +278,7 @@ describe.each(wrappers)('$name', ({ wrap, isAsync }) => {
   });
 
   describe('onError', () => {
-    it('hears of each failure once, and of no success', async () => {
+    it('is called once for each failure, and for no success', async () => {
       const onError = vi.fn();
       const outcomes = [() => 1, () => 'bad', () => new Error(), raise('boom')];
       const gate = wrap(numbers, (n: number) => outcomes[n]!(), { onError });

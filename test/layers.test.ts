@@ -8,7 +8,7 @@ it.each([
   ['zod/walk.ts', "import '../core/values.js';", /^Wrong way/],
   ['form/name.ts', "import '../errors/text.js';", /^Wrong way/],
   ['adapters/queue/index.ts', "import '../http/index.js';", /^Wrong way/],
-  ['zod/schema.ts', "import './purity.js';", /^A circle: zod.schema.ts → zod.purity.ts → /],
+  ['zod/schema.ts', "import './purity.js';", /^Circular import: zod.schema.ts → zod.purity.ts → /],
   ['gate.ts', "import './core/values.js';", /^$/],
 ])('lints an import in %s: %s', async (file, code, expected) => {
   const [result] = await eslint.lintText(code, { filePath: `src/${file}` });

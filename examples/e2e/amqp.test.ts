@@ -144,12 +144,12 @@ it.each([
   onTestFinished(() => connection.close());
   const channel = await connection.createChannel();
   const { queue } = await channel.assertQueue('');
-  const heard: string[] = [];
-  const gate = withGateAsync({ in: z.string(), out: z.number() }, (text) => heard.push(text));
+  const reported: string[] = [];
+  const gate = withGateAsync({ in: z.string(), out: z.number() }, (text) => reported.push(text));
   await channel.consume(
     queue,
-    toAmqpHandler(channel, gate, { onError: (error) => heard.push(formatGateError(error)) }),
+    toAmqpHandler(channel, gate, { onError: (error) => reported.push(formatGateError(error)) }),
   );
   channel.sendToQueue(queue, Buffer.from('"René"', encoding), properties);
-  await expect.poll(() => heard).toEqual([expected]);
+  await expect.poll(() => reported).toEqual([expected]);
 });

@@ -128,34 +128,34 @@ it.each(signals)('lets %s act as it does without a gate', async (name, signal, s
 /** Runs one job of three attempts to its end. */
 async function runJob(name: string, handler: (run: number, job: Job) => unknown) {
   const queue = new Queue(name, { connection });
-  const heard: string[] = [];
+  const reported: string[] = [];
   let runs = 0;
   const gate = withGateAsync({ in: z.number(), out: z.unknown() }, (_n, job: Job) =>
     handler(++runs, job),
   );
   const processor = toBullProcessor(gate, {
-    onError: ({ error }, job) => heard.push(`${job.name}: ${error.message}`),
+    onError: ({ error }, job) => reported.push(`${job.name}: ${error.message}`),
   });
   const worker = new Worker(name, processor, { connection });
   onTestFinished(() => worker.close().then(() => queue.close()));
   const job = await queue.add('job', 1, { attempts: 3 });
   await expect.poll(() => job.getState()).toMatch(/completed|failed/);
   const { failedReason } = (await queue.getJob(job.id!))!;
-  return { state: await job.getState(), runs, heard, failedReason };
+  return { state: await job.getState(), runs, reported, failedReason };
 }
 
-const circle: unknown[] = [];
-circle.push(circle);
+const circular: unknown[] = [];
+circular.push(circular);
 
 it.each([
   ['a bigint', 1n, /cannot store the result: .*BigInt/],
-  ['a circle', circle, /cannot store the result: .*circular/],
+  ['a circular reference', circular, /cannot store the result: .*circular/],
 ])('fails a job at once whose result is %s, and reports it', async (name, result, reason) => {
   const told = expect.stringMatching(reason);
   expect(await runJob(name, () => result)).toEqual({
     state: 'failed',
     runs: 1,
-    heard: [told],
+    reported: [told],
     failedReason: told,
   });
 });
@@ -163,22 +163,26 @@ it.each([
 it('tries a job again after a returned 429', async () => {
   const busy = Object.assign(new Error('Busy'), { status: 429 });
   const outcome = await runJob('busy', (run) => (run < 3 ? busy : 'done'));
-  expect(outcome).toMatchObject({ state: 'completed', runs: 3, heard: ['job: Busy', 'job: Busy'] });
+  expect(outcome).toMatchObject({
+    state: 'completed',
+    runs: 3,
+    reported: ['job: Busy', 'job: Busy'],
+  });
 });
 
 it('reports a thrown Response with a readable reason', async () => {
-  const { heard, failedReason } = await runJob('response', () =>
+  const { reported, failedReason } = await runJob('response', () =>
     Promise.reject(new Response(null, { status: 404 })),
   );
   expect(failedReason).toMatch(/^A Response with status 404 was thrown/);
-  expect(heard).toEqual(Array(3).fill(`job: ${failedReason}`));
+  expect(reported).toEqual(Array(3).fill(`job: ${failedReason}`));
 });
 
 it('throws on a signal that the handler returns', async () => {
   const outcome = await runJob('returned', (run, job) =>
     run === 1 ? postpone(new DelayedError())(job, null!) : 1,
   );
-  expect(outcome).toMatchObject({ state: 'completed', runs: 2, heard: [] });
+  expect(outcome).toMatchObject({ state: 'completed', runs: 2, reported: [] });
 });
 
 it("gives `context` BullMQ's token and abort signal, and lets `retry` overrule a reject", async () => {

@@ -94,7 +94,7 @@ describe.each(['hono', 'express', 'fastify', 'node:http'])('%s', (name) => {
       '"path":["0","a"]',
     ],
     ['1 MiB of strings that fail five checks each', '/checks', filled('""'), '"path":[0]'],
-  ])('gives a small 400 to %s, cold and hot', async (_name, path, body, named) => {
+  ])('gives a small 400 to %s, before and after compiling', async (_name, path, body, named) => {
     for (const warmUps of [0, 120]) {
       for (let call = 0; call < warmUps; call++) await post(path, `[${Array(1001).fill(0)}]`);
       const { status, text } = await post(path, body);

@@ -238,7 +238,7 @@ it('passes on redirect() and notFound() through a bare withGateAsync', async () 
   expect((await fetch(`${baseURL}/notes/2`)).status).toBe(404);
 });
 
-it('serves a route handler, hot as well as cold', async () => {
+it('serves a route handler, before and after compiling', async () => {
   const url = `${baseURL}/api/quote`;
   for (let copies = 1; copies <= 120; copies++)
     expect(await (await fetch(`${url}?copies=${copies}`)).json()).toBe(copies * 3);

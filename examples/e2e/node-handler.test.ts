@@ -19,7 +19,7 @@ const onError = vi.fn();
 const gateOf = (schema: z.ZodType = z.unknown()) =>
   withGateAsync({ in: schema, out: z.unknown() }, handler);
 const route = (options: object, gate = gateOf()) => toNodeHandler(gate, { onError, ...options });
-const heard = () => onError.mock.calls.map(([{ error }]) => error.message).join();
+const reported = () => onError.mock.calls.map(([{ error }]) => error.message).join();
 const withCookie = () =>
   new Response('ok', { headers: { 'set-cookie': 'ours=1', vary: 'Accept' } });
 const HOOKS = ['context', 'params', 'verify', 'input'];
@@ -37,7 +37,9 @@ describe('Express', () => {
       const url = await listen(express().post('/', route({ [hook]: act })));
       expect((await postJson(url, '1')).status).toBe(status);
       expect(handler).not.toHaveBeenCalled();
-      expect(heard()).toMatch(status === 500 ? /sent nothing/ : /^(The signature is not valid)?$/);
+      expect(reported()).toMatch(
+        status === 500 ? /sent nothing/ : /^(The signature is not valid)?$/,
+      );
     });
   });
 
@@ -79,7 +81,7 @@ describe('Express', () => {
     const url = await listen(app.post('/json', express.json(), verified));
     expect(await (await postJson(`${url}/raw`, '[ 1]')).json()).toEqual([1]);
     expect((await postJson(`${url}/json`, '[ 1]')).status).toBe(500);
-    expect(heard()).toContain('a body parser has consumed them');
+    expect(reported()).toContain('a body parser has consumed them');
   });
 
   it("passes what `rethrow` accepts to the app's error handler", async () => {
@@ -180,6 +182,6 @@ describe('Fastify, with its own body parsers and a slow onSend hook', () => {
       500,
       expect.not.stringContaining('secret'),
     ]);
-    expect(heard()).toBe('secret');
+    expect(reported()).toBe('secret');
   });
 });

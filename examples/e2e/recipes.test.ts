@@ -389,22 +389,22 @@ it('traces sync and async gates, and leaves their behaviour as it was', async ()
   const exporter = new InMemorySpanExporter();
   new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }).register();
   const numbers = { in: z.int(), out: z.int() };
-  const steer = (): never => {
+  const redirect = (): never => {
     throw new Response();
   };
   expect(traced('sync', withGate(numbers, identity))(1)).toEqual({ ok: true, data: 1 });
   expect((await traced('bad', awkwardGate)({})).ok).toBe(false);
-  expect(() => traced('steers', withGate(numbers, steer))(1)).toThrow();
-  await expect(traced('steers later', withGateAsync(numbers, steer))(1)).rejects.toBeInstanceOf(
-    Response,
-  );
+  expect(() => traced('redirects', withGate(numbers, redirect))(1)).toThrow();
+  await expect(
+    traced('redirects later', withGateAsync(numbers, redirect))(1),
+  ).rejects.toBeInstanceOf(Response);
   await expect
     .poll(() => exporter.getFinishedSpans().map(({ name, status }) => [name, status.message]))
     .toEqual([
       ['sync', undefined],
       ['bad', 'input'],
-      ['steers', undefined],
-      ['steers later', undefined],
+      ['redirects', undefined],
+      ['redirects later', undefined],
     ]);
 
   const onError = vi.fn();
@@ -452,7 +452,7 @@ it('serves a gate as an MCP tool that parses once, and hides a crash', async () 
   await expect(call('constructor')).rejects.toThrow('No such tool');
 });
 
-it("lets SvelteKit's and TanStack's signals through, and no crash", async () => {
+it("lets SvelteKit's and TanStack's control flow through, and no crash", async () => {
   const { forSvelteKit, forTanStack } = await load('errors', 'rethrow');
   const through = (options: object, signal: () => unknown) =>
     withGateAsync({ in: z.any(), out: z.any() }, async () => Promise.reject(signal()), options)(1);

@@ -256,7 +256,7 @@ describe.each([
       expect(z.safeParse(schema, value).success).toBe(false);
   });
 
-  it('does not keep a gate from compiling, and gives the same when hot', () => {
+  it('does not keep a gate from compiling, and gives the same when compiled', () => {
     const schema = fromForm(z.object({ n: z.number() }));
     expect(compileSchema(schema as never, false)).toBeDefined();
     const gate = withGate({ in: schema, out: z.number() }, ({ n }) => n);

@@ -72,7 +72,7 @@ const inObject = (values: unknown[]) => [
 ];
 const inList = (values: unknown[]) => [[], [1], ...values.flatMap((a) => [[a], [a, a]])];
 
-/** Each way in which one plain thing may hold another. */
+/** Each way in which one compilable schema may hold another. */
 const holdersOf = (z: typeof mini): ((made: Made) => Made)[] => [
   ([a, values]) => [z.optional(a), values],
   ([a, values]) => [z.nullable(a), values],
@@ -133,7 +133,7 @@ it.each([
   ['zod', classic as unknown as typeof mini],
   ['zod/mini', mini],
 ])(
-  'agrees with the interpreter on every nesting of plain things in %s',
+  'agrees with the interpreter on every nesting of compilable schemas in %s',
   { timeout: 3_000_000 },
   (_name, z) => {
     const tally = { compiled: 0, all: 0 };

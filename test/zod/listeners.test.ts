@@ -133,9 +133,9 @@ it("changes nothing in the user's own parses", async () => {
     const settled = await Promise.allSettled(parses.map((parse) => parse()));
     return [settled, z.compile(schema) === schema, z.toJSONSchema(schema, { io: 'input' })];
   };
-  const heard = make();
-  withGate({ in: heard, out: z.unknown() }, identity)({});
-  expect(await outcomes(heard)).toEqual(await outcomes(make()));
+  const reported = make();
+  withGate({ in: reported, out: z.unknown() }, identity)({});
+  expect(await outcomes(reported)).toEqual(await outcomes(make()));
 });
 
 it('blames the data for text that an async transform cannot parse', async () => {

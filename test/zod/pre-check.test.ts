@@ -74,7 +74,7 @@ it.each(['none', 'sync', 'async'] as const)(
   },
 );
 
-it('takes no longer than Zod on a recursive union, a shared value or a circle', () => {
+it('takes no longer than Zod on a recursive union, a shared value or a circular reference', () => {
   const branch = (tag: string) => z.object({ next: z.lazy(() => Chain), tag: z.literal(tag) });
   const Chain: z.ZodType = z.union([z.null(), branch('a'), branch('b')]);
   const Pairs: z.ZodType = z.array(z.lazy(() => Pairs));
@@ -82,14 +82,14 @@ it('takes no longer than Zod on a recursive union, a shared value or a circle', 
   for (let level = 0; level < 100; level++) {
     [chain, pairs] = [{ next: chain, tag: 'b' }, [pairs, pairs]];
   }
-  const circle: unknown[] = [];
-  circle.push(circle, 1);
+  const circular: unknown[] = [];
+  circular.push(circular, 1);
   const search = { limit: 100, isSmall };
   expect(findIssues(Chain, chain, {}, search)).toEqual([]);
   expect(findIssues(z.tuple([Pairs, z.null()]), [pairs, 1], {}, search)).toMatchObject([
     { path: [1] },
   ]);
-  expect(findIssues(Pairs, circle, {}, search)).toContainEqual(
+  expect(findIssues(Pairs, circular, {}, search)).toContainEqual(
     expect.objectContaining({ path: [1] }),
   );
 });
@@ -106,7 +106,7 @@ describe.each(wrappers)('failFast on a server, in $name', ({ wrap }) => {
     wrap({ in: schema, out: z.unknown() }, identity, { failFast: true });
   const small = z.number().min(9);
 
-  it('reads no further than the bad row, cold or hot', async () => {
+  it('reads no further than the bad row, before and after compiling', async () => {
     const gate = gateOf(z.object({ rows: z.lazy(() => z.array(z.object({ n: small }))) }));
     const get = vi.fn();
     for (let call = 0; call < 150; call++) {

@@ -38,11 +38,11 @@ describe('toAction', () => {
   it('is not held up by an input that names one object many times, or itself', async () => {
     let shared: unknown = 0;
     for (let level = 0; level < 100; level++) shared = [shared, shared];
-    const circle: unknown[] = [];
-    circle.push(circle);
+    const circular: unknown[] = [];
+    circular.push(circular);
     const action = toAction(gateOf(z.unknown(), () => 1));
     expect((await action(shared)).ok).toBe(true);
-    expect(await action(circle)).toMatchObject({ error: { kind: 'input' } });
+    expect(await action(circular)).toMatchObject({ error: { kind: 'input' } });
   });
 });
 

@@ -56,7 +56,7 @@ describe.each(Object.entries(handlers))('%s', (_name, ask) => {
     const Post = z.strictObject({ id: z.int(), title: z.string().optional() });
     const params = async () => ({ id: '7', org: 'acme', title: undefined });
 
-    it('are read by the schema, and outrank the query or body', async () => {
+    it('are read by the schema, and override the query or body', async () => {
       const form = { method: 'POST', body: new URLSearchParams('id=1&id.x=2&title=a') };
       for (const [path, init] of [
         ['/?id=x&id=%E9&title=a', {}],

@@ -74,14 +74,14 @@ describe('toHttpResponse', () => {
     expect(log()).toBe('');
   });
 
-  const circle: Record<string, unknown> = {};
-  circle.self = circle;
+  const circular: Record<string, unknown> = {};
+  circular.self = circular;
   it.each([
     [() => withStatus(503), 503, 'Told'],
     [raise(withStatus(404)), 500, 'Told'],
     [() => 'secret', 500, 'Invalid output'],
     [() => ({ n: 1n }), 500, 'BigInt'],
-    [() => circle, 500, 'circular'],
+    [() => circular, 500, 'circular'],
     [() => [{ tags: new Set([1]) }], 500, 'a Set, which JSON cannot carry'],
     [() => ({ n: NaN }), 500, 'NaN, which JSON cannot carry'],
     [() => identity, 500, 'a function, which JSON cannot carry'],

@@ -35,12 +35,12 @@ describe.each(adapters)('$name', ({ adapt }) => {
     input: unknown,
     options = {},
   ) => {
-    const heard: GateError[] = [];
+    const reported: GateError[] = [];
     await adapt(withGateAsync(schemas, handler) as never, {
       ...options,
-      onError: (error: GateError) => heard.push(error),
+      onError: (error: GateError) => reported.push(error),
     })(input);
-    return heard;
+    return reported;
   };
   const pathsOf = ([failure]: GateError[]) =>
     (failure!.error as z.ZodError).issues.map(({ path }) => path);

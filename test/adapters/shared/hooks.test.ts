@@ -52,13 +52,13 @@ const DEEDS = {
 
 // What comes of each deed, in the order above.
 const TABLE: [adapter: string, hooks: string[], outcomes: unknown[]][] = [
-  ['toFetchHandler', ['context', 'params', 'input'], [403, 500, 402, 'thrown on']],
-  ['toFetchHandler', ['verify'], [403, 500, 401, 'thrown on']],
+  ['toFetchHandler', ['context', 'params', 'input'], [403, 500, 402, 'rethrown']],
+  ['toFetchHandler', ['verify'], [403, 500, 401, 'rethrown']],
   ['toNodeHandler', ['context', 'params', 'input'], [403, 500, 402, 402]],
   ['toNodeHandler', ['verify'], [403, 500, 401, 402]],
-  ['toAction', ['context'], ['Told', 'hidden', 'hidden', 'thrown on']],
-  ['toFormAction', ['context'], ['Told', 'hidden', 'hidden', 'thrown on']],
-  ['toConsumer', ['context'], ['reject', 'retry', 'retry', 'thrown on']],
+  ['toAction', ['context'], ['Told', 'hidden', 'hidden', 'rethrown']],
+  ['toFormAction', ['context'], ['Told', 'hidden', 'hidden', 'rethrown']],
+  ['toConsumer', ['context'], ['reject', 'retry', 'retry', 'rethrown']],
   ['toBullProcessor', ['context'], ['reject', 'retry', 'retry', 'retry']],
   ['toAmqpHandler', ['context'], ['reject', 'retry', 'retry', 'retry']],
 ];
@@ -80,7 +80,7 @@ describe.each(
       const handler = vi.fn();
       for (const act of [deed, async () => deed()]) {
         const sending = adapters[adapter]!(gateOf(handler), { [hook]: act } as never);
-        expect(await sending.catch(() => 'thrown on')).toBe(outcome);
+        expect(await sending.catch(() => 'rethrown')).toBe(outcome);
       }
       expect(handler).not.toHaveBeenCalled();
       if ([500, 'hidden', 'retry'].includes(outcome as never))
@@ -97,18 +97,19 @@ describe.each(Object.entries(adapters))('%s', (_name, send) => {
   });
 
   it("gives the framework's arguments only to an `onError` that declares them", async () => {
-    const heard: unknown[][] = [];
+    const reported: unknown[][] = [];
     const context = vi.fn();
     for (const onError of [
-      (...args: unknown[]) => heard.push(args),
-      (error: unknown, ...rest: unknown[]) => heard.push([error, ...rest]),
-      (error: unknown, first: unknown, ...rest: unknown[]) => heard.push([error, first, ...rest]),
+      (...args: unknown[]) => reported.push(args),
+      (error: unknown, ...rest: unknown[]) => reported.push([error, ...rest]),
+      (error: unknown, first: unknown, ...rest: unknown[]) =>
+        reported.push([error, first, ...rest]),
     ]) {
       await send(gateOf(raise('boom')), { context, onError } as never);
     }
     const given = context.mock.lastCall!;
-    expect(heard.map((args) => args.length)).toEqual([1, 1, given.length + 1]);
-    expect(heard[2]![1]).toBe(given[0]);
+    expect(reported.map((args) => args.length)).toEqual([1, 1, given.length + 1]);
+    expect(reported[2]![1]).toBe(given[0]);
   });
 });
 

@@ -77,73 +77,78 @@ it.each<Mode>([
   { callbacks: 'async', isAsync: true, options: { failFast: true } },
   { callbacks: 'sync', isAsync: false, isLarge: true },
   { callbacks: 'async', isAsync: true, isLarge: true },
-])('agrees with plain Zod, cold and hot: %j', { timeout: 120_000 + SEEDS * 300 }, async (mode) => {
-  const { callbacks, isAsync, isLarge, options: { failFast, compile } = {} } = mode;
-  const stopsEarly = failFast ?? isLarge;
-  const tally = { data: 0, issues: 0, thrown: 0, calls: 0 };
+])(
+  'agrees with plain Zod, before and after compiling: %j',
+  { timeout: 120_000 + SEEDS * 300 },
+  async (mode) => {
+    const { callbacks, isAsync, isLarge, options: { failFast, compile } = {} } = mode;
+    const stopsEarly = failFast ?? isLarge;
+    const tally = { data: 0, issues: 0, thrown: 0, calls: 0 };
 
-  const createHarmless = (seed: number) =>
-    withoutCycleTracking(() => {
-      const { sample, stopThrowing } = createGenerator(seed, callbacks);
-      stopThrowing();
-      return isLarge ? z.object({ value: sample.schema }) : sample.schema;
-    });
+    const createHarmless = (seed: number) =>
+      withoutCycleTracking(() => {
+        const { sample, stopThrowing } = createGenerator(seed, callbacks);
+        stopThrowing();
+        return isLarge ? z.object({ value: sample.schema }) : sample.schema;
+      });
 
-  async function compare(seed: number) {
-    // Zod's answer comes from a twin that no gate has touched.
-    const [ours, twin] = [0, 1].map(() => {
-      const { sample, takeCalls } = createGenerator(seed, callbacks, !compile);
-      // A union may answer while an async branch of it is still running.
-      const settledCalls = () => setImmediate().then(takeCalls);
-      if (!isLarge) return { ...sample, settledCalls };
-      const value = () => ({ value: sample.value(), pad: PAD });
-      return { schema: z.object({ value: sample.schema }), value, settledCalls };
-    });
-    // Until its lazy parts are resolved, Zod takes a schema for recursive, and may skip a check.
-    forEachNode(twin!.schema);
-    const call = callerOf(ours!.schema, mode);
-    const values = Array.from({ length: VALUES }, ours!.value);
+    async function compare(seed: number) {
+      // Zod's answer comes from a twin that no gate has touched.
+      const [ours, twin] = [0, 1].map(() => {
+        const { sample, takeCalls } = createGenerator(seed, callbacks, !compile);
+        // A union may answer while an async branch of it is still running.
+        const settledCalls = () => setImmediate().then(takeCalls);
+        if (!isLarge) return { ...sample, settledCalls };
+        const value = () => ({ value: sample.value(), pad: PAD });
+        return { schema: z.object({ value: sample.schema }), value, settledCalls };
+      });
+      // Until its lazy parts are resolved, Zod takes a schema for recursive, and may skip a check.
+      forEachNode(twin!.schema);
+      const call = callerOf(ours!.schema, mode);
+      const values = Array.from({ length: VALUES }, ours!.value);
 
-    for (const heat of ['cold', 'hot']) {
-      for (const value of values) {
-        const expected = await plainZod(twin!.schema, value, isAsync);
-        const expectedCalls = await twin!.settledCalls();
-        const actual = outcome(await call(value));
-        const calls = await ours!.settledCalls();
-        const where = `seed ${seed}, ${heat}`;
+      for (const phase of ['uncompiled', 'compiled']) {
+        for (const value of values) {
+          const expected = await plainZod(twin!.schema, value, isAsync);
+          const expectedCalls = await twin!.settledCalls();
+          const actual = outcome(await call(value));
+          const calls = await ours!.settledCalls();
+          const where = `seed ${seed}, ${phase}`;
 
-        if (!stopsEarly) {
-          if (!isDeepStrictEqual(actual, expected)) expect(actual, where).toStrictEqual(expected);
-        } else if (!isSameOutcome(actual, expected)) {
-          // Stopping early adds no crash, and accepts nothing that Zod refuses.
-          expect(actual, where).not.toHaveProperty('thrown');
-          if ('issues' in expected) expect(actual, where).toHaveProperty('issues');
-          // It may skip a callback that would have thrown, or the known Zod issue in the last test
-          // here. The outcome must then be that of a schema without either.
-          const sound = await plainZod(createHarmless(seed), value, true);
-          if ('data' in sound) expect(actual, where).toStrictEqual(sound);
-          if ('issues' in sound && 'thrown' in expected)
-            expect(actual, where).toHaveProperty('issues');
+          if (!stopsEarly) {
+            if (!isDeepStrictEqual(actual, expected)) expect(actual, where).toStrictEqual(expected);
+          } else if (!isSameOutcome(actual, expected)) {
+            // Stopping early adds no crash, and accepts nothing that Zod refuses.
+            expect(actual, where).not.toHaveProperty('thrown');
+            if ('issues' in expected) expect(actual, where).toHaveProperty('issues');
+            // It may skip a callback that would have thrown, or the known Zod issue in the last test
+            // here. The outcome must then be that of a schema without either.
+            const sound = await plainZod(createHarmless(seed), value, true);
+            if ('data' in sound) expect(actual, where).toStrictEqual(sound);
+            if ('issues' in sound && 'thrown' in expected)
+              expect(actual, where).toHaveProperty('issues');
+          }
+          if (!stopsEarly && !compile && !('thrown' in expected)) {
+            expect(calls, where).toEqual(expectedCalls);
+          }
+          tally[Object.keys(expected)[0] as 'data']++;
+          tally.calls += calls.length;
         }
-        if (!stopsEarly && !compile && !('thrown' in expected)) {
-          expect(calls, where).toEqual(expectedCalls);
-        }
-        tally[Object.keys(expected)[0] as 'data']++;
-        tally.calls += calls.length;
+        if (phase === 'uncompiled')
+          for (let count = 0; count < COMPILE_AT; count++) await call(values[0]);
+        await ours!.settledCalls();
       }
-      if (heat === 'cold') for (let count = 0; count < COMPILE_AT; count++) await call(values[0]);
-      await ours!.settledCalls();
     }
-  }
 
-  // Plain Zod drops promises, some of which reject. test/zod/listeners.test.ts holds a gate to more.
-  await unhandledDuring(async () => {
-    for (let seed = 0; seed < SEEDS; seed++) await compare(seed);
-  });
-  expect(Math.min(tally.data, tally.issues)).toBeGreaterThan(SEEDS * VALUES * 0.4);
-  if (callbacks !== 'none' && !compile) expect(tally.thrown).toBeGreaterThan(0);
-  expect(tally.calls > 0).toBe(callbacks !== 'none');
-});
+    // Plain Zod drops promises, some of which reject. test/zod/listeners.test.ts holds a gate to more.
+    await unhandledDuring(async () => {
+      for (let seed = 0; seed < SEEDS; seed++) await compare(seed);
+    });
+    expect(Math.min(tally.data, tally.issues)).toBeGreaterThan(SEEDS * VALUES * 0.4);
+    if (callbacks !== 'none' && !compile) expect(tally.thrown).toBeGreaterThan(0);
+    expect(tally.calls > 0).toBe(callbacks !== 'none');
+  },
+);
 
 it.each([
   [z.object({ a: z.intersection(z.email().optional(), z.unknown()) }), {}],
@@ -182,11 +187,11 @@ it.each([withGate, withGateAsync])('runs a deeply nested callback once a call', 
   expect(calls).toBe(COMPILE_AT * 2);
 });
 
-it('shares a fault of Zod: in a recursive schema, an object that is met twice can skip an async check', async () => {
+it('shares a known Zod issue: in a recursive schema, an object that is met twice can skip an async check', async () => {
   const User = z.object({ name: z.string().refine(async () => false), more: z.json().optional() });
   const In = z.union(['a', 'b'].map((kind) => z.object({ user: User, kind: z.literal(kind) })));
   const value = { user: { name: '' }, kind: 'b' };
-  // When this fails, Zod has mended it: drop the warning from docs/how-it-works.md.
+  // When this fails, Zod has fixed it: drop the warning from docs/how-it-works.md.
   expect((await In.safeParseAsync(value)).success).toBe(true);
   expect((await withGateAsync({ in: In, out: z.any() }, identity)(value)).ok).toBe(true);
 });

@@ -31,7 +31,7 @@ describe.each(wrappers)('$name', ({ wrap }) => {
   const gateOf = (schema: z.ZodType, options = {}) =>
     wrap({ in: schema, out: z.unknown() }, identity, options);
 
-  it('compiles a schema when it is hot, once for all the gates that use it', async () => {
+  it('compiles a schema on its 100th parse, once for all the gates that use it', async () => {
     const compilations = watchCompiler();
     const schemas = { in: z.object({ n: z.number() }), out: z.object({ n: z.number() }) };
     await repeat(COMPILE_AT - 1, () => wrap(schemas, identity)({ n: 1 }));
@@ -55,7 +55,7 @@ describe.each(wrappers)('$name', ({ wrap }) => {
     ['`failFast`', () => z.object({ n: z.number() }), { failFast: true }, true],
     ['`compile: false`', () => z.object({ n: z.number() }), { compile: false }, false],
   ])('decides whether to compile a schema with %s', async (_name, make, options, compiles) => {
-    // The output side never runs, so that only the schema under test can get hot.
+    // The output side never runs, so that only the schema under test can be compiled.
     const gate = wrap({ in: make(), out: z.unknown() }, () => new Error(), options);
     const compilations = watchCompiler();
     await repeat(COMPILE_AT + 1, () => gate({ n: 1 }));
@@ -80,7 +80,7 @@ describe.each(wrappers)('$name', ({ wrap }) => {
     expect(refine).toHaveBeenCalledOnce();
   });
 
-  it('uses the error map when hot', async () => {
+  it('uses the error map when compiled', async () => {
     const gate = gateOf(z.object({ n: z.number() }), { errorMap: () => 'mapped' });
     await repeat(COMPILE_AT + 1, () => gate({ n: 1 }));
     expect(issuesOf(await gate({}))[0]!.message).toBe('mapped');

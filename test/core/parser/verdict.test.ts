@@ -23,7 +23,7 @@ const ways = [withGate, withGateAsync].flatMap((wrap) =>
   ['bare', 'bare with failFast', 'through an adapter'].map((way) => ({
     name: `${wrap.name}, ${way}`,
     isAsync: wrap === withGateAsync,
-    /** Gives a value to a gate, inside a large input, until the gate has long been hot. */
+    /** Gives a value to a gate, inside a large input, until the gate is past the point of compiling. */
     results: async (
       schema: z.ZodType,
       value: unknown,
@@ -39,7 +39,7 @@ const ways = [withGate, withGateAsync].flatMap((wrap) =>
   })),
 );
 
-describe.each(ways)('$name, cold and hot', ({ isAsync, results }) => {
+describe.each(ways)('$name, before and after compiling', ({ isAsync, results }) => {
   const expectAll = async (running: Promise<GateResult<unknown>[]>, expected: object) => {
     for (const result of await running) expect(result).toMatchObject(expected);
   };
@@ -153,7 +153,7 @@ describe.each([withGate, withGateAsync])('large input through an adapter: %o', (
   const keyed = (item: unknown) =>
     Object.fromEntries(many(item).map((each, at) => [`k${at}`, each]));
 
-  it('names each of a few bad rows, cold and hot', async () => {
+  it('names each of a few bad rows, before and after compiling', async () => {
     const call = consuming(
       gateOf(z.array(z.object({ a: z.number(), b: z.number(), c: z.number() }))),
     );
@@ -177,7 +177,7 @@ describe.each([withGate, withGateAsync])('large input through an adapter: %o', (
     ['a branch of a union', z.array(z.email()).or(z.null()), many('')],
     ['a side of an intersection', z.array(z.email()).and(z.unknown()), many('')],
   ])(
-    'refuses a flood of %s with 100 issues, and runs no callback',
+    'refuses large input of %s with 100 issues, and runs no callback',
     async (_name, schema, input) => {
       const call = consuming(gateOf(schema));
       for (let count = 0; count < COMPILE_AT + 2; count++)
@@ -250,7 +250,7 @@ describe.each([withGate, withGateAsync])('large input through an adapter: %o', (
     expect(onMismatch.mock.calls[0]![0].error.issues).toHaveLength(100);
   });
 
-  it('gives a small reply to a flood that only a callback finds', async () => {
+  it('gives a small reply to large input that only a callback refuses', async () => {
     const handle = toFetchHandler(gateOf(z.array(z.number().refine(Boolean))));
     const response = await handle(post(JSON.stringify(many(0))));
     expect([response.status, (await response.json()).issues.length]).toEqual([400, 100]);
