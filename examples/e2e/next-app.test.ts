@@ -1,40 +1,19 @@
 import { join } from 'node:path';
-import type { Browser, Page } from 'playwright-core';
-import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { launchBrowser } from './support/browser.js';
-import { EXAMPLES, freePort, run, start } from './support/processes.js';
+import type { Page } from 'playwright-core';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { startNext } from './support/next.js';
+import { EXAMPLES } from './support/processes.js';
 
-const NEXT = join(EXAMPLES, 'node_modules/next/dist/bin/next');
-const APP = join(EXAMPLES, 'next-app');
 const MARKUP = '<img src=x onerror="document.title=1">';
 
-let browser: Browser;
-let server: Awaited<ReturnType<typeof start>>;
+type App = Awaited<ReturnType<typeof startNext>>;
+let server: App['server'];
 let baseURL: string;
+let visit: App['visit'];
 
 beforeAll(async () => {
-  process.env.NODE_ENV = 'production';
-  await run(process.execPath, [NEXT, 'build'], APP);
-  const port = String(await freePort());
-  baseURL = `http://127.0.0.1:${port}`;
-  server = await start(process.execPath, [NEXT, 'start', '-H', '127.0.0.1', '-p', port], /Ready/, {
-    cwd: APP,
-  });
-  browser = await launchBrowser();
+  ({ server, baseURL, visit } = await startNext(join(EXAMPLES, 'next-app')));
 });
-
-async function visit(path: string, { javaScriptEnabled = true, user = '' } = {}) {
-  const context = await browser.newContext({
-    baseURL,
-    javaScriptEnabled,
-    viewport: { width: 640, height: 900 },
-  });
-  onTestFinished(() => context.close());
-  if (user) await context.addCookies([{ name: 'user', value: user, url: baseURL }]);
-  const page = await context.newPage();
-  await page.goto(path, { waitUntil: 'networkidle' });
-  return page;
-}
 
 const expectText = (page: Page, selector: string) =>
   expect.poll(() => page.locator(selector).first().textContent());

@@ -21,7 +21,7 @@ import { setCookie } from 'hono/cookie';
 import { apiResolver } from 'next/dist/server/api-utils/node/api-resolver.js';
 import passport from 'passport';
 import { Strategy } from 'passport-http-bearer';
-import { unwrap, withGate, type GateResult } from 'r-gatekeeper';
+import { FieldError, unwrap, withGate, type GateResult } from 'r-gatekeeper';
 import { toNodeHandler } from 'r-gatekeeper/http';
 import { createStaticHandler } from 'react-router';
 import Stripe from 'stripe';
@@ -119,17 +119,18 @@ describe('route parameters', () => {
   });
 });
 
+function upload(url: string, size: number, type: string) {
+  const body = new FormData();
+  body.append('title', 'Tea');
+  body.append('photo', new File([new Uint8Array(size)], 'a.png', { type }));
+  return fetch(url, { method: 'POST', body });
+}
+
 it('takes an upload of the right type and size', async () => {
   const url = `${await listen((await load('http', 'upload')).app)}/photos`;
-  const upload = (size: number, type: string) => {
-    const body = new FormData();
-    body.append('title', 'Tea');
-    body.append('photo', new File([new Uint8Array(size)], 'a.png', { type }));
-    return fetch(url, { method: 'POST', body });
-  };
-  expect(await (await upload(2_000_000, 'image/png')).json()).toBe(2_000_000);
-  expect((await upload(1, 'text/html')).status).toBe(400);
-  expect((await upload(5_000_001, 'image/png')).status).toBe(413);
+  expect(await (await upload(url, 2_000_000, 'image/png')).json()).toBe(2_000_000);
+  expect((await upload(url, 1, 'text/html')).status).toBe(400);
+  expect((await upload(url, 5_000_001, 'image/png')).status).toBe(413);
 });
 
 describe.each(EXPRESS_VERSIONS)("Stripe's webhooks on %s", (_name, express) => {
@@ -274,6 +275,25 @@ describe.each(NEST_PLATFORMS)('NestJS on %s', (_name, Adapter) => {
     expect((await postJson(url, '[1]')).status).toBe(401);
   });
 
+  it("sends a handler's error as the adapters would", async () => {
+    const { dataOf } = await load('nestjs', 'data-of');
+    const gate = withGate(
+      { in: z.object({ n: z.int() }), out: z.int().max(1) },
+      ({ n }) => n || new FieldError('n', 'Taken'),
+    );
+    const url = await startNest(
+      new Adapter(),
+      controllerFor(({ body }) => dataOf(gate(body)), Req()),
+    );
+    const send = async (n: unknown) => (await postJson(url, JSON.stringify({ n }))).json();
+    expect(await Promise.all([1, 0, 'x', 2].map(send))).toMatchObject([
+      1,
+      { status: 422, issues: [{ path: ['n'], message: 'Taken' }] },
+      { status: 400, issues: [{ path: ['n'] }] },
+      { status: 500, issues: [] },
+    ]);
+  });
+
   it('lets an exception filter send the issues', async () => {
     class IssuesFilter {
       catch(error: { name: string; issues: unknown }, host: ArgumentsHost) {
@@ -292,6 +312,15 @@ describe.each(NEST_PLATFORMS)('NestJS on %s', (_name, Adapter) => {
       [{ path: ['a'] }],
     ]);
   });
+});
+
+it('takes an upload in NestJS', async () => {
+  const { PhotosController } = await load('nestjs', 'upload');
+  const url = `${await startNest(new ExpressAdapter(), PhotosController)}/photos`;
+  expect(await (await upload(url, 3, 'image/png')).json()).toBe(3);
+  expect((await upload(url, 3, 'text/html')).status).toBe(400);
+  expect((await upload(url, 5_000_001, 'image/png')).status).toBe(413);
+  expect((await fetch(url, { method: 'POST' })).status).toBe(400);
 });
 
 type Call = (body: unknown) => GateResult<unknown>;

@@ -580,7 +580,8 @@ describe('transactions', async () => {
 
     it.each([
       ['a returned error', 'eve', 30, /No such account/],
-      ['a crash', 'ada', 500, /check constraint/],
+      ['too high an amount', 'ada', 500, /not enough money/],
+      ['a crash', 'a\0', 30, /invalid byte/],
       ['an empty name', '', 30, /No such account|Invalid input/],
     ])('rolls the first update back after %s', async (_name, from, amount, message) => {
       await expect(transfer(from, 'bob', amount)).rejects.toThrow(message);

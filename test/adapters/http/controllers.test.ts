@@ -293,7 +293,7 @@ describe.each(Object.entries(handlers))('%s', (_name, ask) => {
 
     it.each([
       [{ rows: [{ tags: new Set() }] }, 'field rows[0].tags holds a Set'],
-      [{ rows: [1, { id: 1n }] }, 'field rows[1].id holds a BigInt'],
+      [{ same: Array(2).fill({}), rows: [1, { id: 1n }] }, 'field rows[1].id holds a BigInt'],
       [{ 'a\nb': NaN }, 'field a\\nb holds NaN'],
     ])('names the field in the log, and not in the reply: %#', async (data, logged) => {
       expect(await (await give(() => data)).text()).not.toContain('field');

@@ -1,13 +1,16 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
+import { once } from 'node:events';
+import type { ServerResponse } from 'node:http';
+import { connect, createServer } from 'node:http2';
+import type { AddressInfo } from 'node:net';
 import { Readable } from 'node:stream';
-import { beforeEach, describe, expect, it, vi } from 'vitest';
+import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
 import { toNodeHandler } from '../../../src/adapters/http/index.js';
 import { withGate } from '../../../src/index.js';
 import { captureLog } from '../../support/adapters.js';
 import { listen } from '../../support/node.js';
 
-// On `node:http` alone. Frameworks and their middleware are tested in examples/e2e.
+// These use only Node's servers. The real frameworks and middleware are tested in examples/e2e.
 
 const handler = vi.fn((): unknown => 1);
 const gate = withGate({ in: z.unknown(), out: z.unknown() }, handler);
@@ -20,16 +23,22 @@ beforeEach(() => {
 });
 
 describe.each(['context', 'verify', 'params', 'input'])('the %s hook', (name) => {
-  it.each<[string, (response: ServerResponse) => unknown]>([
+  it.each<[string, (response: ServerResponse & { sendFile(): void }) => unknown]>([
     ['ends the response', (response) => response.end('ours')],
     ['pipes a stream into it', (response) => Readable.from(['ours']).pipe(response)],
+    ['calls a method that answers later', (response) => response.sendFile()],
   ])('stops the call if it %s', async (_name, answer) => {
     const respond = vi.fn();
-    const hook = (...args: ServerResponse[]) => {
+    const hook = (...args: never[]) => {
       answer(args.at(-1)!);
       return name === 'params' ? {} : true;
     };
-    expect(await (await fetch(await serve({ [name]: hook, respond }))).text()).toBe('ours');
+    const handle = toNodeHandler(gate, { [name]: hook, respond });
+    const url = await listen((request, response) => {
+      const sendFile = () => void setTimeout(() => response.end('ours'), 10);
+      return handle(request, Object.assign(response, { sendFile }));
+    });
+    expect(await (await fetch(url)).text()).toBe('ours');
     expect([handler.mock.calls, respond.mock.calls, log()]).toEqual([[], [], '']);
   });
 });
@@ -83,14 +92,86 @@ it('stops a stream if the client leaves before its first byte', async () => {
   await expect.poll(() => cancel).toHaveBeenCalled();
 });
 
-it('gives `verify` the bytes that a parser has kept in `rawBody`', async () => {
-  const verify = vi.fn((bytes: Uint8Array) => bytes.toString() === '[ 1]');
-  const handle = toNodeHandler(gate, { verify });
-  const url = await listen(async (request: IncomingMessage, response) => {
-    const rawBody = Buffer.concat(await request.toArray());
-    await handle(Object.assign(request, { rawBody, body: JSON.parse(String(rawBody)) }), response);
+it('flushes each event, if middleware has added `flush`', async () => {
+  const flush = vi.fn();
+  const headers = { 'content-type': 'text/event-stream' };
+  handler.mockReturnValue(new Response('data: 1\n\n', { headers }));
+  const handle = toNodeHandler(gate);
+  const url = await listen((request, response) =>
+    handle(request, Object.assign(response, { flush })),
+  );
+  await (await fetch(url)).text();
+  // Once for the headers, and once for the event.
+  expect(flush).toHaveBeenCalledTimes(2);
+});
+
+describe('after middleware has read the body', () => {
+  /** Sends a chunked body, and has `parse` say what the middleware adds to the request. */
+  async function send(route: never, type: string, text: string, parse: (bytes: Buffer) => object) {
+    const url = await listen(async (request, response) => {
+      const added = parse(Buffer.concat(await request.toArray()));
+      await (route as ReturnType<typeof toNodeHandler>)(Object.assign(request, added), response);
+    });
+    const init = { method: 'POST', body: new Blob([text]).stream(), duplex: 'half' };
+    return (await fetch(url, { ...init, headers: { 'content-type': type } })).status;
+  }
+  const sendJson = (options: object, text: string) =>
+    send(toNodeHandler(gate, options) as never, 'application/json', text, (rawBody) => ({
+      rawBody,
+      body: JSON.parse(String(rawBody)),
+    }));
+
+  it('gives `verify` the bytes in `rawBody`, within the size limit', async () => {
+    const options = { verify: (bytes: Buffer) => bytes.toString() === '[ 1]', maxBodyBytes: 4 };
+    const statuses = ['[ 1]', '[1]', '[  1]'].map((text) => sendJson(options, text));
+    expect(await Promise.all(statuses)).toEqual([200, 401, 413]);
   });
-  const headers = { 'content-type': 'application/json' };
-  const send = async (body: string) => (await fetch(url, { method: 'POST', body, headers })).status;
-  expect([await send('[ 1]'), await send('[1]')]).toEqual([200, 401]);
+
+  it('does not parse a JSON string again', async () => {
+    await sendJson({}, '"[1]"');
+    expect(handler).toHaveBeenCalledWith('[1]', expect.anything());
+  });
+
+  it.each([
+    ['photo', {}, 500],
+    ['photo', { input: () => ({}) }, 500],
+    ['photo', { input: () => ({ photo: new File([], 'a') }) }, 200],
+    ['other', {}, 200],
+  ])('does not lose a declared file that is on disk: %#', async (fieldname, options, status) => {
+    const schemas = { in: z.object({ photo: z.file().optional() }), out: z.unknown() };
+    const route = toNodeHandler(withGate(schemas, handler), { accept: ['form'], ...options });
+    const parse = () => ({ body: {}, file: { fieldname } });
+    expect(await send(route as never, 'multipart/form-data', 'x', parse)).toBe(status);
+  });
+});
+
+describe('when an HTTP/2 client aborts while `context` waits', () => {
+  async function abort(method: string) {
+    const client = new AbortController();
+    const handle = toNodeHandler(gate, {
+      async context(request: NodeJS.EventEmitter & { headers: Record<string, never> }) {
+        client.abort();
+        await once(request, 'close');
+      },
+    });
+    const server = createServer().listen(0, '127.0.0.1');
+    await once(server, 'listening');
+    const session = connect(`http://127.0.0.1:${(server.address() as AddressInfo).port}`);
+    onTestFinished(() => void (session.destroy(), server.close()));
+    const settings = { endStream: false, signal: client.signal };
+    session.request({ ':method': method }, settings).on('error', () => {});
+    await handle(...((await once(server, 'request')) as Parameters<typeof handle>));
+  }
+
+  it('does not run the handler without the body', async () => {
+    await abort('DELETE');
+    expect(handler).not.toHaveBeenCalled();
+  });
+
+  it("closes the reply's stream", async () => {
+    const cancel = vi.fn();
+    handler.mockReturnValue(new ReadableStream({ cancel }));
+    await abort('GET');
+    await expect.poll(() => cancel).toHaveBeenCalled();
+  });
 });

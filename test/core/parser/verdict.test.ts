@@ -218,6 +218,14 @@ describe.each([withGate, withGateAsync])('large input through an adapter: %o', (
     expect(issuesOf(await waiting)).toHaveLength(100);
   });
 
+  it('leaves a direct call alone while the gate has large input from an adapter', async () => {
+    const gate = withGateAsync({ in: z.array(z.number()), out: z.any() }, () => sleep(20));
+    const running = consuming(gate)(many(1));
+    await sleep(5);
+    expect(issuesOf(await gate(many('')))).toHaveLength(3000);
+    expect((await running).ok).toBe(true);
+  });
+
   it('stops at the first bad row under a preprocess', async () => {
     const schema = z.preprocess(identity, z.array(Row).refine(Boolean));
     expect(pathsOf(await consuming(gateOf(schema))(many({})))).toEqual([[0, 'a']]);
