@@ -1,9 +1,9 @@
 import { $ZodAsyncError, type $ZodType } from 'zod/v4/core';
 import { isPureNode } from './purity.js';
-import { defOf, WRAPPED, type Callback, type Node } from './schema.js';
+import { defOf, WRAPPED, type Callback, type Node, type Params, type RawIssue } from './schema.js';
 import { shared } from './shared.js';
 
-type Method = (this: unknown, first: unknown, second: { async?: boolean }) => unknown;
+type Method = (this: unknown, first: unknown, second: Params & { async?: boolean }) => unknown;
 
 /**
  * Zod drops promises in a sync parse, in a record's key, in a union when a later branch matches,
@@ -32,6 +32,8 @@ export function addListeners(impure: Set<Node>): boolean {
     for (const child of [def.keyType as $ZodType, ...(def.options ?? [])]) {
       if (impure.has(child)) listen(child._zod, 'run', wrapRun);
     }
+    const item = def.element;
+    if (item && (defOf(item).in ?? defOf(item).innerType)) listen(item._zod, 'run', wrapRun);
   }
   return hasAll;
 }
@@ -49,6 +51,9 @@ function wrapCallback(onReject: (reason: unknown) => void): (callback: Method) =
 function wrapRun(run: Method): Method {
   return function (payload, context) {
     const result = run.call(this, payload, context);
+    // A failed pipe ends its array. Final issues keep the array's refinements from seeing holes.
+    const { aborted, issues } = result as { aborted?: boolean; issues: RawIssue[] };
+    if (aborted && context.isHuge) for (const issue of issues) issue.continue = false;
     if (!(result instanceof Promise)) return result;
     result.catch(ignore);
     // Otherwise Zod may read the promise as a result, and throw a TypeError that names no cause.

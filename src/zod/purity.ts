@@ -102,8 +102,7 @@ function isBuiltIn(callback: Callback): boolean {
 }
 
 function callbacksOf(node: Node): Callback[] {
-  const def = defOf(node) as unknown as Record<string, Callback | undefined>;
-  return CALLBACK_KEYS.map((key) => def[key]).filter((callback) => !!callback);
+  return CALLBACK_KEYS.map((key) => Reflect.get(defOf(node), key) as Callback).filter(Boolean);
 }
 
 // Zod makes `.trim()` the same way as a user's `.overwrite()`. Only the source text differs.

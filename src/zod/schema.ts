@@ -61,6 +61,8 @@ export interface RawIssue {
 export interface Params {
   error?: $ZodErrorMap;
   abortEarly?: boolean;
+  /** Tells the listeners that parsing the value again in full could exhaust the memory. */
+  isHuge?: boolean;
 }
 
 /** Marks a function of this library that is synchronous and safe to run twice. */

@@ -357,6 +357,8 @@ export function withoutCycleTracking(make: () => z.core.$ZodType) {
 
 export function freezeDeeply(value: unknown) {
   if (!value || typeof value !== 'object' || Object.isFrozen(value)) return;
+  // Other schemas share these.
+  if (value === z.core.version || value instanceof RegExp) return;
   const children = Reflect.ownKeys(value).map((key) => Reflect.get(value, key));
   Object.freeze(value);
   children.forEach(freezeDeeply);

@@ -55,6 +55,7 @@ function createUncompiledParser(schema: Schema, isAsync: boolean, options: Parse
   const safeParse: SafeParse = (value, params) => {
     // With no callback there is nothing to wait for, and Zod's sync parse is faster.
     if (isPure) return schema.safeParse(value, params);
+    if (params?.abortEarly && !hasAtMost(10 * LARGE, value)) params = { ...params, isHuge: true };
     if (isAsync) return schema.safeParseAsync(value, params);
     return asSyncGate(true, () => schema.safeParse(value, params));
   };
@@ -75,8 +76,7 @@ function usageOf(schema: Schema): Usage {
 // For `failFast`. Unless the value is large, this reports only the issue that Zod would find first.
 const findFirstIssue: PreCheck = (schema, value, params, limit) => {
   const inOrder = hasAtMost(LARGE, value);
-  const isFlat = (part: unknown): boolean =>
-    everyChild(part, (child) => typeof child !== 'object' || !child);
+  const isFlat = (part: unknown): boolean => everyChild(part, (child) => child !== Object(child));
   const isSmall = (part: unknown): boolean => hasAtMost(SMALL, part) && (!inOrder || isFlat(part));
   const issues = findIssues(schema, value, params, { limit, isSmall, inOrder });
   // Zod continues past unknown keys and calls callbacks with the value, so that is left to Zod.

@@ -231,6 +231,21 @@ describe.each([withGate, withGateAsync])('large input through an adapter: %o', (
     expect(pathsOf(await consuming(gateOf(schema))(many({})))).toEqual([[0, 'a']]);
   });
 
+  it('does not parse a huge list again in full because a refinement reads its rows', async () => {
+    const seen = vi.fn(({ n }) => n > 0);
+    const Line = z.object({ n: z.int() }).refine(seen).transform(identity);
+    const Lines = z.array(Line).refine((lines) => [...lines].every((line) => line.n));
+    const schema = z.preprocess(identity, Lines);
+    expect(pathsOf(await consuming(gateOf(schema))([{ n: 0 }, ...Array(10_000).fill({})]))).toEqual(
+      [[0]],
+    );
+    expect(await consuming(gateOf(Lines.catch([])))(Array(10_000).fill({ n: 0 }))).toEqual({
+      ok: true,
+      data: [],
+    });
+    expect(seen).toHaveBeenCalledTimes(2);
+  });
+
   it('protects a schema that the user has compiled', async () => {
     const call = consuming(gateOf(z.compile(z.array(z.email()))));
     expect(issuesOf(await call(many('')))).toHaveLength(100);
