@@ -74,6 +74,20 @@ describe.each(EXPRESS_VERSIONS)('multer on %s', (_name, express) => {
     expect(await upload(await serve(multer().any(), route(Many)), ...MANY)).toEqual(MANY_READ);
   });
 
+  it('reads a record of files, and a list that also has a blank hidden field', async () => {
+    const Files = z.object({ n: z.int() }).catchall(z.file());
+    expect(await upload(await serve(multer().any(), route(Files)), 'a')).toEqual({
+      n: 1,
+      a: PHOTO,
+    });
+    const addBlank = (request: Request, _response: unknown, next: () => void) => {
+      request.body.photos = '';
+      next();
+    };
+    const url = await serve(multer().any(), addBlank, route(Many));
+    expect(await upload(url, 'photos')).toEqual({ photos: [PHOTO], rows: [] });
+  });
+
   it('fails with the cause if the file is on disk', async () => {
     expect(await upload(await serve(toDisk, route(One)), 'photo')).toMatch(LOST);
   });

@@ -6,7 +6,7 @@ import { endedEarly, tooLarge } from '../shared/bad-input.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../shared/types.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor } from './options.js';
 import { discard, toServerErrorReply } from './reply.js';
-import { alreadyRead, joinChunks } from './request.js';
+import { alreadyRead, joinChunks, type Bytes } from './request.js';
 import type { HttpResponse } from './response.js';
 import { createServe } from './serve.js';
 import { isWebStream, startStream } from './stream.js';
@@ -79,13 +79,13 @@ export function toFetchHandler(
   return async (...args) => {
     const [request] = args;
     const { method, url, headers } = request;
-    const readBody = (max: number): Promise<Uint8Array<ArrayBuffer>> => readBytes(request, max);
+    const readBody = (max: number): Promise<Bytes> => readBytes(request, max);
     const reply = await serve({ method, url, header: (name) => headers.get(name), readBody }, args);
     if (isResponse(reply)) return reply;
-    const toResponse = ({ body, ...init }: HttpResponse<unknown>): Response =>
+    const toFetchResponse = ({ body, ...init }: HttpResponse<unknown>): Response =>
       new Response(method === 'HEAD' ? null : (body as BodyInit | undefined), init);
     if (method === 'HEAD') discard(reply);
-    if (method === 'HEAD' || !isWebStream(reply.body)) return toResponse(reply);
+    if (method === 'HEAD' || !isWebStream(reply.body)) return toFetchResponse(reply);
 
     // Once the server has the stream, it is the server that cancels it.
     let isWaiting = true;
@@ -94,11 +94,11 @@ export function toFetchHandler(
       request.signal.addEventListener('abort', () => isWaiting && cancel());
     });
     isWaiting = false;
-    return toResponse(body ? { ...reply, body } : toServerErrorReply());
+    return toFetchResponse(body ? { ...reply, body } : toServerErrorReply());
   };
 }
 
-async function readBytes(request: Request, max: number): Promise<Uint8Array<ArrayBuffer>> {
+async function readBytes(request: Request, max: number): Promise<Bytes> {
   if (request.bodyUsed) throw alreadyRead();
   const reader = request.body?.getReader();
   const chunks: Uint8Array[] = [];

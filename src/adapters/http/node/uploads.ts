@@ -1,6 +1,6 @@
 import type { GateSchemaType } from '../../../core/types.js';
 import { cut } from '../../../errors/text.js';
-import { declaredKeysOf } from '../../../form/field.js';
+import { declaredKeysOf, fieldOf } from '../../../form/field.js';
 import { splitName } from '../../../form/name.js';
 import type { NodeRequest } from './types.js';
 
@@ -63,7 +63,7 @@ function splitBody(request: NodeRequest): { fields: Fields; uploads: Upload[] } 
     files?: Record<string, Part | Part[]>;
   };
   // multer has one file, a list of files, or lists by name. In Fastify, these two are functions.
-  const taken = Object.entries({ ...files, ...(typeof file === 'object' && { file }) });
+  const taken = Object.entries({ ...files, ...(file && typeof file === 'object' && { file }) });
   const uploads = taken.flatMap(([key, parts]) =>
     [parts].flat().map((part): Upload => [part.fieldname ?? key, part]),
   );
@@ -88,12 +88,16 @@ function splitBody(request: NodeRequest): { fields: Fields; uploads: Upload[] } 
 }
 
 function findMissing(uploads: Upload[], input: unknown, schema: GateSchemaType): Upload[] {
-  const declared = uploads.length ? declaredKeysOf(schema) : [];
+  if (!uploads.length) return [];
+  const declared = declaredKeysOf(schema);
+  const takesAnyName = fieldOf(schema)
+    .types.flatMap(({ catchall, valueType }) => fieldOf(catchall ?? valueType).types)
+    .some(({ type }) => type === 'file');
   return uploads.filter(([name]) => {
     const path = declared.includes(name) ? [name] : splitName(name).filter(Boolean);
     const value = path.reduce((parent, key) => (parent as Fields | undefined)?.[key], input);
-    // A form reads a missing list as empty, and a missing nullable field as null.
-    return declared.includes(path[0] ?? '') && ![value ?? []].flat().length;
+    // In a form, a missing value can also be null, an empty list or a blank.
+    return (takesAnyName || declared.includes(path[0] ?? '')) && ![value].flat().some(Boolean);
   });
 }
 
