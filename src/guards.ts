@@ -1,7 +1,7 @@
 import type { GateError, GateErrorKind, GateResult } from './gate.js';
 
 /**
- * Narrows a result to its success.
+ * Checks whether a result is a success, and narrows its type.
  *
  * @example
  * const rows = results.filter(isGateResultOk).map((result) => result.data);
@@ -12,7 +12,7 @@ export function isGateResultOk<R extends GateResult<unknown>>(
   return result.ok;
 }
 
-/** Narrows a result to its failure: the opposite of {@link isGateResultOk}. */
+/** Checks whether a result is a failure, and narrows its type. */
 export function isGateResultError<R extends GateResult<unknown>>(
   result: R,
 ): result is Extract<R, { ok: false }> {
@@ -20,7 +20,7 @@ export function isGateResultError<R extends GateResult<unknown>>(
 }
 
 /**
- * Narrows a result's `error` to a refusal by `in`.
+ * Checks whether a result's `error` is about invalid input, and narrows its type.
  *
  * @example
  * if (!result.ok && isGateInputError(result.error)) show(result.error.error.issues);
@@ -29,12 +29,12 @@ export function isGateInputError<G extends GateError>(error: G): error is OfKind
   return error.kind === 'input';
 }
 
-/** Narrows a result's `error` to a refusal by `out`, as {@link isGateInputError} does for `in`. */
+/** Checks whether a result's `error` is about invalid output, and narrows its type. */
 export function isGateOutputError<G extends GateError>(error: G): error is OfKind<G, 'output'> {
   return error.kind === 'output';
 }
 
-/** Narrows a result's `error` to one that the handler returned or threw. */
+/** Checks whether a result's `error` was returned or thrown by the handler, and narrows its type. */
 export function isGateHandlerError<G extends GateError>(error: G): error is OfKind<G, 'handler'> {
   return error.kind === 'handler';
 }
