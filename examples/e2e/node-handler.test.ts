@@ -8,9 +8,9 @@ import express, {
 import fastify, { type FastifyInstance, type FastifyReply } from 'fastify';
 import { withGateAsync } from 'r-gatekeeper';
 import { toNodeHandler } from 'r-gatekeeper/http';
-import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { beforeEach, describe, expect, it, vi } from 'vitest';
 import * as z from 'zod';
-import { listen, postJson } from './support/servers.js';
+import { listen, listenFastify, postJson } from './support/servers.js';
 
 // What is particular to each framework: its habits, its middleware and its body parsers.
 
@@ -123,8 +123,7 @@ describe('Fastify, with its own body parsers and a slow onSend hook', () => {
       async (_request, reply) => void reply.header('set-cookie', 'theirs=1'),
     );
     addRoutes(app.addHook('onSend', onSend));
-    onTestFinished(() => app.close());
-    return { url: await app.listen({ host: '127.0.0.1', port: 0 }), onSend };
+    return { url: await listenFastify(app), onSend };
   }
 
   const habits: [string, (reply: FastifyReply) => unknown, number][] = [

@@ -23,7 +23,7 @@ import { beforeAll, beforeEach, describe, expect, it, onTestFinished, vi } from 
 import * as z from 'zod';
 import { startRabbit, startRedis } from './support/brokers.js';
 import { writeBlocks } from './support/markdown.js';
-import { listen, postJson } from './support/servers.js';
+import { listen, listenFastify, postJson } from './support/servers.js';
 
 // The manual's own code, as it stands there, on the input that production would give it.
 
@@ -241,11 +241,7 @@ describe('queues', () => {
 describe('HTTP', () => {
   const servers: Record<string, () => Promise<string>> = {
     Express: async () => listen((await load('http', 'app')).app),
-    async Fastify() {
-      const { app } = await load('http', 'fastify');
-      onTestFinished(() => app.close());
-      return app.listen({ host: '127.0.0.1', port: 0 });
-    },
+    Fastify: async () => listenFastify((await load('http', 'fastify')).app),
     Hono: async () =>
       listen(
         getRequestListener((await load('http', 'hono')).app.fetch, {

@@ -12,17 +12,18 @@ export const ABSENT: unique symbol = Symbol('absent');
 /** Converts one text to a value for a field. */
 export function readText(text: string, field: Field, reading: Reading): unknown {
   const { optional, nullable, types } = field;
-  const isBlank = !text.trim();
   let formatted = false;
   for (const type of types) {
-    if (isBlank && optional && type.refusesBlank) continue;
+    if (type.refusesBlank && optional && !text.trim()) continue;
     // A string format is tried last, because its check has not run yet and any text would match.
     formatted ||= !!type.formatted;
     const value = type.formatted ? undefined : convert(text, type);
     if (value !== undefined) return type.type === 'string' ? fitLineBreaks(text, types) : value;
   }
-  if (isBlank && (optional || nullable)) return readBlank(field);
-  if (isBlank) return formatted ? text : ABSENT;
+  if (!text.trim()) {
+    if (optional || nullable) return readBlank(field);
+    return formatted ? text : ABSENT;
+  }
   if (formatted) return fitLineBreaks(text, types);
   const coercing = types.find(({ coerce }) => coerce);
   if (coercing) return refuse(messageOf(coercing, text), reading);

@@ -7,7 +7,6 @@ import type { AnyGate, NoContextFor, OptionsFor } from '../shared/types.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor } from './options.js';
 import { discard, toServerErrorReply } from './reply.js';
 import { alreadyRead, joinChunks, type Bytes } from './request.js';
-import type { HttpResponse } from './response.js';
 import { createServe } from './serve.js';
 import { isWebStream, startStream } from './stream.js';
 
@@ -82,20 +81,31 @@ export function toFetchHandler(
     const readBody = (max: number): Promise<Bytes> => readBytes(request, max);
     const reply = await serve({ method, url, header: (name) => headers.get(name), readBody }, args);
     if (isResponse(reply)) return reply;
-    const toFetchResponse = ({ body, ...init }: HttpResponse<unknown>): Response =>
-      new Response(method === 'HEAD' ? null : (body as BodyInit | undefined), init);
-    if (method === 'HEAD') discard(reply);
-    if (method === 'HEAD' || !isWebStream(reply.body)) return toFetchResponse(reply);
-
-    // Once the server has the stream, it is the server that cancels it.
-    let isWaiting = true;
-    const body = await startStream(reply.body, (cancel) => {
-      if (request.signal.aborted) cancel();
-      request.signal.addEventListener('abort', () => isWaiting && cancel());
-    });
-    isWaiting = false;
-    return toFetchResponse(body ? { ...reply, body } : toServerErrorReply());
+    const { body, ...init } = reply;
+    if (method === 'HEAD') {
+      discard(reply);
+      return new Response(null, init);
+    }
+    if (!isWebStream(body)) return new Response(body as BodyInit | undefined, init);
+    return toStreamResponse(body, init, request.signal);
   };
+}
+
+async function toStreamResponse(
+  stream: ReadableStream<Uint8Array>,
+  init: ResponseInit,
+  signal: AbortSignal,
+): Promise<Response> {
+  // Once the server has the stream, it is the server that cancels it.
+  let isWaiting = true;
+  const started = await startStream(stream, (cancel) => {
+    if (signal.aborted) cancel();
+    signal.addEventListener('abort', () => isWaiting && cancel());
+  });
+  isWaiting = false;
+  if (started) return new Response(started, init);
+  const { body, ...errorInit } = toServerErrorReply();
+  return new Response(body, errorInit);
 }
 
 async function readBytes(request: Request, max: number): Promise<Bytes> {

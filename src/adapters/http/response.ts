@@ -56,7 +56,7 @@ export function toHttpResponse(
 ): HttpResponse<string | Uint8Array> {
   const fail = (failure: GateError): HttpResponse =>
     toProblemResponse(toProblem(failure, options, createReporter(options, [])));
-  const successStatus = numberOption('status', options.status, 200);
+  const successStatus = successStatusOf(options);
   if (!result.ok) return fail(result.error);
   const status = statusOfData(result.data, successStatus);
   try {
@@ -64,6 +64,10 @@ export function toHttpResponse(
   } catch (thrown) {
     return fail(thrownError(thrown).error);
   }
+}
+
+export function successStatusOf({ status }: StatusOptions): number {
+  return numberOption('status', status, 200);
 }
 
 export function statusOfData(data: unknown, successStatus: number): number {

@@ -22,7 +22,14 @@ import {
   type Incoming,
   type RequestBody,
 } from './request.js';
-import { hasBody, statusOfData, toDataResponse, toProblem, toProblemResponse } from './response.js';
+import {
+  hasBody,
+  statusOfData,
+  successStatusOf,
+  toDataResponse,
+  toProblem,
+  toProblemResponse,
+} from './response.js';
 
 // The part that `toFetchHandler` and `toNodeHandler` share: from a request to its reply.
 
@@ -35,7 +42,7 @@ export function createServe(
 ): (request: Incoming, args: Args) => Promise<Reply> {
   const { context, verify, params, input, respond } = options;
   const maxBodyBytes = numberOption('maxBodyBytes', options.maxBodyBytes, 1024 * 1024);
-  const successStatus = numberOption('status', options.status, 200);
+  const successStatus = successStatusOf(options);
   const call = createCall(gate, { context, defaults: ([request]) => [request] });
 
   async function read(request: Incoming, args: Args, causes: Cause[]): Promise<unknown> {

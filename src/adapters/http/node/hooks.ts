@@ -72,14 +72,17 @@ function wrapRespond(respond: Hook): Hook {
   return async (...args) => {
     const response = args.at(-1) as NodeResponse;
     if (isAnswered(response)) return new Response();
-    const activity = Object.assign(watch(response), { isStatusSet: false, status: undefined });
+    const activity = watch(response);
+    // `respond` runs a second time if the data then turns out not to be JSON.
+    activity.isStatusSet = false;
+    activity.status = undefined;
     const before = response.statusCode;
     const { answer } = await runHook(response, () => respond(...args));
     if (isAnswered(response)) return new Response();
     // Methods such as `res.cookie()` return the response, which counts as returning nothing.
     if (answer !== undefined && answer !== response) return answer;
     const isStatusSet = activity.isStatusSet || response.statusCode !== before;
-    if (isStatusSet) watch(response).status = response.statusCode;
+    if (isStatusSet) activity.status = response.statusCode;
     return undefined;
   };
 }
