@@ -58,12 +58,19 @@ function find(value: unknown, describe: Describe, parents: unknown[]): Found | u
   if (what) return { what, path: [] };
   if (typeof value !== 'object' || !value || hasToJson(value)) return undefined;
   parents.push(value);
-  for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
+  for (const key of Array.isArray(value) ? value.keys() : keysIn(value)) {
     const found = find(value[key as keyof object], describe, parents);
     if (found) return { what: found.what, path: [key, ...found.path] };
   }
   parents.pop();
   return undefined;
+}
+
+/** Includes inherited keys, whose values JSON would drop. */
+function keysIn(value: object): string[] {
+  const keys: string[] = [];
+  for (const key in value) keys.push(key);
+  return keys;
 }
 
 function hasToJson(value: object): boolean {

@@ -292,6 +292,7 @@ describe.each(Object.entries(handlers))('%s', (_name, ask) => {
     );
 
     it.each([
+      [{ row: Object.create({ tags: new Map() }) }, 'field row.tags holds a Map'],
       [{ rows: [{ tags: new Set() }] }, 'field rows[0].tags holds a Set'],
       [{ same: Array(2).fill({}), rows: [1, { id: 1n }] }, 'field rows[1].id holds a BigInt'],
       [{ 'a\nb': NaN }, 'field a\\nb holds NaN'],
