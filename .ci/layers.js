@@ -9,7 +9,7 @@ const SOURCE = join(import.meta.dirname, '../src');
 const LAYERS = [
   ['zod'],
   ['core'],
-  ['gate.ts', 'number-option.ts'],
+  ['gate.ts'],
   ['guards.ts', 'errors', 'form'],
   ['index.ts', 'adapters/shared'],
   ['adapters/http', 'adapters/action', 'adapters/queue'],

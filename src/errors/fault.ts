@@ -43,16 +43,16 @@ export function isWorthRetrying(failure: GateError): boolean {
   return failure.kind === 'handler' && (status >= 500 || status === 408 || status === 429);
 }
 
-/** Over HTTP, a thrown 4xx error that is meant as a reply counts as a returned error. */
+/** Over HTTP, a thrown 4xx error that is meant for the client counts as a returned error. */
 export function overHttp(failure: GateError): GateError {
   if (failure.kind !== 'handler' || !failure.thrown) return failure;
   const { error } = failure;
-  const isReply = (ownStatusOf(error) ?? 500) < 500 && isMeantAsReply(error);
-  return isReply ? { kind: 'handler', error } : failure;
+  const countsAsReturned = (ownStatusOf(error) ?? 500) < 500 && isMeantForClient(error);
+  return countsAsReturned ? { kind: 'handler', error } : failure;
 }
 
 // A status alone is not enough: an SDK's error has the status of another server's reply.
-function isMeantAsReply(error: Error): boolean {
+function isMeantForClient(error: Error): boolean {
   const { status, statusCode, expose, isBoom, data, getResponse } = error as HttpErrorFields;
   // Input that an inner gate refuses is a bug in the outer handler, not in the client's request.
   if (error.name === 'GateInputError') return false;

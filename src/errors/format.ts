@@ -1,5 +1,5 @@
 import type { GateError } from '../gate.js';
-import { numberOption } from '../number-option.js';
+import { numberOption } from '../core/number-option.js';
 import { isZodError, listIssues, type PlainIssue } from './issues.js';
 import { cut, escapeControls, formatPath } from './text.js';
 

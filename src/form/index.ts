@@ -2,7 +2,7 @@ import type { ZodPipe, ZodTransform, ZodType } from 'zod';
 import { pipe, transform, type ZodMiniPipe, type ZodMiniTransform } from 'zod/mini';
 import type { input, ParsePayload } from 'zod/v4/core';
 import type { GateSchemaType } from '../core/types.js';
-import { numberOption } from '../number-option.js';
+import { numberOption } from '../core/number-option.js';
 import { assertSchema, beforeParse, PURE } from '../zod/schema.js';
 import { namingCauses } from './causes.js';
 import { decodeForm, isForm } from './decode.js';

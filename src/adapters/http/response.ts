@@ -1,7 +1,7 @@
 import { isErrorStatus, isHidden, overHttp, statusOf } from '../../errors/fault.js';
 import { toHiddenError, toPlainError, type PlainError } from '../../errors/plain.js';
 import { thrownError, type GateError, type GateResult } from '../../gate.js';
-import { numberOption } from '../../number-option.js';
+import { numberOption } from '../../core/number-option.js';
 import { BadInput } from '../shared/bad-input.js';
 import { askHook, createReporter, type Reporter, type ReportOptions } from '../shared/report.js';
 import { toContent } from './body.js';

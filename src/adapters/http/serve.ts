@@ -4,9 +4,9 @@ import { isError, isResponse } from '../../core/values.js';
 import type { Cause } from '../../form/causes.js';
 import { isFields } from '../../form/decode.js';
 import { thrownError, type GateError } from '../../gate.js';
-import { numberOption } from '../../number-option.js';
+import { numberOption } from '../../core/number-option.js';
 import { createCall, rethrowOf } from '../shared/call.js';
-import { isReply, unlessRefusal } from '../shared/refusal.js';
+import { isResponseLike, unlessRefusal } from '../shared/refusal.js';
 import { createReporter, reportCrash, type Reporter } from '../shared/report.js';
 import type { AnyGate } from '../shared/types.js';
 import { toStreamedContent } from './body.js';
@@ -61,7 +61,7 @@ export function createServe(
     try {
       // Made first, so that a stream that fails while `respond` runs has a listener.
       const streamed = toStreamedContent(data, (thrown) => reportCrash(thrown, report));
-      if (isReply(data)) usual = toResponse(data);
+      if (isResponseLike(data)) usual = toResponse(data);
       status = usual?.status ?? statusOfData(data, successStatus);
       if (streamed) usual = { status, ...streamed };
     } catch (thrown) {
@@ -99,7 +99,7 @@ export function createServe(
     try {
       const answer: unknown = await respond?.(result, status, ...args);
       if (answer === undefined) return undefined;
-      if (isReply(answer)) return toResponse(answer);
+      if (isResponseLike(answer)) return toResponse(answer);
       const cause = isError(answer) ? { cause: answer } : {};
       throw new TypeError('`respond` must return a Response or undefined', cause);
     } catch (thrown) {

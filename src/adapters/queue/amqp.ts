@@ -1,4 +1,4 @@
-import { numberOption } from '../../number-option.js';
+import { numberOption } from '../../core/number-option.js';
 import { createCall } from '../shared/call.js';
 import { charsetIn } from '../shared/decode.js';
 import { uncaught } from '../shared/refusal.js';

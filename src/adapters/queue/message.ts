@@ -1,6 +1,6 @@
 import { toError } from '../../core/values.js';
 import { describeError } from '../../errors/format.js';
-import { numberOption } from '../../number-option.js';
+import { numberOption } from '../../core/number-option.js';
 import { BadInput, tooLarge } from '../shared/bad-input.js';
 import { decodeBody, toBytes } from '../shared/decode.js';
 import { parseJson } from '../shared/parse-json.js';

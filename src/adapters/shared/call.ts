@@ -14,7 +14,7 @@ import { returnedError, thrownError, type GateResult } from '../../gate.js';
 import { assertSchema, createZodError } from '../../zod/schema.js';
 import { BadInput } from './bad-input.js';
 import { callWithPreCheck, measureInput } from './large-input.js';
-import { describeReply, HookRefusal, unlessRefusal } from './refusal.js';
+import { describeResponse, HookRefusal, unlessRefusal } from './refusal.js';
 import type { AnyGate } from './types.js';
 
 interface Setup<Args extends unknown[]> {
@@ -62,7 +62,7 @@ export function createCall<T, Args extends unknown[]>(
       throwIfControlFlow(answer, isControlFlow);
       return returnedError(answer);
     }
-    const message = `${describeReply(answer)} came from \`${hook}\`: here, return an Error to refuse`;
+    const message = `${describeResponse(answer)} came from \`${hook}\`: here, return an Error to refuse`;
     return { ...thrownError(new TypeError(message)), reply: answer };
   };
 

@@ -18,23 +18,23 @@ export function unlessRefusal<T>(hook: string, answer: T): T {
 }
 
 export function isRefusal(answer: unknown): boolean {
-  return isError(answer) || isReply(answer);
+  return isError(answer) || isResponseLike(answer);
 }
 
 /** Whether a value is a `Response`, or React Router's `data()`. */
-export function isReply(value: unknown): boolean {
+export function isResponseLike(value: unknown): boolean {
   return typeof value === 'object' && (isResponse(value) || isRouterData(value));
 }
 
 /** The result for an exception that a gate rethrew, where no framework would catch it. */
 export function uncaught(thrown: unknown): GateResult<never> & { ok: false } {
-  if (!isReply(thrown)) return thrownError(thrown);
+  if (!isResponseLike(thrown)) return thrownError(thrown);
   return thrownError(
-    new Error(`${describeReply(thrown)} was thrown, which cannot be sent from here`),
+    new Error(`${describeResponse(thrown)} was thrown, which cannot be sent from here`),
   );
 }
 
 // The reply is not kept as the error's cause, because a log would then show its body and cookies.
-export function describeReply(reply: unknown): string {
+export function describeResponse(reply: unknown): string {
   return isResponse(reply) ? `A Response with status ${reply.status}` : "React Router's data()";
 }

@@ -1,7 +1,7 @@
 import type { GateSchemas } from '../../../core/types.js';
 import type { GateError } from '../../../gate.js';
 import { rethrowOf } from '../../shared/call.js';
-import { isRefusal, isReply } from '../../shared/refusal.js';
+import { isRefusal, isResponseLike } from '../../shared/refusal.js';
 import { createReporter, reportCrash } from '../../shared/report.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../../shared/types.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor } from '../options.js';
@@ -53,7 +53,7 @@ export function toNodeHandler(
       reply = await serve(incoming, [request, response]);
     } catch (thrown) {
       // Express 4 ignores a rejection, and under `node:http` one would end the process.
-      if (isReply(thrown)) reply = toHookReply(thrown, report);
+      if (isResponseLike(thrown)) reply = toHookReply(thrown, report);
       else if (typeof next === 'function') return void (next as (error: unknown) => void)(thrown);
       else if (isFastify(response) || 'app' in request || rethrowOf(gate)(thrown)) throw thrown;
       else reply = toCrashReply(thrown, report);

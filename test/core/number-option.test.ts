@@ -1,11 +1,11 @@
 import { describe, expect, it } from 'vitest';
 import * as z from 'zod';
-import { toFetchHandler, toHttpResponse, toNodeHandler } from '../src/adapters/http/index.js';
-import { toAmqpHandler, toConsumer } from '../src/adapters/queue/index.js';
-import { fromForm } from '../src/form/index.js';
-import { formatGateError, toPlainResult, withGate } from '../src/index.js';
-import { post } from './support/adapters.js';
-import { errorOf, identity } from './support/gates.js';
+import { toFetchHandler, toHttpResponse, toNodeHandler } from '../../src/adapters/http/index.js';
+import { toAmqpHandler, toConsumer } from '../../src/adapters/queue/index.js';
+import { fromForm } from '../../src/form/index.js';
+import { formatGateError, toPlainResult, withGate } from '../../src/index.js';
+import { post } from '../support/adapters.js';
+import { errorOf, identity } from '../support/gates.js';
 
 const gate = withGate({ in: z.array(z.number()), out: z.unknown() }, identity);
 const channel = { ack() {}, nack() {} };
