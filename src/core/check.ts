@@ -1,7 +1,7 @@
 import { createParser } from '#parser';
 import type { ZodError } from 'zod';
 import { assertSchema } from '../zod/schema.js';
-import { createPreCheckLookup } from './large-input.js';
+import { largeCallsOf } from './large-input.js';
 import type { Parsed } from './parser/base.js';
 import { andThen, fireAndForget } from './promises.js';
 import type { GateSchemas, ParseOptions } from './types.js';
@@ -36,9 +36,11 @@ export function createCheck(
   const checkWith = (name: string, schema: unknown): Check => {
     assertSchema(name, schema);
     const parse = createParser(schema, isAsync, options);
-    const preCheckFor = createPreCheckLookup(schemas, side);
+    const calls = largeCallsOf(schemas);
     return (value, input) => {
-      const parsed = parse(value, preCheckFor(value, input));
+      const sent = side === 'in' ? value : input;
+      const shortcuts = calls.size ? [...calls].map((call) => call(sent, side)) : undefined;
+      const parsed = parse(value, shortcuts?.find(Boolean));
       return parsed instanceof Promise ? parsed.then(toResult) : toResult(parsed);
     };
   };

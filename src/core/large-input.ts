@@ -4,8 +4,14 @@ import { shared } from '../zod/shared.js';
 /** Looks for up to `max` issues in a value, so that Zod need not collect all of them. */
 export type PreCheck = (schema: Schema, value: unknown, params: Params, max: number) => RawIssue[];
 
-/** Gives the pre-check for a value, if the call's input is a large one from an adapter. */
-type Lookup = (value: unknown, input?: unknown) => PreCheck | undefined;
+/** The two ways to refuse a value without collecting all its issues. */
+export interface Shortcuts {
+  preCheck?: PreCheck;
+  canStopEarly: (schema: Schema) => boolean;
+}
+
+/** Gives the shortcuts for one side of a gate, if its input is a large one from an adapter. */
+export type Lookup = (input: unknown, side: 'in' | 'out') => Shortcuts | undefined;
 
 /** Past this many values, collecting every issue would let a sender exhaust the process. */
 export const LARGE = 1000;
@@ -17,14 +23,6 @@ export const SMALL = 64;
 export function largeCallsOf(schemas: object): Set<Lookup> {
   if (!shared.largeCalls.has(schemas)) shared.largeCalls.set(schemas, new Set());
   return shared.largeCalls.get(schemas) as Set<Lookup>;
-}
-
-export function createPreCheckLookup(schemas: object, side: 'in' | 'out'): Lookup {
-  const calls = largeCallsOf(schemas);
-  const find: Lookup = (input) =>
-    calls.size ? [...calls].map((call) => call(input)).find(Boolean) : undefined;
-  // Output is usually valid, so it gets an empty pre-check, which only makes Zod stop early.
-  return side === 'in' ? find : (_output, input) => find(input) && (() => []);
 }
 
 /** Whether a value consists of at most `max` values, including itself. It counts no further. */

@@ -3,7 +3,7 @@ import { pipe, transform, type ZodMiniPipe, type ZodMiniTransform } from 'zod/mi
 import type { input, ParsePayload } from 'zod/v4/core';
 import type { GateSchemaType } from '../core/types.js';
 import { numberOption } from '../core/number-option.js';
-import { assertSchema, beforeParse, PURE } from '../zod/schema.js';
+import { assertSchema, PURE, type Params } from '../zod/schema.js';
 import { namingCauses } from './causes.js';
 import { decodeForm, isForm } from './decode.js';
 import { FORM_LIMITS } from './field.js';
@@ -48,8 +48,12 @@ export function fromForm<S extends GateSchemaType>(
   const piped = decoder
     ? decoder.pipe(classic as ZodType)
     : pipe(transform(decode), schema as never);
-  beforeParse(piped, (sent, params) => {
-    if (isForm(sent)) params.error = namingCauses(params.error);
-  });
+  // A transform cannot reach the error map of its parse, but `run` can.
+  const original = piped._zod.run.bind(piped._zod);
+  const run: typeof original = (payload, context: Params) => {
+    if (isForm(payload.value)) context.error = namingCauses(context.error);
+    return original(payload, context);
+  };
+  piped._zod.run = Object.assign(run, { [PURE]: true });
   return piped as never;
 }

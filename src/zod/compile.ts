@@ -3,7 +3,7 @@ import { classOf, FORMATS, isPureNode } from './purity.js';
 import { defOf, type Def, type Node, type Schema } from './schema.js';
 import { childrenOf } from './walk.js';
 
-/** The minor versions of Zod whose compiler and internals this library is tested against. */
+/** The minor versions of Zod whose compiler this library is tested against. */
 export const TESTED_ZOD = ['4.6'];
 
 /** Returns the parsed data of a valid value, and `undefined` for any other. */
@@ -28,11 +28,6 @@ const ALWAYS_COMPILABLE = new Set(
   `NumberFormat BigIntFormat Boolean Date Enum Literal Null Undefined Void Never Any Unknown Array
   Union DiscriminatedUnion Optional Nullable Readonly Transform`.split(/\s+/),
 );
-
-export function isTestedZod(schema: $ZodType): boolean {
-  const versions = [version, schema._zod.version];
-  return versions.every(({ major, minor }) => TESTED_ZOD.includes(`${major}.${minor}`));
-}
 
 /**
  * Compiles a schema, if it is compilable or `isForced` by `compile: true`. Zod's compiler has bugs,
@@ -90,7 +85,9 @@ function isCompilable(node: Node): boolean {
   // Any other check is judged together with the schema that has it.
   if (!def.type) return true;
   const hasOddCheck = def.checks?.some((check) => !suitsKind(check, def.type));
-  if (hasOddCheck || !isTestedZod(node as $ZodType) || isCompiled(node)) return false;
+  const versions = [version, (node as $ZodType)._zod.version];
+  const isTested = versions.every(({ major, minor }) => TESTED_ZOD.includes(`${major}.${minor}`));
+  if (hasOddCheck || !isTested || isCompiled(node)) return false;
   switch (name) {
     case 'String':
     case 'Number':

@@ -1,6 +1,6 @@
 import * as core from 'zod/v4/core';
-import { defOf, PURE, recreate, WRAPPED, type Callback, type Node } from './schema.js';
-import { listNodes, nodesWhere } from './walk.js';
+import { defOf, PURE, WRAPPED, type Callback, type Node } from './schema.js';
+import { holding, listNodes } from './walk.js';
 
 // A node is pure if it runs only Zod's own code. It is then synchronous, and safe to run twice.
 
@@ -30,16 +30,15 @@ const CLASSES = new Set(
 
 const CALLBACK_KEYS = ['fn', 'tx', 'when', 'transform', 'catchValue'];
 
-type Wrapper = { [WRAPPED]?: Callback; __originalRun?: Callback };
-
-/** Each class's name, and the source texts of Zod's functions in it, with and without checks. */
-const classes = new WeakMap<object, { name: string; checked: string[]; unchecked: string[] }>();
+/** Each class's name, and the source texts of the functions that Zod gives its nodes. */
+const classes = new WeakMap<object, { name: string; sources: Set<string> }>();
 let builtIns: Set<string> | undefined;
 
 /** A node's Zod class, such as `'Email'`, or `''` for a subclass or a node with a replaced parse. */
 export function classOf(node: Node): string {
-  const { constr, traits } = node._zod as Partial<core.$ZodType['_zod']>;
+  const { constr, traits, run, parse } = node._zod as Partial<core.$ZodType['_zod']>;
   if (!constr || !traits || Object.getPrototypeOf(node) !== constr.prototype) return '';
+  const { type, checks } = defOf(node);
   let known = classes.get(constr);
   if (!known) {
     const names = [...traits].map((trait) => trait.replace(/^[$_]?Zod(Mini)?/, ''));
@@ -47,36 +46,39 @@ export function classOf(node: Node): string {
     const isZods = (each: string): boolean =>
       traits.has(`$Zod${each}`) && (CLASSES.has(each) || FORMATS.has(each));
     const [name = ''] = names.every(isZods) && /^\$?Zod/.test(constr.name) ? names : [];
-    classes.set(
-      constr,
-      (known = { name: name === 'Type' ? '' : name, checked: [], unchecked: [] }),
-    );
+    const sources = name && type ? listZodSources(node as core.$ZodType) : [];
+    classes.set(constr, (known = { name: name === 'Type' ? '' : name, sources: new Set(sources) }));
   }
-  const { type, checks } = defOf(node);
-  const sources = checks?.length ? known.checked : known.unchecked;
-  return known.name && type && isReplaced(node as core.$ZodType, sources) ? '' : known.name;
+  if (!type || !known.name) return known.name;
+  // Zod makes `run` and `parse` anew for each node, so they are compared by source text.
+  const isIntact = sourcesOf(node as core.$ZodType).every((source) => known.sources.has(source));
+  return isIntact && !(checks?.length && run === parse) ? known.name : '';
 }
 
-// Zod makes `run` and `parse` anew for each node, so they are compared by source text.
-function isReplaced(node: core.$ZodType, zodSources: string[]): boolean {
-  const isNew = (source: string): boolean => !zodSources.includes(source);
-  if (!sourcesOf(node).some(isNew)) return false;
-  try {
-    const fresh = recreate(node);
-    zodSources.push(...sourcesOf(fresh).filter(isNew));
-    // A container removes its own wrapper for circular references on its first parse.
-    if (/object|array|tuple|record|map|set/.test(defOf(node).type)) fresh.safeParse(undefined);
-    zodSources.push(...sourcesOf(fresh).filter(isNew));
-  } catch {
-    // The definition is broken. Zod will say so if a parse reaches it.
+/** Builds blank nodes of a node's class, with none of the user's checks, callbacks or metadata. */
+function listZodSources(node: core.$ZodType): string[] {
+  const { type, format } = defOf(node);
+  const sources: string[] = [];
+  for (const checks of [[], [core._maxLength(0)]]) {
+    const empty = { shape: {}, entries: {}, options: [], items: [], parts: [], values: [0] };
+    try {
+      const blank = new node._zod.constr({ type, format, checks, ...empty });
+      sources.push(...sourcesOf(blank));
+      // A container removes its own wrapper for circular references on its first parse.
+      void blank._zod.parse({ value: 0, issues: [] }, {});
+      sources.push(...sourcesOf(blank));
+    } catch {
+      // A blank wrapper, such as an optional, has nothing to parse with.
+    }
   }
-  return sourcesOf(node).some(isNew);
+  return sources;
 }
 
 function sourcesOf({ _zod }: core.$ZodType): string[] {
   // Looks through this library's wrappers, and the one that `z.compile` adds.
-  const { run, parse } = _zod as { run: Callback & Wrapper; parse: Callback };
-  return (PURE in run ? [parse] : [parse, run.__originalRun ?? run[WRAPPED] ?? run]).map(String);
+  const { run, parse } = _zod as { run: object; parse: object };
+  const original: unknown = Reflect.get(run, '__originalRun') ?? Reflect.get(run, WRAPPED) ?? run;
+  return (PURE in run ? [parse] : [parse, original]).map(String);
 }
 
 /** Whether a node is pure, not counting its children. */
@@ -92,11 +94,10 @@ export function isPureNode(node: Node): boolean {
 /** The nodes of a schema that are not pure, or that contain such a node. */
 export function impureNodesOf(schema: core.$ZodType): Set<Node> {
   const nodes = listNodes(schema);
-  const pure = nodesWhere(nodes, isPureNode);
-  return new Set([schema, ...nodes.keys()].filter((node) => !pure.has(node)));
+  return new Set([schema, ...nodes.keys()].filter(holding(nodes, (node) => !isPureNode(node))));
 }
 
-function isBuiltIn(callback: Callback): boolean {
+export function isBuiltIn(callback: Callback): boolean {
   builtIns ??= listBuiltIns();
   return PURE in callback || '~constantCatch' in callback || builtIns.has(String(callback));
 }

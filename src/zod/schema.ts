@@ -1,5 +1,5 @@
 import type { ZodError, ZodType } from 'zod';
-import type { $ZodCheck, $ZodErrorMap, $ZodType, ParsePayload } from 'zod/v4/core';
+import { safeParse, type $ZodCheck, type $ZodErrorMap, type $ZodType } from 'zod/v4/core';
 
 /** A schema with the parse methods that `zod` and `zod/mini` share. */
 export type Schema = $ZodType & Pick<ZodType, 'safeParse' | 'safeParseAsync'>;
@@ -9,8 +9,14 @@ export type Node = $ZodType | $ZodCheck;
 
 export type Callback = (...args: never[]) => unknown;
 
+/** The keys of a definition that hold one schema each. */
+// prettier-ignore
+export const PART_KEYS = [
+  'element', 'rest', 'keyType', 'valueType', 'catchall', 'innerType', 'in', 'out', 'left', 'right', 'schema',
+] as const;
+
 /** The parts of Zod's definitions, of schemas and of checks, that this library reads. */
-export interface Def {
+export interface Def extends Partial<Record<(typeof PART_KEYS)[number], $ZodType>> {
   type: string;
   check?: string;
   checks?: $ZodCheck[];
@@ -24,6 +30,7 @@ export interface Def {
   length?: number;
   defaultValue?: unknown;
   error?: $ZodErrorMap;
+  when?: Callback;
   tx?: Callback;
   transform?: Callback;
   reverseTransform?: Callback;
@@ -36,17 +43,6 @@ export interface Def {
   entries?: Record<string, unknown>;
   items?: $ZodType[];
   options?: $ZodType[];
-  element?: $ZodType;
-  rest?: $ZodType;
-  keyType?: $ZodType;
-  valueType?: $ZodType;
-  catchall?: $ZodType;
-  innerType?: $ZodType;
-  in?: $ZodType;
-  out?: $ZodType;
-  left?: $ZodType;
-  right?: $ZodType;
-  schema?: $ZodType;
 }
 
 /** An issue before Zod has given it a message and a path. */
@@ -61,8 +57,6 @@ export interface RawIssue {
 export interface Params {
   error?: $ZodErrorMap;
   abortEarly?: boolean;
-  /** Tells the listeners that parsing the value again in full could exhaust the memory. */
-  isHuge?: boolean;
 }
 
 /** Marks a function of this library that is synchronous and safe to run twice. */
@@ -82,25 +76,10 @@ export function assertSchema(name: string, value: unknown): asserts value is Sch
   throw new TypeError(`${name} must be a Zod 4 schema, not ${found}`);
 }
 
-/** A new node with the same class and definition, as Zod would have made it. */
-export function recreate({ _zod: { constr, def } }: $ZodType): Schema {
-  // Some constructors write to the definition. Copying it would call a default's function.
-  return new constr(Object.isFrozen(def) ? { ...def } : def) as Schema;
-}
-
 /** Makes an error of the class that this schema fails with. `zod` and `zod/mini` differ in it. */
 export function createZodError(schema: $ZodType, issues: RawIssue[], params?: Params): ZodError {
-  const failing = recreate(schema);
-  failing._zod.run = () => ({ issues }) as ParsePayload;
-  return failing.safeParse(0, params).error as ZodError;
-}
-
-/** Calls `action` at the start of each parse by a schema that this library has made. */
-export function beforeParse(schema: $ZodType, action: (value: unknown, ctx: Params) => void): void {
-  const original = schema._zod.run.bind(schema._zod);
-  const run: typeof original = (payload, context) => {
-    action(payload.value, context as Params);
-    return original(payload, context);
-  };
-  schema._zod.run = Object.assign(run, { [PURE]: true });
+  // It has the methods of the schema's class, and nothing of the schema itself.
+  const _zod = { value: { run: () => ({ issues }) } };
+  const failing = Object.create(schema._zod.constr.prototype as object, { _zod }) as Schema;
+  return (failing.safeParse?.(0, params) ?? safeParse(failing, 0, params)).error as ZodError;
 }

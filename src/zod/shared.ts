@@ -6,8 +6,8 @@ interface Shared {
   largeCalls: WeakMap<object, Set<unknown>>;
 }
 
-/** Global, because an app's bundles may hold several copies of this library. */
-export const shared = ((globalThis as Record<symbol, Shared>)[Symbol.for('r-gatekeeper')] ??= {
+/** Global, because an app may hold several copies of this library. A new shape needs a new key. */
+export const shared = ((globalThis as Record<symbol, Shared>)[Symbol.for('r-gatekeeper.4')] ??= {
   rejections: new WeakSet(),
   largeCalls: new WeakMap(),
 });

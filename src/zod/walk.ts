@@ -1,5 +1,7 @@
 import type { $ZodType } from 'zod/v4/core';
-import { defOf, type Def, type Node } from './schema.js';
+import { defOf, PART_KEYS, type Def, type Node } from './schema.js';
+
+type Test = (node: Node) => boolean;
 
 // A function that calls itself can make an endless schema. Real schemas are far smaller.
 const MAX_DEPTH = 100;
@@ -22,16 +24,16 @@ export function listNodes(root: $ZodType): Map<Node, Node[]> {
   return nodes;
 }
 
-/** The nodes that pass a test together with all their descendants. An unlisted node fails. */
-export function nodesWhere(nodes: Map<Node, Node[]>, test: (node: Node) => boolean): Set<Node> {
-  const passing = new Set([...nodes.keys()].reverse().filter(test));
-  for (let size = -1; size !== passing.size;) {
-    size = passing.size;
-    for (const node of passing) {
-      if (!nodes.get(node)?.every((child) => passing.has(child))) passing.delete(node);
+/** Extends a test to a node's descendants: one match is enough. An unlisted node always matches. */
+export function holding(nodes: Map<Node, Node[]>, test: Test): Test {
+  const without = new Set([...nodes.keys()].reverse().filter((node) => !test(node)));
+  for (let size = -1; size !== without.size;) {
+    size = without.size;
+    for (const node of without) {
+      if (!nodes.get(node)?.every((child) => without.has(child))) without.delete(node);
     }
   }
-  return passing;
+  return (node) => !without.has(node);
 }
 
 export function childrenOf(def: Def): Node[] {
@@ -44,7 +46,6 @@ export function partsOf(def: Def): $ZodType[] {
   // Zod calls a lazy node's getter once, and keeps the result here.
   if (getter) return [(def._cachedInner ??= getter())];
   const parts = shape ? Reflect.ownKeys(shape).map((key) => shape[key]) : [];
-  parts.push(def.element, def.rest, def.keyType, def.valueType, def.catchall, def.innerType);
-  parts.push(def.in, def.out, def.left, def.right, def.schema);
+  for (const key of PART_KEYS) parts.push(def[key]);
   return parts.concat(def.items, def.options).filter((part) => part !== undefined && part !== null);
 }

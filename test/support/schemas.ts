@@ -11,6 +11,8 @@ const SYMBOL = Symbol('sample');
 const FILE = new File(['hello'], 'a.txt', { type: 'text/plain' });
 const JUNK = [undefined, null, '', ' x ', '12', 0, -1, 1.5, NaN, true, 7n, [], {}, [1], { a: 1 }];
 
+let metaIds = 0;
+
 /** Refuses short text, in a way that no definition shows. */
 function refuseShortText(inst: z.core.$ZodType) {
   const run = inst._zod.run.bind(inst._zod);
@@ -157,6 +159,7 @@ export function createGenerator(
   };
   const reading: Wrap = (inner) =>
     check(inner, z.refine(counted(readNested), random() < 0.2 ? { when: () => true } : {}));
+  wraps.push((inner) => check(inner, z.meta({ id: `generated-${++metaIds}` })));
   const callbackWraps: Wrap[] = [
     (inner) => check(inner, z.refine(counted(isEven))),
     (inner) =>
@@ -198,7 +201,15 @@ export function createGenerator(
         ),
     );
   }
-  if (callbacks === 'async') wraps.push(z.promise);
+  /** A refinement that always waits, if the schema may be async. */
+  const waiting = (inner: z.core.$ZodType, params = {}) => {
+    const answer = counted((value) => value !== '', false);
+    const refine = callbacks === 'async' ? async (value: unknown) => answer(value) : answer;
+    return check(inner, z.refine(refine, params));
+  };
+  if (callbacks === 'async') {
+    wraps.push(z.promise, (inner) => waiting(inner, { when: counted(() => true, false) }));
+  }
 
   const shapeOf = (a: Sample, b: Sample) => ({ a: a.schema, b: b.schema });
   const pair = (a: Sample, b: Sample) => () => ({
@@ -294,6 +305,43 @@ export function createGenerator(
         return [recover(reading(z.array(item))), () => some(a.value)];
       });
     }
+  }
+  // A list that a failed pipe leaves with holes, under what reads it without a refinement.
+  const piped = (a: Sample) => z.array(z.pipe(a.schema, z.unknown()));
+  containers.push(
+    (a) => [z.intersection(piped(a), z.array(z.unknown())), () => some(a.value)],
+    (a, b) => [z.success(z.union([piped(a), z.array(b.schema)])), () => some(a.value)],
+  );
+  if (callbacks !== 'none') {
+    // A branch that recovers from a failure before its callback, behind a branch that waits.
+    const rescues: Wrap[] = [
+      (part) => z.catch(part, 'caught'),
+      (part) => z.xor([part, z.unknown()]),
+      (part) => z.union([part, z.unknown()]),
+    ];
+    for (const rescue of rescues) {
+      containers.push((a, b) => {
+        const part = z.object({ a: a.schema, b: waiting(z.unknown()) });
+        const union = z.union([waiting(z.object({})), z.object({ part: rescue(part) })]);
+        const value = () => ({ part: { a: pick([a, b]).value(), b: 1 } });
+        return [random() < 0.5 ? union : reading(union), value];
+      });
+    }
+    containers.push(
+      (a) => {
+        const Row = z.strictObject({ a: z.unknown().optional(), b: a.schema });
+        const rows = z.array(z.codec(Row, z.any(), { decode: (row) => row, encode: (row) => row }));
+        return [z.pipe(rows, z.transform(counted(readNested))), () => some(pair(a, a))];
+      },
+      (a) => {
+        const first = z.pipe(callbackWraps[0]!(a.schema), z.unknown());
+        return [reading(z.tuple([first], a.schema)), () => [a.value(), ...some(a.value)]];
+      },
+      (a) => {
+        const part = z.object({ a: a.schema, b: reading(z.unknown()) });
+        return [z.optional(z.prefault(part, { a: a.value(), b: null })), () => undefined];
+      },
+    );
   }
   const earlier: Sample[] = [];
 

@@ -3,7 +3,7 @@ import { expect, it, onTestFinished } from 'vitest';
 import * as classic from 'zod';
 import * as mini from 'zod/mini';
 import { fromForm } from '../../src/form/index.js';
-import { withGate, withGateAsync } from '../../src/index.js';
+import { withGate } from '../../src/index.js';
 import { COMPILE_AT } from '../../src/core/parser/server.js';
 import { compileSchema, TESTED_ZOD } from '../../src/zod/compile.js';
 import { classOf, FORMATS } from '../../src/zod/purity.js';
@@ -182,19 +182,12 @@ it('runs on a tested Zod. After an upgrade, see CONTRIBUTING.md', () => {
   expect(TESTED_ZOD).toContain(`${z.core.version.major}.${z.core.version.minor}`);
 });
 
-it('neither compiles unasked nor listens on a Zod that was not tested', async () => {
+it('does not compile unasked on a Zod that was not tested', () => {
   const version = z.core.version as { minor: number };
   version.minor++;
   onTestFinished(() => void version.minor--);
   expect(compileSchema(z.string(), false)).toBeUndefined();
   expect(compileSchema(z.string(), true)).toBeDefined();
-
-  const schema = z.string().refine(() => new Response('<html>').json());
-  const internals = schema.def.checks![0]!._zod;
-  const before = { ...internals };
-  const result = await withGateAsync({ in: schema, out: z.unknown() }, identity)('');
-  expect(result).toMatchObject({ error: { kind: 'handler', thrown: true } });
-  expect({ ...internals }).toEqual(before);
 });
 
 it("takes on the compiler's faults under `compile: true`", () => {

@@ -1,12 +1,7 @@
-import {
-  everyChild,
-  hasAtMost,
-  LARGE,
-  largeCallsOf,
-  SMALL,
-  type PreCheck,
-} from '../../core/large-input.js';
+import { everyChild, hasAtMost, LARGE, largeCallsOf, SMALL } from '../../core/large-input.js';
+import type { Lookup, PreCheck } from '../../core/large-input.js';
 import type { GateSchemas } from '../../core/types.js';
+import { canStopEarly } from '../../zod/early-stop.js';
 import { findIssues } from '../../zod/pre-check/index.js';
 import { BadInput } from './bad-input.js';
 
@@ -40,7 +35,7 @@ export function measureInput(input: unknown): PreCheck | undefined {
   return (schema, value, params, limit) => findIssues(schema, value, params, { limit, isSmall });
 }
 
-/** Calls a gate, and makes it run `preCheck` on the input before Zod parses it. */
+/** Calls a gate, and makes it run `preCheck` on the input and stop early where it can. */
 export async function callWithPreCheck<T>(
   schemas: GateSchemas,
   input: unknown,
@@ -48,11 +43,13 @@ export async function callWithPreCheck<T>(
   callGate: () => T,
 ): Promise<T> {
   let hasArrived = false;
-  const call = (received: unknown): PreCheck | undefined => {
+  const call: Lookup = (received, side) => {
     hasArrived ||= received === input;
     // A function around the gate may wait, and then pass on a changed copy of the input.
     const isOurs = hasArrived ? received === input : !hasAtMost(LARGE, received);
-    return isOurs ? preCheck : undefined;
+    if (!isOurs) return undefined;
+    // Output is usually valid, so it is not worth a pre-check.
+    return side === 'in' ? { preCheck, canStopEarly } : { canStopEarly };
   };
   const calls = largeCallsOf(schemas).add(call);
   try {

@@ -1,14 +1,14 @@
 import type { ZodSafeParseResult } from 'zod';
 import { createZodError, type Params, type Schema } from '../../zod/schema.js';
 import { shared } from '../../zod/shared.js';
-import type { PreCheck } from '../large-input.js';
+import type { Shortcuts } from '../large-input.js';
 import { andThen, throwNeedsAsyncGate } from '../promises.js';
 import type { ParseOptions } from '../types.js';
 import { hasClassNamed, isError } from '../values.js';
 
 export type Parsed = ZodSafeParseResult<unknown>;
 type Parsing = Parsed | Promise<Parsed>;
-export type Parser = (value: unknown, preCheck?: PreCheck) => Parsing;
+export type Parser = (value: unknown, shortcuts?: Shortcuts) => Parsing;
 export type SafeParse = (value: unknown, params?: Params) => Parsing;
 
 const MAX_ISSUES = 100;
@@ -21,15 +21,13 @@ export function createBaseParser(
   { errorMap, failFast }: ParseOptions,
 ): Parser {
   const usual = errorMap && { error: errorMap };
-  const early = { ...usual, abortEarly: true };
 
-  const parse: Parser = (value, preCheck) => {
-    const parseAll = (): Parsing => safeParse(value, usual);
-    if (!preCheck && !failFast) return parseAll();
-    const issues = preCheck?.(schema, value, early, failFast ? 1 : MAX_ISSUES).slice(0, MAX_ISSUES);
-    if (issues?.length) return { success: false, error: createZodError(schema, issues, early) };
-    // `abortEarly` can leave holes in an array, and a refinement that reads one throws.
-    return orElse(() => safeParse(value, early), parseAll);
+  const parse: Parser = (value, shortcuts) => {
+    if (!shortcuts) return safeParse(value, usual);
+    const params = { ...usual, abortEarly: shortcuts.canStopEarly(schema) };
+    const issues = shortcuts.preCheck?.(schema, value, params, failFast ? 1 : MAX_ISSUES);
+    if (!issues?.length) return safeParse(value, params);
+    return { success: false, error: createZodError(schema, issues.slice(0, MAX_ISSUES), params) };
   };
 
   // Two exceptions are caused by the data. Their messages are left out, since issues go to clients.
@@ -45,19 +43,15 @@ export function createBaseParser(
     return { success: false, error: Object.assign(error, { cause }) };
   };
 
-  return (value, preCheck) => {
-    const parsing = orElse(() => parse(value, preCheck), blameData);
-    return failFast ? andThen(parsing, keepFirstField) : parsing;
+  return (value, shortcuts) => {
+    try {
+      let parsing = parse(value, shortcuts);
+      if (parsing instanceof Promise) parsing = parsing.catch(blameData);
+      return failFast ? andThen(parsing, keepFirstField) : parsing;
+    } catch (thrown) {
+      return blameData(thrown);
+    }
   };
-}
-
-function orElse(parse: () => Parsing, recover: (thrown: unknown) => Parsing): Parsing {
-  try {
-    const parsing = parse();
-    return parsing instanceof Promise ? parsing.catch(recover) : parsing;
-  } catch (thrown) {
-    return recover(thrown);
-  }
 }
 
 // The items of a set all have the same path, so a repeated message marks the next item.

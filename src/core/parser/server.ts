@@ -1,4 +1,5 @@
-import { compileSchema, isTestedZod, type Compiled } from '../../zod/compile.js';
+import { compileSchema, type Compiled } from '../../zod/compile.js';
+import { canStopEarly } from '../../zod/early-stop.js';
 import { addListeners, asSyncGate } from '../../zod/listeners.js';
 import { findIssues } from '../../zod/pre-check/index.js';
 import { impureNodesOf } from '../../zod/purity.js';
@@ -24,13 +25,13 @@ const usages = new WeakMap<Schema, Usage>();
 
 /** The parser for Node, Bun and Deno. It adds listeners, and compiles a much-used schema. */
 export function createParser(schema: Schema, isAsync: boolean, options: ParseOptions): Parser {
-  const defaultPreCheck = options.failFast ? findFirstIssue : undefined;
+  const usual = options.failFast ? { preCheck: findFirstIssue, canStopEarly } : undefined;
   const isForced = !!options.compile;
   let isCounting = options.compile !== false;
   let parse: Parser | undefined;
   let compiled: Compiled | undefined;
 
-  return (value, preCheck = defaultPreCheck) => {
+  return (value, shortcuts = usual) => {
     // Left to the first call, so that making a gate stays cheap.
     parse ??= createUncompiledParser(schema, isAsync, options);
     if (isCounting && ++usageOf(schema).parses >= COMPILE_AT) {
@@ -45,7 +46,7 @@ export function createParser(schema: Schema, isAsync: boolean, options: ParseOpt
     } catch {
       // Under `compile: true`, compiled code throws on an async callback. Zod's own parse decides.
     }
-    return parse(value, preCheck);
+    return parse(value, shortcuts);
   };
 }
 
@@ -55,7 +56,6 @@ function createUncompiledParser(schema: Schema, isAsync: boolean, options: Parse
   const safeParse: SafeParse = (value, params) => {
     // With no callback there is nothing to wait for, and Zod's sync parse is faster.
     if (isPure) return schema.safeParse(value, params);
-    if (params?.abortEarly && !hasAtMost(10 * LARGE, value)) params = { ...params, isHuge: true };
     if (isAsync) return schema.safeParseAsync(value, params);
     return asSyncGate(true, () => schema.safeParse(value, params));
   };
@@ -66,7 +66,7 @@ function usageOf(schema: Schema): Usage {
   let usage = usages.get(schema);
   if (!usage) {
     const impure = impureNodesOf(schema);
-    const hasListeners = isTestedZod(schema) && addListeners(impure);
+    const hasListeners = addListeners(impure);
     usage = { isPure: !impure.size, hasListeners, parses: 0, compiled: new Map() };
     usages.set(schema, usage);
   }

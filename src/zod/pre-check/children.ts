@@ -11,24 +11,15 @@ export interface Visitor {
 
 type Fields = Record<string, unknown>;
 
-/** Whether a container would look inside a value. Undefined for any other kind of schema. */
-export function opens({ def }: Part, value: unknown): boolean | undefined {
-  switch (def.type) {
-    case 'object':
-      return util.isObject(value);
-    case 'record':
-      return util.isPlainObject(value);
-    case 'array':
-    case 'tuple':
-      return Array.isArray(value);
-    case 'set':
-      return value instanceof Set;
-    case 'map':
-      return value instanceof Map;
-    default:
-      return undefined;
-  }
-}
+/** For each kind of container, whether it would look inside a value. */
+export const OPENS: Record<string, (value: unknown) => boolean> = {
+  object: util.isObject,
+  record: util.isPlainObject,
+  array: Array.isArray,
+  tuple: Array.isArray,
+  set: (value) => value instanceof Set,
+  map: (value) => value instanceof Map,
+};
 
 /** Visits the children that Zod is certain to parse, and the keys that it would refuse. */
 export function visitChildren(part: Part, value: unknown, visitor: Visitor): void {

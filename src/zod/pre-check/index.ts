@@ -1,17 +1,11 @@
 import { util, type $ZodType } from 'zod/v4/core';
+import { canStopEarly } from '../early-stop.js';
 import { classOf } from '../purity.js';
 import { defOf, type Params, type RawIssue } from '../schema.js';
 import { partsOf } from '../walk.js';
-import { opens, visitChildren } from './children.js';
-import {
-  finish,
-  rootPartOf,
-  run,
-  runChecks,
-  runToCallback,
-  type Context,
-  type Part,
-} from './part.js';
+import { OPENS, visitChildren } from './children.js';
+import { finish, rootPartOf, run, runChecks, runToCallback } from './part.js';
+import type { Context, Part } from './part.js';
 
 // The pre-check finds the first few issues in a large value, which costs far less than finding all.
 // It runs no callback, and looks only where a failed child is certain to fail its parent. If it
@@ -46,7 +40,8 @@ export function findIssues(
   params: Params,
   search: Search,
 ): RawIssue[] {
-  const context = { error: params.error, abortEarly: search.limit === 1, async: false } as const;
+  const abortEarly = search.limit === 1 && canStopEarly(schema);
+  const context = { error: params.error, abortEarly, async: false } as const;
   const walk: Walk = { ...search, context, entered: new Map(), found: new Map() };
   try {
     return visit(rootPartOf(schema), value, search.limit, walk);
@@ -83,7 +78,7 @@ const descendOnce: Step = (part, value, room, walk) => {
 };
 
 const descend: Step = (part, value, room, walk) => {
-  const isOpen = opens(part, value);
+  const isOpen = OPENS[part.def.type]?.(value);
   if (isOpen) return descendContainer(part, value, room, walk);
   if (isOpen === false) return runToCallback(part, value, walk.context);
 
@@ -113,7 +108,8 @@ const descend: Step = (part, value, room, walk) => {
 
 const descendContainer: Step = (part, value, room, walk) => {
   const isArray = part.def.type === 'array';
-  const sizeIssues = part.checks.length ? checkSize(part, value) : NONE;
+  const sizeChecks = part.checks.filter((check) => /length|size/.test(defOf(check).check ?? ''));
+  const sizeIssues = runChecks(part, sizeChecks, { value, issues: [] });
   // Zod does not look inside a list that is too long. A set can shrink as its items are parsed.
   const tooBig = sizeIssues.find((issue) => issue.code === 'too_big');
   if (tooBig) return isArray ? [{ ...tooBig, continue: false }] : NONE;
@@ -130,16 +126,11 @@ const descendContainer: Step = (part, value, room, walk) => {
   return isArray && !issues.length ? sizeIssues : issues;
 };
 
-function checkSize(part: Part, value: unknown): RawIssue[] {
-  const checks = part.checks.filter((check) => /length|size/.test(defOf(check).check ?? ''));
-  return runChecks(part, checks, { value, issues: [] });
-}
-
 const descendPipe: Step = ({ def, partOf }, value, room, walk) => {
   const [start, end] = [partOf(def.in), partOf(def.out)];
   const issues = visit(start, value, room, walk);
   if (issues.length || !start.isPure || def.transform || end.def.transform) return issues;
-  const piped = run(start, value, { ...walk.context, abortEarly: true });
+  const piped = run(start, value, { ...walk.context, abortEarly: canStopEarly(start.node) });
   return piped.issues.length ? NONE : visit(end, piped.value, room, walk);
 };
 

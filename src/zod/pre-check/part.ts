@@ -1,7 +1,7 @@
 import { config, util, type $ZodCheck, type $ZodType, type ParsePayload } from 'zod/v4/core';
 import { classOf, isPureNode } from '../purity.js';
 import { defOf, type Def, type Node, type Params, type RawIssue } from '../schema.js';
-import { listNodes, nodesWhere, partsOf } from '../walk.js';
+import { holding, listNodes, partsOf } from '../walk.js';
 
 /** A node of a schema, with what the pre-check may run of it. */
 export interface Part {
@@ -28,9 +28,8 @@ const roots = new WeakMap<$ZodType, Part>();
 export function rootPartOf(root: $ZodType): Part {
   if (roots.has(root)) return roots.get(root) as Part;
   // A default may be a function.
-  const hasNoCallback = (node: Node): boolean =>
-    isPureNode(node) && !('defaultValue' in defOf(node));
-  const pure = nodesWhere(listNodes(root), hasNoCallback);
+  const isCallback = (node: Node): boolean => !isPureNode(node) || 'defaultValue' in defOf(node);
+  const hasCallback = holding(listNodes(root), isCallback);
   const parts = new Map<$ZodType | undefined, Part>();
 
   const describe = (node: $ZodType): Part => {
@@ -44,8 +43,8 @@ export function rootPartOf(root: $ZodType): Part {
       def,
       isKnown: classOf(node) !== '',
       isLeaf: !children.length,
-      isPure: pure.has(node),
-      hasPureParts: hasNoCallback(node) && children.every((child) => pure.has(child)),
+      isPure: !hasCallback(node),
+      hasPureParts: !isCallback(node) && !children.some(hasCallback),
       checks: firstCallback < 0 ? checks : checks.slice(0, firstCallback),
       partOf,
     };

@@ -1,11 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { withGate, withGateAsync, type GateOptions, type GateResult } from '../../../src/index.js';
 import { COMPILE_AT } from '../../../src/core/parser/server.js';
-import { callAsConsumer } from '../../support/adapters.js';
 import { identity, unhandledDuring } from '../../support/gates.js';
 import { createGenerator, forEachNode, withoutCycleTracking } from '../../support/schemas.js';
 import { SEEDS } from '../../support/depth.js';
@@ -42,19 +41,31 @@ function outcome(result: GateResult<unknown>) {
   return kind === 'handler' ? { thrown: error.message } : { issues: error.issues };
 }
 
-/** Accepted with the same data, refused, or crashed. Stopping early finds fewer issues. */
-const isSameOutcome = (actual: object, expected: object) =>
-  'data' in expected
-    ? isDeepStrictEqual(actual, expected)
-    : Object.keys(actual)[0] === Object.keys(expected)[0];
+/** The library, as new: what it has learned from one schema can hide a fault with the next. */
+async function loadLibrary() {
+  vi.resetModules();
+  return {
+    ...(await import('../../../src/index.js')),
+    ...(await import('../../support/adapters.js')),
+  };
+}
+const usedLibrary = await loadLibrary();
 
 /** A gate for a schema. Through an adapter, its value comes in a large input. */
-function callerOf(schema: z.core.$ZodType, mode: Mode) {
-  const wrap = mode.isAsync ? withGateAsync : withGate;
+function callerOf(library: typeof usedLibrary, schema: z.core.$ZodType, mode: Mode) {
+  const wrap = mode.isAsync ? library.withGateAsync : library.withGate;
   // Boxed, so that the gate does not take a parsed Error or promise for the handler's own.
   const gate = wrap({ in: schema, out: z.unknown() }, (value) => [value], mode.options);
-  return mode.isLarge ? callAsConsumer(gate) : gate;
+  return mode.isLarge ? library.callAsConsumer(gate) : gate;
 }
+
+/** The calls that are left after taking away each of Zod's. */
+function extraCalls(ours: number[], zods: number[]) {
+  const left = [...zods];
+  return ours.filter((id) => !left.includes(id) || !left.splice(left.indexOf(id), 1));
+}
+
+const registered = () => [...z.globalRegistry._idmap];
 
 interface Mode {
   callbacks: 'none' | 'sync' | 'async';
@@ -75,6 +86,7 @@ it.each<Mode>([
   { callbacks: 'none', isAsync: false, options: { failFast: true } },
   { callbacks: 'sync', isAsync: false, options: { failFast: true } },
   { callbacks: 'async', isAsync: true, options: { failFast: true } },
+  { callbacks: 'none', isAsync: false, isLarge: true },
   { callbacks: 'sync', isAsync: false, isLarge: true },
   { callbacks: 'async', isAsync: true, isLarge: true },
 ])(
@@ -83,14 +95,19 @@ it.each<Mode>([
   async (mode) => {
     const { callbacks, isAsync, isLarge, options: { failFast, compile } = {} } = mode;
     const stopsEarly = failFast ?? isLarge;
-    const tally = { data: 0, issues: 0, thrown: 0, calls: 0 };
+    const tally = { data: 0, issues: 0, thrown: 0, calls: 0, ids: 0 };
 
-    const createHarmless = (seed: number) =>
-      withoutCycleTracking(() => {
-        const { sample, stopThrowing } = createGenerator(seed, callbacks);
-        stopThrowing();
-        return isLarge ? z.object({ value: sample.schema }) : sample.schema;
+    /** Zod's answer for a twin of the schema that does not track cycles. */
+    async function withoutKnownIssue(seed: number, value: unknown, mayThrow: boolean) {
+      let generator!: ReturnType<typeof createGenerator>;
+      const schema = withoutCycleTracking(() => {
+        generator = createGenerator(seed, callbacks);
+        if (!mayThrow) generator.stopThrowing();
+        return isLarge ? z.object({ value: generator.sample.schema }) : generator.sample.schema;
       });
+      const result = await plainZod(schema, value, isAsync);
+      return { result, calls: await setImmediate().then(generator.takeCalls) };
+    }
 
     async function compare(seed: number) {
       // Zod's answer comes from a twin that no gate has touched.
@@ -104,7 +121,8 @@ it.each<Mode>([
       });
       // Until its lazy parts are resolved, Zod takes a schema for recursive, and may skip a check.
       forEachNode(twin!.schema);
-      const call = callerOf(ours!.schema, mode);
+      const ids = registered();
+      const call = callerOf(seed % 4 ? usedLibrary : await loadLibrary(), ours!.schema, mode);
       const values = Array.from({ length: VALUES }, ours!.value);
 
       for (const phase of ['uncompiled', 'compiled']) {
@@ -117,19 +135,23 @@ it.each<Mode>([
 
           if (!stopsEarly) {
             if (!isDeepStrictEqual(actual, expected)) expect(actual, where).toStrictEqual(expected);
-          } else if (!isSameOutcome(actual, expected)) {
-            // Stopping early adds no crash, and accepts nothing that Zod refuses.
-            expect(actual, where).not.toHaveProperty('thrown');
-            if ('issues' in expected) expect(actual, where).toHaveProperty('issues');
-            // It may skip a callback that would have thrown, or the known Zod issue in the last test
-            // here. The outcome must then be that of a schema without either.
-            const sound = await plainZod(createHarmless(seed), value, true);
-            if ('data' in sound) expect(actual, where).toStrictEqual(sound);
-            if ('issues' in sound && 'thrown' in expected)
+            if (!compile) expect(calls, where).toEqual(expectedCalls);
+          } else if ('thrown' in expected) {
+            // Stopping early may refuse the value before the callback that would have thrown.
+            expect(actual, where).not.toHaveProperty('data');
+            const harmless = await withoutKnownIssue(seed, value, false);
+            if (!('thrown' in harmless.result))
+              expect(extraCalls(calls, harmless.calls), where).toEqual([]);
+          } else {
+            expect(extraCalls(calls, expectedCalls), where).toEqual([]);
+            if ('issues' in expected) {
               expect(actual, where).toHaveProperty('issues');
-          }
-          if (!stopsEarly && !compile && !('thrown' in expected)) {
-            expect(calls, where).toEqual(expectedCalls);
+            } else if (!isDeepStrictEqual(actual, expected)) {
+              // Only the known Zod issue in the last test here can explain this.
+              expect(actual, where).toHaveProperty('issues');
+              const { result } = await withoutKnownIssue(seed, value, true);
+              expect(result, where).not.toHaveProperty('data');
+            }
           }
           tally[Object.keys(expected)[0] as 'data']++;
           tally.calls += calls.length;
@@ -138,6 +160,13 @@ it.each<Mode>([
           for (let count = 0; count < COMPILE_AT; count++) await call(values[0]);
         await ours!.settledCalls();
       }
+      const moved = ids.filter(([id, schema]) => z.globalRegistry._idmap.get(id) !== schema);
+      expect(
+        moved.map(([id]) => id),
+        `seed ${seed}`,
+      ).toEqual([]);
+      tally.ids += ids.length;
+      z.globalRegistry.clear();
     }
 
     // Plain Zod drops promises, some of which reject. test/zod/listeners.test.ts holds a gate to more.
@@ -146,6 +175,7 @@ it.each<Mode>([
     });
     expect(Math.min(tally.data, tally.issues)).toBeGreaterThan(SEEDS * VALUES * 0.4);
     if (callbacks !== 'none' && !compile) expect(tally.thrown).toBeGreaterThan(0);
+    if (SEEDS >= 100) expect(tally.ids).toBeGreaterThan(0);
     expect(tally.calls > 0).toBe(callbacks !== 'none');
   },
 );

@@ -231,19 +231,26 @@ describe.each([withGate, withGateAsync])('large input through an adapter: %o', (
     expect(pathsOf(await consuming(gateOf(schema))(many({})))).toEqual([[0, 'a']]);
   });
 
-  it('does not parse a huge list again in full because a refinement reads its rows', async () => {
+  it('parses a list once, in full, if a refinement could see holes in it', async () => {
     const seen = vi.fn(({ n }) => n > 0);
     const Line = z.object({ n: z.int() }).refine(seen).transform(identity);
     const Lines = z.array(Line).refine((lines) => [...lines].every((line) => line.n));
     const schema = z.preprocess(identity, Lines);
-    expect(pathsOf(await consuming(gateOf(schema))([{ n: 0 }, ...Array(10_000).fill({})]))).toEqual(
-      [[0]],
-    );
-    expect(await consuming(gateOf(Lines.catch([])))(Array(10_000).fill({ n: 0 }))).toEqual({
-      ok: true,
-      data: [],
-    });
-    expect(seen).toHaveBeenCalledTimes(2);
+    expect(pathsOf(await consuming(gateOf(schema))([{ n: 0 }, ...many({})]))).toHaveLength(3001);
+    expect(seen).toHaveBeenCalledOnce();
+  });
+
+  const text = z.string().refine(Boolean);
+  it.each<[string, z.ZodType]>([
+    ['a union', text.or(z.number())],
+    ['a catch', text.catch(() => '')],
+    ['a pipe', text.transform(identity)],
+    ['a list of pipes', z.array(text.transform(identity))],
+    ['a union of objects with no callback', z.object({ a: z.int() }).or(z.array(z.int()))],
+    ['a discriminated union', z.discriminatedUnion('is', [z.object({ is: z.literal(1), text })])],
+  ])('still stops at the first bad row if one field is %s', async (_name, field) => {
+    const schema = z.preprocess(identity, z.array(Row.extend({ field })));
+    expect(pathsOf(await consuming(gateOf(schema))(many({})))).toEqual([[0, 'a']]);
   });
 
   it('protects a schema that the user has compiled', async () => {
