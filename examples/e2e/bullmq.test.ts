@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import {
   DelayedError,
   Queue,
@@ -13,7 +15,9 @@ import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
 import { openOrders } from '../queues/bullmq.js';
 import { startRedis } from './support/brokers.js';
+import { bundle } from './support/bundle.js';
 import { FAILING, messages, runWorkers, SUCCEEDING } from './support/messages.js';
+import { run, temporaryFolder } from './support/processes.js';
 
 let connection: Awaited<ReturnType<typeof startRedis>>;
 beforeAll(async () => {
@@ -123,6 +127,45 @@ it.each(signals)('lets %s act as it does without a gate', async (name, signal, s
   expect(gated).toMatchObject({ runs: state === 'failed' ? 1 : 2, attemptsMade: 1 });
   // Once for the gate and once for the adapter.
   expect(onError).toHaveBeenCalledTimes(state === 'failed' ? 2 : 0);
+});
+
+it('moves a job with no report in a minified worker', async () => {
+  const source = `
+    import { DelayedError, Queue, WaitingChildrenError, WaitingError, Worker } from 'bullmq';
+    import Redis from 'ioredis';
+    import { withGateAsync } from 'r-gatekeeper';
+    import { toBullProcessor } from 'r-gatekeeper/queue';
+    import * as z from 'zod';
+
+    const connection = new Redis({ ...${JSON.stringify(connection)}, maxRetriesPerRequest: null });
+    const queue = new Queue('minified', { connection });
+    const moves = [
+      (job) => job.moveToDelayed(Date.now() + 10, job.token).then(() => new DelayedError()),
+      (job) => job.moveToWait(job.token).then(() => new WaitingError()),
+      async (job) => {
+        await queue.add('child', 1, { parent: { id: job.id, queue: job.queueQualifiedName } });
+        await job.moveToWaitingChildren(job.token);
+        return new WaitingChildrenError();
+      },
+    ];
+    const gate = withGateAsync({ in: z.any(), out: z.void() }, async (_n, job) => {
+      if (job.name === 'parent' && moves.length) throw await moves.shift()(job);
+    });
+    const reported = [];
+    const processor = toBullProcessor(gate, { onError: ({ error }) => reported.push(error.message) });
+    new Worker(queue.name, processor, { connection }).on('completed', ({ name }) => {
+      if (name !== 'parent') return;
+      console.log(JSON.stringify({ reported, left: moves.length, name: new DelayedError().name }));
+      process.exit();
+    });
+    queue.add('parent', 1);`;
+  const file = join(temporaryFolder(), 'worker.cjs');
+  writeFileSync(file, await bundle(source, { platform: 'node', format: 'cjs' }));
+  expect(JSON.parse(await run(process.execPath, [file]))).toEqual({
+    reported: [],
+    left: 0,
+    name: expect.not.stringContaining('Delayed'),
+  });
 });
 
 /** Runs one job of three attempts to its end. */

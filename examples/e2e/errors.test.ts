@@ -5,8 +5,10 @@ import axios from 'axios';
 import { connect } from 'amqplib';
 import { Queue, Worker } from 'bullmq';
 import express from 'express';
+import { createError as createH3Error } from 'h3';
 import { HTTPException } from 'hono/http-exception';
 import createError from 'http-errors';
+import { $fetch } from 'ofetch';
 import { withGateAsync } from 'r-gatekeeper';
 import { toAction, toFormAction } from 'r-gatekeeper/action';
 import { toFetchHandler, toHttpResponse, toNodeHandler } from 'r-gatekeeper/http';
@@ -102,6 +104,8 @@ describe.each<[string, () => Error, number, string, string?]>([
     'Basic',
   ],
   ['Hono 502', () => new HTTPException(502, { message: 'secret' }), 502, HIDDEN],
+  ['h3 401', () => createH3Error({ statusCode: 401, message: 'Told' }), 401, 'Told'],
+  ['h3 502', () => createH3Error({ statusCode: 502, message: 'secret' }), 502, HIDDEN],
   ['Nest 403', () => new ForbiddenException('Told'), 403, 'Told'],
   ['Nest 500', () => new InternalServerErrorException('secret'), 500, HIDDEN],
 ])('%s', (_name, make, status, message, header) => {
@@ -126,6 +130,15 @@ describe.each<[string, () => Error, number, string, string?]>([
     expect(await inActions(gateOf(raise))).toEqual([HIDDEN, HIDDEN]);
     expect(await inQueues(gateOf(raise))).toEqual(Array(3).fill('retry'));
   });
+});
+
+it("is a crash when `$fetch` throws another server's 401, even if h3 has wrapped it", async () => {
+  const upstream = await listen((_request, response) => response.writeHead(401).end());
+  const wrapped = (cause: Error) =>
+    Promise.reject(Object.assign(createH3Error(cause), { unhandled: true }));
+  for (const handler of [() => $fetch(upstream), () => $fetch(upstream).catch(wrapped)]) {
+    expect(await overHttp(gateOf(handler))).toEqual(Array(3).fill([500, HIDDEN, null]));
+  }
 });
 
 describe("React Router's data()", () => {

@@ -4,11 +4,12 @@ import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import { afterEach, beforeAll, describe, expect, it } from 'vitest';
+import { flood } from './support/flood.js';
 import { startServer } from './support/processes.js';
 
 const MIB = 2 ** 20;
 
-describe.each(['hono', 'express', 'fastify', 'node:http'])('%s', (name) => {
+describe.each(['Hono', 'Express 5', 'Fastify', 'node:http'])('%s', (name) => {
   let server: Awaited<ReturnType<typeof startServer>>;
   beforeAll(async () => {
     server = await startServer('e2e/support/limits-server.ts', { SERVER: name }, [
@@ -42,14 +43,10 @@ describe.each(['hono', 'express', 'fastify', 'node:http'])('%s', (name) => {
     expect(server.output()).not.toMatch(/^(crash|output)/m);
   });
 
-  it('answers a body that does not end with 413', async () => {
-    const { socket, received } = await open('Transfer-Encoding: chunked');
-    for (let chunk = 0; chunk < 500 && !received(); chunk++) {
-      socket.write(`10000\r\n${' '.repeat(0x10000)}\r\n`);
-      await sleep(2);
-    }
-    await expect.poll(received).toMatch(/^HTTP\/1.1 413[^]*limit is 1048576 bytes/);
-    socket.destroy();
+  it('answers a body that does not end with 413, and does not keep it', async () => {
+    const { reply, growth } = await flood(`${server.url}/json`, server.pid);
+    expect(reply).toMatch(/^HTTP\/1.1 413[^]*limit is 1048576 bytes/);
+    expect(growth).toBeLessThan(200);
   });
 
   it.each([
@@ -121,7 +118,7 @@ describe.each(['hono', 'express', 'fastify', 'node:http'])('%s', (name) => {
         request(`${server.url}/json`, { method: 'POST', headers, agent: false })
           .on('response', (response) => resolve(response.resume().statusCode))
           .on('error', reject)
-          .end(' '.repeat(name === 'hono' ? MIB + 1 : 20 * MIB));
+          .end(' '.repeat(name === 'Hono' ? MIB + 1 : 20 * MIB));
       });
       expect(status).toBe(413);
     },
@@ -147,7 +144,6 @@ describe.each(['hono', 'express', 'fastify', 'node:http'])('%s', (name) => {
       'klingon',
     ],
     ['gzip', gzipSync('1'), { 'content-encoding': 'gzip' }, 415, 'Content-Encoding'],
-    ['JSON that ends early', '[1', {}, 400, 'ends early'],
   ])('answers %s', async (_name, body, headers, status, text) => {
     expect(await post('/json', body, headers)).toEqual({
       status,

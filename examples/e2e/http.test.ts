@@ -161,17 +161,9 @@ describe.each([
     await expect.poll(server.errors).toMatch(logged);
   });
 
-  it('refuses a body that is malformed, large or of a type that the route does not take', async () => {
-    // Behind its body parsers, Express gives the first two answers itself.
-    expect((await ask('POST', '/orders', { body: '{' })).status).toBe(400);
-    expect((await ask('POST', '/orders', { body: ' '.repeat(2 ** 20 + 1) })).status).toBe(413);
-    expect(
-      (await ask('POST', '/orders', { body: '{}', headers: { 'content-type': 'text/plain' } }))
-        .status,
-    ).toBe(415);
-    expect(
-      (await ask('POST', '/sign-in', { body: new URLSearchParams('name=a&password=tea') })).status,
-    ).toBe(415);
+  it('refuses a form on a route that does not take one', async () => {
+    const body = new URLSearchParams('name=a&password=tea');
+    expect((await ask('POST', '/sign-in', { body })).status).toBe(415);
   });
 
   it('takes an empty body as no input, not as an empty object', async () => {

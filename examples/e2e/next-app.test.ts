@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { flood } from './support/flood.js';
 import { startNext } from './support/next.js';
 import { EXAMPLES } from './support/processes.js';
 
@@ -228,4 +229,10 @@ it('serves a route handler, before and after compiling', async () => {
     status: 400,
     issues: [{ path: ['copies'] }],
   });
+});
+
+it('answers a body that does not end with 413, and does not keep it', async () => {
+  const { reply, growth } = await flood(`${baseURL}/api/quote`, server.pid);
+  expect(reply).toMatch(/^HTTP\/1.1 413[^]*limit is 1048576 bytes/);
+  expect(growth).toBeLessThan(200);
 });

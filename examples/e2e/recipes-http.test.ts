@@ -14,6 +14,10 @@ import {
 import { NestFactory } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { bodyParser } from '@koa/bodyparser';
+import { Elysia } from 'elysia';
+import Koa from 'koa';
+import multer from 'multer';
 import express from 'express';
 import fastify from 'fastify';
 import { Hono } from 'hono';
@@ -22,7 +26,7 @@ import { apiResolver } from 'next/dist/server/api-utils/node/api-resolver.js';
 import passport from 'passport';
 import { Strategy } from 'passport-http-bearer';
 import { FieldError, unwrap, withGate, type GateResult } from 'r-gatekeeper';
-import { toNodeHandler } from 'r-gatekeeper/http';
+import { toFetchHandler, toNodeHandler } from 'r-gatekeeper/http';
 import { createStaticHandler } from 'react-router';
 import Stripe from 'stripe';
 import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -210,6 +214,62 @@ describe('what the HTTP page warns of', () => {
     expect(await (await postJson(url, '{"a": 1}')).json()).toEqual({ a: 1 });
     expect((await postJson(url, '{}')).status).toBe(400);
     expect([...ran]).toEqual(['preHandler', 'onSend', 'onResponse']);
+  });
+
+  it('reads the query from the URL, not from `req.query`, and sends no ETag', async () => {
+    const app = express().use((request, _response, next) => {
+      Object.defineProperty(request, 'query', { value: { tenant: 'ours' } });
+      next();
+    });
+    const gate = withGate({ in: z.object({ tenant: z.string() }), out: z.any() }, (sent) => sent);
+    const response = await fetch(
+      `${await listen(app.get('/', toNodeHandler(gate)))}?tenant=theirs`,
+    );
+    expect([await response.json(), response.headers.has('etag')]).toEqual([
+      { tenant: 'theirs' },
+      false,
+    ]);
+  });
+
+  it("needs a setting for Koa's and Elysia's body parsers", async () => {
+    const gate = withGate({ in: z.any(), out: z.any() }, (sent) => sent);
+    const [forNode, forFetch] = [
+      toNodeHandler(gate, { onError() {} }),
+      toFetchHandler(gate, { onError() {} }),
+    ];
+    for (const [isSet, status] of [
+      [false, 500],
+      [true, 200],
+    ] as const) {
+      const koa = new Koa()
+        .use((ctx, next) => ((ctx.disableBodyParser = isSet), next()))
+        .use(bodyParser())
+        .use((ctx) => ((ctx.respond = false), forNode(ctx.req, ctx.res)));
+      expect((await postJson(await listen(koa.callback()), '{}')).status).toBe(status);
+
+      // A hook that uses `body` makes Elysia parse it.
+      const elysia = new Elysia()
+        .onBeforeHandle(({ body }) => void body)
+        .post('/', ({ request }) => forFetch(request), isSet ? { parse: 'none' } : {});
+      const headers = { 'content-type': 'application/json' };
+      const request = new Request('http://localhost/', { method: 'POST', body: '{}', headers });
+      expect((await elysia.handle(request)).status).toBe(status);
+    }
+  });
+
+  it.each([
+    [{}, 'ZoÃ«.txt'],
+    [{ defParamCharset: 'utf8' }, 'Zoë.txt'],
+  ])('gets file names from multer(%j) as %s', async (options, name) => {
+    const gate = withGate({ in: z.object({ a: z.file() }), out: z.string() }, ({ a }) => a.name);
+    const app = express().post(
+      '/',
+      multer(options).any(),
+      toNodeHandler(gate, { accept: ['form'] }),
+    );
+    const body = new FormData();
+    body.set('a', new File(['hi'], 'Zoë.txt'));
+    expect(await (await fetch(await listen(app), { method: 'POST', body })).json()).toBe(name);
   });
 
   it('refuses a rounded integer only with z.int()', async () => {

@@ -1,5 +1,6 @@
 import multipart from '@fastify/multipart';
-import type { Request, RequestHandler } from 'express';
+import express5, { type Request, type RequestHandler } from 'express';
+import fc from 'fast-check';
 import fastify from 'fastify';
 import multer from 'multer';
 import { withGateAsync } from 'r-gatekeeper';
@@ -153,5 +154,196 @@ describe('@fastify/multipart', () => {
       const url = await serve({ attachFieldsToBody: mode }, One, options);
       expect(await (await fetch(url, { method: 'POST', body, headers })).json()).toEqual({ n: 1 });
     }
+  });
+});
+
+type Field = [name: string, value: string | File];
+const file = (text: string) => new File([text], `${text}.txt`, { type: 'text/plain' });
+const EMPTY_INPUT = new File([], '', { type: 'application/octet-stream' });
+
+/** Posts fields as a browser encodes them. It gives the input, the issues or the logged cause. */
+async function post(url: string, fields: Field[]) {
+  const parts = fields.map(async ([name, value]) => {
+    const start = `--boundary\r\nContent-Disposition: form-data; name="${name}"`;
+    if (typeof value === 'string') return `${start}\r\n\r\n${value}\r\n`;
+    return `${start}; filename="${value.name}"\r\nContent-Type: ${value.type}\r\n\r\n${await value.text()}\r\n`;
+  });
+  const body = `${(await Promise.all(parts)).join('')}--boundary--\r\n`;
+  const headers = { 'content-type': 'multipart/form-data; boundary=boundary' };
+  const response = await fetch(url, { method: 'POST', body, headers });
+  const answer = await response.json();
+  if (response.ok) return answer;
+  if (response.status === 500) return `500 ${onError.mock.lastCall![0].error.message}`;
+  return [response.status, ...answer.issues.map(({ path }: { path: [] }) => path.join('.')).sort()];
+}
+
+async function serveEachWay(schema: z.ZodType) {
+  const attached = fastify().register(multipart, { attachFieldsToBody: true });
+  return {
+    plain: await listen(express5().post('/', route(schema))),
+    multer: await listen(express5().post('/', multer().any(), route(schema))),
+    fastify: await listenFastify(attached.post('/', route(schema))),
+  };
+}
+
+const NO_ORDER = /^500 Upload middleware has taken the file .*loses the order of text and files/;
+
+describe('with and without upload middleware', () => {
+  const Doc = z.object({ owner: z.string().optional(), scan: z.file().optional() });
+  const A = 'a.txt text/plain a';
+
+  it.each<[string, z.ZodType, Field[], unknown]>([
+    [
+      'numeric record keys',
+      z.object({ items: z.record(z.string(), z.object({ qty: z.int() })) }),
+      [
+        ['items[17][qty]', '2'],
+        ['items[42][qty]', '5'],
+      ],
+      { items: { 17: { qty: 2 }, 42: { qty: 5 } } },
+    ],
+    [
+      'a file in its own row',
+      z.object({ docs: z.array(Doc) }),
+      [
+        ['docs[1][owner]', 'a'],
+        ['docs[1][scan]', file('a')],
+        ['docs[2][owner]', 'b'],
+      ],
+      { docs: [{ owner: 'a', scan: A }, { owner: 'b' }] },
+    ],
+    ['a very high index', z.object({ a: z.array(z.int()) }), [['a[4294967294]', '1']], { a: [1] }],
+    ['a record of rows', z.record(z.string(), Doc), [['x[scan]', file('a')]], { x: { scan: A } }],
+    [
+      'a loose object',
+      z.looseObject({}),
+      [
+        ['n[]', '1'],
+        ['x', file('a')],
+      ],
+      { n: ['1'], x: A },
+    ],
+  ])('gives the same input for %s', async (_name, schema, fields, input) => {
+    for (const url of Object.values(await serveEachWay(schema))) {
+      expect(await post(url, fields)).toEqual(input);
+    }
+  });
+
+  it.each([z.file(), z.instanceof(File)])(
+    'keeps a URL and a file of one name, or says why not: %#',
+    async (Upload) => {
+      const urls = await serveEachWay(z.object({ images: z.array(z.url().or(Upload)) }));
+      const fields: Field[] = [
+        ['images', file('a')],
+        ['images', 'https://example.com'],
+      ];
+      for (const url of [urls.plain, urls.fastify]) {
+        expect(await post(url, fields)).toEqual({ images: [A, 'https://example.com'] });
+      }
+      expect(await post(urls.multer, fields)).toMatch(NO_ORDER);
+    },
+  );
+
+  it('lets middleware replace a file in memory with its URL', async () => {
+    const store: RequestHandler = (request, _response, next) => {
+      request.body.photo = `/${request.file!.originalname}`;
+      next();
+    };
+    const app = express5().post(
+      '/',
+      multer().single('photo'),
+      store,
+      route(z.object({ photo: z.string() })),
+    );
+    expect(await upload(await listen(app), 'photo')).toEqual({ photo: '/a.png' });
+  });
+
+  it.each<[string, object, Field]>([
+    ['file', { fileSize: 10 }, ['scan', file('x'.repeat(100))]],
+    ['text', { fieldSize: 10 }, ['owner', 'x'.repeat(100)]],
+  ])('answers 413 for a %s that @fastify/multipart has cut short', async (_name, limits, field) => {
+    const options = { attachFieldsToBody: true, throwFileSizeLimit: false, limits };
+    const url = await listenFastify(fastify().register(multipart, options).post('/', route(Doc)));
+    expect(await post(url, [field])).toEqual([413, '']);
+  });
+
+  it('gives the same input for generated forms', async () => {
+    const Mixed = z.string().or(z.file());
+    const urls = await serveEachWay(
+      z.object({
+        title: z.string().optional(),
+        cover: z.file().optional(),
+        counts: z.array(z.int()),
+        photos: z.array(z.file()),
+        images: z.array(Mixed),
+        slots: z.array(Mixed),
+        days: z.array(z.boolean()),
+        pair: z.tuple([z.string().optional(), z.file().optional()]).optional(),
+        docs: z.array(Doc.extend({ tags: z.array(z.string()), pages: z.array(z.file()) })),
+        qty: z.record(z.string(), z.int()),
+        byId: z.record(z.string(), Doc),
+        extra: z.unknown().optional(),
+      }),
+    );
+    const text = fc.constantFrom('a', 'b', 'Zoë', '');
+    const number = fc.nat(99).map(String);
+    const upload = fc.oneof(number.map(file), number.map(file), fc.constant(EMPTY_INPUT));
+    const mixed = fc.oneof(text, upload);
+    // `#` stands for an index, and `<key>` for a key in either spelling.
+    const patterns: [string, fc.Arbitrary<string | File>][] = [
+      ['title', text],
+      ['cover', upload],
+      ['counts', fc.oneof(number, fc.constant(''))],
+      ['photos', upload],
+      ['images', mixed],
+      ['images[]', mixed],
+      ['slots[#]', mixed],
+      ['days[#]', fc.constant('on')],
+      ['pair[0]', text],
+      ['pair[1]', upload],
+      ['docs[#]<owner>', text],
+      ['docs[#]<scan>', upload],
+      ['docs[#]<tags>', text],
+      ['docs[#]<pages>[]', upload],
+      ['qty[#]', number],
+      ['byId[#]<owner>', text],
+      ['byId[#]<scan>', upload],
+      ['extra[]', text],
+      ['undeclared', mixed],
+    ];
+    const index = fc.constantFrom(0, 0, 1, 1, 2, 17, 42);
+    const fields = fc.array(
+      fc.oneof(...patterns.map(([name, value]) => fc.tuple(fc.constant(name), index, value))),
+      { minLength: 1, maxLength: 14, size: 'max' },
+    );
+
+    const tally = { accepted: 0, refused: 0, unordered: 0 };
+    const property = fc.asyncProperty(
+      fields,
+      fc.boolean(),
+      fc.constantFrom('.$1', '[$1]'),
+      async (picked, hasBrackets, key) => {
+        // One form spells a name in one way.
+        const spell = (name: string) =>
+          name.replace(/^images.*/, hasBrackets ? 'images[]' : 'images').replace(/<(\w+)>/, key);
+        const sent = picked.map(([name, at, value]): Field => [
+          spell(name).replace('#', `${at}`),
+          value,
+        ]);
+        const expected = await post(urls.plain, sent);
+        expect(await post(urls.fastify, sent)).toEqual(expected);
+        const images = sent.filter(
+          ([name, value]) => name.startsWith('images') && value !== EMPTY_INPUT,
+        );
+        const isUnordered = new Set(images.map(([, value]) => typeof value)).size > 1;
+        expect(await post(urls.multer, sent)).toEqual(
+          isUnordered ? expect.stringMatching(NO_ORDER) : expected,
+        );
+        tally[isUnordered ? 'unordered' : Array.isArray(expected) ? 'refused' : 'accepted']++;
+      },
+    );
+    await fc.assert(property, { seed: 1, numRuns: Number(process.env.SEEDS ?? 100) * 3 });
+    expect(Math.min(...Object.values(tally))).toBeGreaterThan(5);
+    expect(tally.accepted).toBeGreaterThan(tally.refused);
   });
 });

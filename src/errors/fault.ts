@@ -2,7 +2,7 @@ import type { GateError } from '../gate.js';
 
 // Decides whose fault a failure is, and whether a client may see it. All adapters share this rule.
 
-/** The fields that http-errors, Boom, Hono and Nest put on their errors. */
+/** The fields that http-errors, Boom, Hono, h3 and Nest put on their errors. */
 interface HttpErrorFields {
   status?: unknown;
   statusCode?: unknown;
@@ -11,6 +11,8 @@ interface HttpErrorFields {
   output?: { statusCode?: unknown };
   data?: { isResponseError?: unknown };
   getResponse?: unknown;
+  constructor?: object & { __h3_error__?: unknown };
+  unhandled?: unknown;
 }
 
 /** The only message that a client gets for a hidden failure. */
@@ -27,7 +29,7 @@ export function statusOf(failure: GateError): number {
   return ownStatusOf(failure.error) ?? 422;
 }
 
-function ownStatusOf(error: Error): number | undefined {
+export function ownStatusOf(error: Error): number | undefined {
   const { status, statusCode, output } = error as HttpErrorFields;
   return [status, statusCode, output?.statusCode].find(isErrorStatus);
 }
@@ -53,11 +55,14 @@ export function overHttp(failure: GateError): GateError {
 
 // A status alone is not enough: an SDK's error has the status of another server's reply.
 function isMeantForClient(error: Error): boolean {
-  const { status, statusCode, expose, isBoom, data, getResponse } = error as HttpErrorFields;
+  const { status, statusCode, expose, isBoom, data, getResponse, constructor, unhandled } =
+    error as HttpErrorFields;
   // Input that an inner gate refuses is a bug in the outer handler, not in the client's request.
   if (error.name === 'GateInputError') return false;
   // Wreck, hapi's HTTP client, reports another server's reply as a Boom error.
   if (isBoom === true) return !data?.isResponseError;
+  // h3 marks its class, and sets `unhandled` when it wraps some other exception.
+  if (constructor?.__h3_error__) return !unhandled;
   const isFromHttpErrors = typeof expose === 'boolean' && status === statusCode;
   return isFromHttpErrors || typeof getResponse === 'function';
 }

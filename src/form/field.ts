@@ -1,5 +1,6 @@
 import type { $ZodType } from 'zod/v4/core';
 import { defOf, type Def } from '../zod/schema.js';
+import { partsOf } from '../zod/walk.js';
 
 /** What a schema accepts, without wrappers such as `.optional()` or `.refine()`. */
 export interface Field {
@@ -67,6 +68,26 @@ export function declaredKeysOf(schema: $ZodType): string[] {
   return [innerType, start, out].flatMap((part) => (part ? declaredKeysOf(part) : []));
 }
 
+/** Stands for a schema that may accept anything, such as `z.unknown()` or `z.instanceof()`. */
+export const ANY: FieldType = { type: 'any' };
+
+/** What a schema accepts under a path of keys. */
+export function typesAt(schema: $ZodType | undefined, path: string[]): FieldType[] {
+  const { types: own } = fieldOf(schema);
+  let types = own.length && !own[0]?.isOpen ? own : [...own, ANY];
+  for (const key of path) {
+    const children = types.flatMap((type) => {
+      const { shape = {}, items, element, rest, valueType, catchall } = type;
+      const child = Object.hasOwn(shape, key)
+        ? shape[key]
+        : (items?.[+key] ?? element ?? rest ?? valueType ?? catchall);
+      return child || type === ANY ? typesAt(child, []) : [];
+    });
+    types = [...new Set(children)];
+  }
+  return types;
+}
+
 function opened(field: Field): Field {
   return { ...field, types: field.types.map((type) => ({ ...type, isOpen: true })) };
 }
@@ -89,7 +110,7 @@ function describe(def: Def): Field {
     case 'success':
       return fieldOf(def.innerType);
     case 'lazy':
-      return fieldOf(def.getter?.());
+      return fieldOf(partsOf(def)[0]);
     case 'pipe':
       return describePipe(def);
     case 'union':

@@ -15,8 +15,7 @@ export interface FormNode {
   isList?: boolean;
   /** Why the value cannot be read. */
   fault?: string;
-  /** A value from outside the form, which needs no conversion. */
-  given?: { value: unknown };
+  given?: Given;
   children?: Map<string, FormNode>;
   /** The keys of a list's children, in the order that the schema gets them. */
   rowKeys?: string[];
@@ -27,7 +26,12 @@ export class BadText {
   constructor(readonly reason: string) {}
 }
 
-export type FormEntries = Iterable<readonly [string, FormValue | BadText]>;
+/** A value that is not text, and needs no conversion. */
+export class Given {
+  constructor(readonly value: unknown) {}
+}
+
+export type FormEntries = Iterable<readonly [string, FormValue | BadText | Given]>;
 
 export const DEFAULT_LIMITS = { maxFields: 10_000, maxDepth: 32 };
 
@@ -62,7 +66,7 @@ export function buildTree(
   for (const [name, value] of entries) {
     if (name.startsWith('$ACTION_')) continue;
     if (++count > maxFields) return refuse(`Too many fields: the limit is ${maxFields}`);
-    if (!(value instanceof BadText) && isUntouchedFile(value)) continue;
+    if (isUntouchedFile(value)) continue;
 
     const isList = name.endsWith('[]') && !wholeKeys.includes(name);
     const bare = isList ? name.slice(0, -2) : name;
@@ -79,6 +83,8 @@ export function buildTree(
       node.fault = 'A row of a list needs an index in its name';
     } else if (value instanceof BadText) {
       node.fault = value.reason;
+    } else if (value instanceof Given) {
+      give(node, value.value);
     } else {
       node.name ??= name;
       node.isList ||= isList;
@@ -106,7 +112,10 @@ export function setText(root: FormNode, key: string, text: unknown): void {
 
 /** Replaces what was sent under a name with a value that needs no conversion. */
 export function setValue(root: FormNode, key: string, value: unknown): void {
-  const node = setChild(root, key);
+  give(setChild(root, key), value);
+}
+
+function give(node: FormNode, value: unknown): void {
   node.given = { value };
   // Also as text, because it may be the discriminator of a union.
   if (['string', 'number', 'boolean', 'bigint'].includes(typeof value)) node.value = String(value);
@@ -123,6 +132,7 @@ export function valuesOf({ value, repeated }: FormNode): FormValue[] {
 }
 
 // A browser sends an empty file input with no name. React may then name it "blob" or "undefined".
-function isUntouchedFile(value: FormValue): boolean {
-  return typeof value !== 'string' && !value.size && /^(|blob|undefined)$/.test(value.name);
+function isUntouchedFile(value: unknown): boolean {
+  const { size, name } = value as File;
+  return size === 0 && /^(|blob|undefined)$/.test(name);
 }

@@ -108,3 +108,26 @@ describe.each(wrappers)('stopping early, in $name', ({ wrap }) => {
     });
   });
 });
+
+describe.each(wrappers)('with `failFast` in $name, a callback sees the whole value', ({ wrap }) => {
+  const seenBy = async (refine: (see: (value: unknown) => true) => z.ZodType, value: unknown) => {
+    const seen: unknown[] = [];
+    const schema = z.preprocess(
+      identity,
+      refine((whole) => (seen.push(whole), true)),
+    );
+    await wrap({ in: schema, out: z.any() }, identity, { failFast: true })(value);
+    return seen;
+  };
+
+  it('if it has its own `when`', async () => {
+    const Pair = z.object({ a: z.number(), b: z.number() });
+    const value = { a: '', b: 1 };
+    expect(await seenBy((see) => Pair.refine(see, { when: () => true }), value)).toEqual([value]);
+  });
+
+  it('if a pipe fails before the rest of its tuple', async () => {
+    const Row = z.tuple([z.number().min(1).pipe(z.number())], z.number());
+    expect(await seenBy((see) => Row.refine(see), [0, 1])).toEqual([[0, 1]]);
+  });
+});

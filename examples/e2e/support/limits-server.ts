@@ -1,10 +1,6 @@
-import { createServer } from 'node:http';
-import { serve } from '@hono/node-server';
-import express from 'express';
-import fastify from 'fastify';
 import { withGate, type GateError } from 'r-gatekeeper';
-import { toFetchHandler, toNodeHandler } from 'r-gatekeeper/http';
 import * as z from 'zod';
+import { serveRoutes } from './hosts.js';
 
 const echo = (schema: z.ZodType) => withGate({ in: schema, out: z.unknown() }, (input) => input);
 const give = (make: () => unknown) => withGate({ in: z.void(), out: z.unknown() }, make);
@@ -48,31 +44,6 @@ const options = {
     ),
 };
 
-const [port, host] = [Number(process.env.PORT), '127.0.0.1'];
-const ready = () => console.log('listening');
-const routes = Object.entries(gates).map(
-  ([path, gate]) => [path, toNodeHandler(gate, options)] as const,
+await serveRoutes(
+  Object.fromEntries(Object.entries(gates).map(([path, gate]) => [path, [gate, options] as const])),
 );
-
-if (process.env.SERVER === 'express') {
-  const app = express();
-  for (const [path, handler] of routes) app.all(path, handler);
-  app.listen(port, host, ready);
-} else if (process.env.SERVER === 'fastify') {
-  const app = fastify();
-  app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', (_request, _body, done) => done(null));
-  for (const [path, handler] of routes) app.all(path, handler);
-  app.listen({ port, host }, ready);
-} else if (process.env.SERVER === 'node:http') {
-  const handlers = new Map(routes);
-  createServer((request, response) =>
-    handlers.get(request.url!.split('?')[0])!(request, response),
-  ).listen(port, host, ready);
-} else {
-  const handlers = new Map(
-    Object.entries(gates).map(([path, gate]) => [path, toFetchHandler(gate, options)]),
-  );
-  const fetch = (request: Request) => handlers.get(new URL(request.url).pathname)!(request);
-  serve({ fetch, port, hostname: host }, ready);
-}

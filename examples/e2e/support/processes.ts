@@ -83,7 +83,7 @@ export async function start(
     if (!isRunning() || Date.now() > deadline)
       throw new Error(`${command} did not start:\n${output}${errors}`);
   }
-  return { output: () => output, errors: () => errors, isRunning, stop };
+  return { output: () => output, errors: () => errors, isRunning, stop, pid: child.pid! };
 }
 
 export const startScript = (

@@ -1,4 +1,3 @@
-import { fireAndForget } from '../../core/promises.js';
 import type { GateSchemas } from '../../core/types.js';
 import { isResponse } from '../../core/values.js';
 import type { GateError } from '../../gate.js';
@@ -6,7 +5,7 @@ import { endedEarly, tooLarge } from '../shared/bad-input.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../shared/types.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor } from './options.js';
 import { discard, toServerErrorReply } from './reply.js';
-import { alreadyRead, joinChunks, type Bytes } from './request.js';
+import { alreadyRead, joinChunks, NO_BYTES, type RequestBody } from './request.js';
 import { createServe } from './serve.js';
 import { isWebStream, startStream } from './stream.js';
 
@@ -78,7 +77,7 @@ export function toFetchHandler(
   return async (...args) => {
     const [request] = args;
     const { method, url, headers } = request;
-    const readBody = (max: number): Promise<Bytes> => readBytes(request, max);
+    const readBody = (max: number): Promise<RequestBody> => readBytes(request, max);
     const reply = await serve({ method, url, header: (name) => headers.get(name), readBody }, args);
     if (isResponse(reply)) return reply;
     const { body, ...init } = reply;
@@ -108,25 +107,24 @@ async function toStreamResponse(
   return new Response(body, errorInit);
 }
 
-async function readBytes(request: Request, max: number): Promise<Bytes> {
-  if (request.bodyUsed) throw alreadyRead();
+async function readBytes(request: Request, max: number): Promise<RequestBody> {
+  if (request.bodyUsed) return { parsed: alreadyRead };
+  if (Number(request.headers.get('content-length')) > max) throw tooLarge(max);
   const reader = request.body?.getReader();
   const chunks: Uint8Array[] = [];
   let size = 0;
-  // Content-Length can refuse a body early, but the bytes are counted too.
-  let isTooLarge = Number(request.headers.get('content-length')) > max;
   try {
-    while (reader && !isTooLarge) {
+    while (reader && size <= max) {
       const { done, value } = await reader.read();
-      if (done) break;
+      if (done) return joinChunks(chunks, size);
       chunks.push(value);
       size += value.length;
-      isTooLarge = size > max;
     }
   } catch (cause) {
     throw endedEarly(cause);
   }
-  if (!isTooLarge) return joinChunks(chunks, size);
-  fireAndForget(() => reader?.cancel());
+  if (!reader) return NO_BYTES;
+  // The rest is left to the host. Cancelling it ends an h3 process, and loses the reply elsewhere.
+  reader.releaseLock();
   throw tooLarge(max);
 }

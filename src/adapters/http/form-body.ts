@@ -1,3 +1,5 @@
+import { isForm } from '../../form/decode.js';
+import { flatten } from '../../form/flatten.js';
 import { BadText, type FormEntries } from '../../form/tree.js';
 import { BadInput } from '../shared/bad-input.js';
 import { charsetOf, decodeText } from '../shared/decode.js';
@@ -100,21 +102,6 @@ function hasReplacement([name, value]: Part): boolean {
 
 /** The fields of a form that the framework has already parsed into an object. */
 export function flattenFields(parsed: unknown): FormEntries {
-  return typeof parsed === 'string' ? splitFields(parsed, 'utf-8') : fieldsIn(parsed, '');
-}
-
-function* fieldsIn(parsed: unknown, name: string): Generator<[string, string | File], void> {
-  if (typeof parsed !== 'object' || parsed instanceof Blob) {
-    yield [name, parsed instanceof Blob ? (parsed as File) : `${parsed as string}`];
-    return;
-  }
-  // A list of texts or files is a name that was sent several times.
-  const isRepeated =
-    Array.isArray(parsed) &&
-    parsed.every((item) => typeof item === 'string' || item instanceof Blob);
-  for (const [key, child] of Object.entries(parsed ?? {})) {
-    if (child === undefined) continue;
-    const nested = isRepeated ? name : `${name}[${key}]`;
-    yield* fieldsIn(child, name ? nested : key || '[]');
-  }
+  if (typeof parsed === 'string') return splitFields(parsed, 'utf-8');
+  return isForm(parsed) ? parsed : flatten(parsed);
 }

@@ -23,8 +23,8 @@ export interface BodyOptions {
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
-/** A body's bytes, or the value that the framework has parsed and any bytes that it has kept. */
-export type RequestBody = Bytes | { parsed: unknown; bytes?: Bytes | undefined };
+/** A body's bytes. If the framework has read them: a way to get its value, and any bytes it kept. */
+export type RequestBody = Bytes | { parsed: () => unknown; bytes?: Bytes | undefined };
 
 /** A request from any kind of server. */
 export interface Incoming {
@@ -47,8 +47,8 @@ const TYPE_NAMES: Record<string, string> = {
 export const NO_BYTES = new Uint8Array();
 
 /** Not the sender's fault: other code on the server has consumed the body. */
-export function alreadyRead(): TypeError {
-  return new TypeError("The request's body was read before the gate got it");
+export function alreadyRead(): never {
+  throw new TypeError("The request's body was read before the gate got it");
 }
 
 export function takesBody({ method }: Incoming): boolean {
@@ -78,7 +78,7 @@ export function decodeRequest(
     throw new BadInput(`The Content-Type must be ${types}`, { status: 415 });
   }
   if ('parsed' in body) {
-    const { parsed } = body;
+    const parsed = body.parsed();
     if (kind === 'form') return { fields: flattenFields(parsed) };
     // Fastify and `express.text()` leave a `text/plain` body as text.
     return { value: !kind && typeof parsed === 'string' ? parseJson(parsed) : parsed };

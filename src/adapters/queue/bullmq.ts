@@ -89,6 +89,8 @@ function toBullError({
 }
 
 const CONTROL_FLOW_CLASSES = ['DelayedError', 'WaitingError', 'WaitingChildrenError'];
+// A minified bundle has lost the names of the classes, but not their default messages.
+const CONTROL_FLOW_MESSAGE = /^bullmq:(movedTo(Delayed|Wait|WaitingChildren)|rateLimitExceeded)$/;
 
 // BullMQ's worker treats these errors as "this job has moved", not as a failure.
 function isBullControlFlow(thrown: unknown): boolean {
@@ -96,6 +98,6 @@ function isBullControlFlow(thrown: unknown): boolean {
   const isOfClass = (name: string): boolean => thrown.name === name || hasClassNamed(thrown, name);
   return (
     CONTROL_FLOW_CLASSES.some(isOfClass) ||
-    (!isZodError(thrown) && thrown.message === 'bullmq:rateLimitExceeded')
+    (!isZodError(thrown) && CONTROL_FLOW_MESSAGE.test(thrown.message))
   );
 }

@@ -299,7 +299,7 @@ describe('maxBodyBytes', () => {
   });
 
   it.each([{}, { 'content-length': '2' }, { 'content-length': '9999999' }])(
-    'cancels an endless body, with %o',
+    'stops reading an endless body, and leaves it to the host, with %o',
     async (headers) => {
       let sent = 0;
       const cancel = vi.fn();
@@ -307,11 +307,10 @@ describe('maxBodyBytes', () => {
         sent += 65536;
         controller.enqueue(new Uint8Array(65536));
       };
-      const answer = await reply(
-        handle(post(new ReadableStream({ pull, cancel }), headers as never)),
-      );
+      const request = post(new ReadableStream({ pull, cancel }), headers as never);
+      const answer = await reply(handle(request));
       expect(answer).toMatchObject(problem(413, 'limit is 1048576 bytes'));
-      expect(cancel).toHaveBeenCalledOnce();
+      expect([cancel.mock.calls, request.body!.locked]).toEqual([[], false]);
       expect(sent).toBeLessThan(1.2 * 2 ** 20);
     },
   );

@@ -8,6 +8,7 @@ import * as z from 'zod';
 import { toNodeHandler } from '../../../src/adapters/http/index.js';
 import { withGate } from '../../../src/index.js';
 import { captureLog } from '../../support/adapters.js';
+import { raise } from '../../support/gates.js';
 import { listen } from '../../support/node.js';
 
 // These use only Node's servers. The real frameworks and middleware are tested in examples/e2e.
@@ -41,6 +42,28 @@ describe.each(['context', 'verify', 'params', 'input'])('the %s hook', (name) =>
     expect(await (await fetch(url)).text()).toBe('ours');
     expect([handler.mock.calls, respond.mock.calls, log()]).toEqual([[], [], '']);
   });
+});
+
+it('has not answered if a hook calls `render` with a callback', async () => {
+  const render = (_view: string, done: (html: string) => void) => done('text');
+  const context = (_request: unknown, response: { render: typeof render }) =>
+    new Promise((resolve) => response.render('mail', resolve));
+  const handle = toNodeHandler(gate, { context } as object);
+  const url = await listen(async (request, response) => {
+    await handle(request, Object.assign(response, { render }));
+    response.end();
+  });
+  expect(await (await fetch(url)).text()).toBe('1');
+});
+
+it('sends a whole stream if `write` returns nothing, and no `drain` follows', async () => {
+  handler.mockReturnValue(Readable.from(['a', 'b', 'c']));
+  const handle = toNodeHandler(gate);
+  const url = await listen((request, response) => {
+    const write = response.write.bind(response);
+    return handle(request, Object.assign(response, { write: (chunk: never) => void write(chunk) }));
+  });
+  expect(await (await fetch(url, { signal: AbortSignal.timeout(10_000) })).text()).toBe('abc');
 });
 
 it.each(['context', 'params'])('refuses middleware as %s', (name) => {
@@ -131,6 +154,33 @@ describe('after middleware has read the body', () => {
     await sendJson({}, '"[1]"');
     expect(handler).toHaveBeenCalledWith('[1]', expect.anything());
   });
+
+  it('gives the handler every uploaded file', async () => {
+    const schemas = { in: z.object({ photos: z.array(z.file()) }), out: z.unknown() };
+    const route = toNodeHandler(withGate(schemas, handler), { accept: ['form'] });
+    const files = ['a', 'b'].map((originalname) => ({
+      fieldname: 'photos',
+      originalname,
+      buffer: Buffer.from('x'),
+    }));
+    await send(route as never, 'multipart/form-data', 'x', () => ({ body: {}, files }));
+    expect(handler.mock.lastCall).toMatchObject([{ photos: [{ name: 'a' }, { name: 'b' }] }, {}]);
+  });
+
+  it.each([
+    ['application/json', 400, 400],
+    ['application/json', undefined, 500],
+    ['text/xml', 400, 415],
+  ])(
+    'answers %s, if `body` throws an error with the status %s, with %i',
+    async (type, statusCode, status) => {
+      const handle = toNodeHandler(gate);
+      const get = raise(Object.assign(new Error('Invalid JSON'), { statusCode }));
+      const route = (request: never, response: never) =>
+        handle(Object.defineProperty(request, 'body', { get }), response);
+      expect(await send(route as never, type, '{', () => ({}))).toBe(status);
+    },
+  );
 
   it.each([
     ['photo', {}, 500],

@@ -16,7 +16,7 @@ import {
   type NodeRequest,
   type NodeResponse,
 } from './types.js';
-import { assertUploadsIn } from './uploads.js';
+import { assertUploadsIn, isMultipart } from './uploads.js';
 import { untilSent, write } from './write.js';
 
 /**
@@ -84,7 +84,8 @@ function checkUploads(gate: AnyGate<unknown, never>, options: AnyHttpOptions): A
     ...options,
     async input(decoded, request, ...rest) {
       const answer = await input(decoded, request, ...rest);
-      if (!isRefusal(answer)) assertUploadsIn(answer, request as NodeRequest, gate.schemas.in);
+      const hasUploads = isMultipart(request as NodeRequest) && !isRefusal(answer);
+      if (hasUploads) assertUploadsIn(answer, request as NodeRequest, gate.schemas.in);
       return answer;
     },
   };

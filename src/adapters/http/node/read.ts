@@ -1,7 +1,8 @@
 import type { GateSchemaType } from '../../../core/types.js';
+import { ownStatusOf } from '../../../errors/fault.js';
 import { isEmptyObject } from '../../../form/decode.js';
 import { takesNoInput } from '../../../form/field.js';
-import { endedEarly, tooLarge } from '../../shared/bad-input.js';
+import { BadInput, endedEarly, tooLarge } from '../../shared/bad-input.js';
 import { alreadyRead, joinChunks, NO_BYTES, type Bytes, type Incoming } from '../request.js';
 import { rawRequestOf, type NodeRequest, type RawRequest } from './types.js';
 import { isMultipart, readUploads } from './uploads.js';
@@ -33,21 +34,34 @@ export function toIncoming(
       isReadByFramework = isMock || raw.readableEnded || !!raw.readableDidRead;
       if (!isReadByFramework) return readBytes(raw, max);
 
+      let body: unknown;
+      try {
+        body = (request as { body?: unknown }).body;
+      } catch (cause) {
+        return { parsed: () => blameSender(cause as Error) };
+      }
       // Body parsers turn an empty body into `{}`, and a mock's body is `{}` by default.
-      const { body, rawBody } = request as { body?: unknown; rawBody?: unknown };
       const isEmpty = isMock
         ? isEmptyObject(body ?? {}) && (method === 'DELETE' || takesNoInput(schema))
         : declaredSize === 0 || (!declaredSize && raw.readableDidRead === false);
       if (isEmpty) return NO_BYTES;
 
+      const { rawBody } = request as { rawBody?: unknown };
       const bytes = [body, rawBody].find((each) => each instanceof Uint8Array) as Bytes | undefined;
       if (bytes && bytes.length > max) throw tooLarge(max);
-      if (body === undefined && !bytes) throw alreadyRead();
-      if (bytes && (body === undefined || body === bytes)) return bytes;
-      const parsed = isMultipart(request) ? readUploads(request, schema, hasInputHook) : body;
+      if (body === undefined || body === bytes) return bytes ?? { parsed: alreadyRead };
+      const parsed = (): unknown =>
+        isMultipart(request) ? readUploads(request, schema, hasInputHook) : body;
       return { parsed, bytes };
     },
   };
+}
+
+/** On Vercel, `request.body` parses the body, and throws a 400 if it is malformed. */
+function blameSender(cause: Error): never {
+  const status = ownStatusOf(cause) ?? 500;
+  if (status >= 500) throw cause;
+  throw new BadInput(`The body could not be read: ${cause.message}`, { cause, status });
 }
 
 // With events, because leaving a `for await` would destroy the socket before a 413 could be sent.

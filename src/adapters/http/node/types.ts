@@ -42,7 +42,7 @@ export interface RawResponse extends NodeResponse, Emitter {
   setHeader(name: string, value: string | string[]): unknown;
   removeHeader(name: string): unknown;
   flush?(): unknown;
-  write(chunk: Uint8Array): boolean;
+  write(chunk: Uint8Array): boolean | undefined;
   end(body?: string | Uint8Array): unknown;
   destroy(): unknown;
 }

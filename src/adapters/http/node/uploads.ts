@@ -1,104 +1,92 @@
 import type { GateSchemaType } from '../../../core/types.js';
 import { cut } from '../../../errors/text.js';
-import { declaredKeysOf, fieldOf } from '../../../form/field.js';
+import { ANY, declaredKeysOf, isList, typesAt, type FieldType } from '../../../form/field.js';
+import { flatten } from '../../../form/flatten.js';
 import { splitName } from '../../../form/name.js';
+import { itemsOf, listOf } from './parts.js';
 import type { NodeRequest } from './types.js';
 
-// Upload middleware, such as multer or @fastify/multipart, takes the files out of a form. A file
-// that the input declares is put back, or else the call fails. It is never dropped silently.
+// Upload middleware takes a form apart, and this puts it together again. A file that the input
+// declares is put back, or else the call fails. It is never dropped silently.
 
-type Fields = Record<string, unknown>;
+/** The form that middleware has parsed. Files are left out if an `input` hook supplies them. */
+export function readUploads(request: object, schema: GateSchemaType, hasHook: boolean): FormData {
+  const items = itemsOf(request);
+  const parents = new Set(
+    items.map(({ name, upload }) => upload && pathOf(name).slice(0, -1).join()),
+  );
+  // multer makes the same list of `a=x` and of `a[0]=x`. The schema or a file shows which was sent.
+  const isIndexed = (name: string): boolean => {
+    const types = typesAt(schema, pathOf(name));
+    const takesKeys = types.some(({ type }) => /object|record/.test(type)) && !types.some(isList);
+    return takesKeys || parents.has(pathOf(name).join());
+  };
 
-/** A file as multer describes it, or a file or field as @fastify/multipart does. */
-interface Part {
-  fieldname?: string;
-  mimetype?: string;
-  originalname?: string;
-  buffer?: Uint8Array<ArrayBuffer>;
-  filename?: string;
-  _buf?: Uint8Array<ArrayBuffer> | null;
-  value?: unknown;
-  fields?: unknown;
-}
+  const form = new FormData();
+  const texts = new Map<string, unknown>();
+  for (const { name, value, upload, isApart } of items) {
+    for (const [field, text] of flatten({ [name]: value }, { isIndexed })) {
+      form.append(field, text as string);
+      if (!texts.get(pathOf(field).join())) texts.set(pathOf(field).join(), text);
+    }
+    if (!upload || hasHook) continue;
+    const bytes = upload.buffer ?? upload._buf;
+    const { path, isDeclared, types, itemTypes } = describeField(schema, name);
+    const takesFile = [...types, ...itemTypes].some((type) => type === ANY || isFile(type));
+    if (!isDeclared && !(bytes && takesFile)) continue;
+    // Other middleware may have put something in the file's place, such as its URL.
+    const others = isApart ? valuesAt((request as { body?: unknown }).body, path) : [];
+    if (others.some((other) => !takesFile || typeof other !== 'string')) continue;
 
-type Upload = [name: string, part: Part];
-
-/** The fields of a parsed multipart body. Files are left out if an `input` hook supplies them. */
-export function readUploads(
-  request: NodeRequest,
-  schema: GateSchemaType,
-  hasHook: boolean,
-): Fields {
-  const { fields, uploads } = splitBody(request);
-  for (const [name, part] of hasHook ? [] : findMissing(uploads, fields, schema)) {
-    const bytes = part.buffer ?? part._buf;
     if (!bytes) throw lostFile(name, 'use multer.memoryStorage() or `attachFieldsToBody: true`');
-    const file = new File([bytes], part.originalname ?? part.filename ?? '', {
-      type: part.mimetype ?? '',
-    });
-    fields[name] = [fields[name] ?? [], file].flat();
+    // A list of files drops a blank. Any other text would have to keep its place among the files.
+    const text = isApart && itemTypes.length ? texts.get(pathOf(name).join()) : undefined;
+    if (text || (text === '' && !itemTypes.every(isFile))) {
+      throw lostFile(name, 'remove the middleware, which loses the order of text and files');
+    }
+    const type = upload.mimetype ?? '';
+    form.append(name, new File([bytes], upload.originalname ?? upload.filename ?? '', { type }));
   }
-  return fields;
+  return form;
 }
 
 /** Throws if an `input` hook has left out a file that the input declares. */
-export function assertUploadsIn(
-  input: unknown,
-  request: NodeRequest,
-  schema: GateSchemaType,
-): void {
-  if (!isMultipart(request)) return;
-  const [lost] = findMissing(splitBody(request).uploads, input, schema);
-  if (lost) throw lostFile(lost[0], 'remove the `input` hook');
+export function assertUploadsIn(input: unknown, request: object, schema: GateSchemaType): void {
+  for (const { name } of itemsOf(request).filter(({ upload }) => upload)) {
+    const { path, isDeclared } = describeField(schema, name);
+    if (isDeclared && !valuesAt(input, path).length)
+      throw lostFile(name, 'remove the `input` hook');
+  }
 }
 
 export function isMultipart({ headers }: NodeRequest): boolean {
   return /^\s*multipart\//i.test(String(headers['content-type']));
 }
 
-function splitBody(request: NodeRequest): { fields: Fields; uploads: Upload[] } {
-  const { body, file, files } = request as {
-    body?: Fields;
-    file?: Part;
-    files?: Record<string, Part | Part[]>;
-  };
-  // multer has one file, a list of files, or lists by name. In Fastify, these two are functions.
-  const taken = Object.entries({ ...files, ...(file && typeof file === 'object' && { file }) });
-  const uploads = taken.flatMap(([key, parts]) =>
-    [parts].flat().map((part): Upload => [part.fieldname ?? key, part]),
-  );
+type Described = {
+  path: string[];
+  isDeclared: boolean;
+  types: FieldType[];
+  itemTypes: FieldType[];
+};
 
-  const fields = Object.create(null) as Fields;
-  for (const [name, sent] of Object.entries(body instanceof Uint8Array ? {} : (body ?? {}))) {
-    const values = [sent as Part | null].flat().flatMap((item) => {
-      // With `attachFieldsToBody: 'keyValues'`, a file is only bytes, without its name and type.
-      if (item instanceof Uint8Array) {
-        if (item.length) uploads.push([name, {}]);
-        return [];
-      }
-      if (!item || item.fields !== body) return [item];
-      if (item.value !== undefined) return [item.value];
-      // A file input that was left empty has no name and no bytes.
-      if (item.filename || item._buf?.length) uploads.push([name, item]);
-      return [];
-    });
-    if (values.length) fields[name] = Array.isArray(sent) ? values : values[0];
-  }
-  return { fields, uploads };
+function describeField(schema: GateSchemaType, name: string): Described {
+  const declared = declaredKeysOf(schema);
+  const path = declared.includes(name) ? [name] : pathOf(name);
+  const types = typesAt(schema, path);
+  const mayBeList = types.some((type) => type === ANY || isList(type));
+  const itemTypes = mayBeList ? typesAt(schema, [...path, '0']) : [];
+  const isDeclared = declared.includes(path[0] ?? '') || [...types, ...itemTypes].some(isFile);
+  return { path, isDeclared, types, itemTypes };
 }
 
-function findMissing(uploads: Upload[], input: unknown, schema: GateSchemaType): Upload[] {
-  if (!uploads.length) return [];
-  const declared = declaredKeysOf(schema);
-  const takesAnyName = fieldOf(schema)
-    .types.flatMap(({ catchall, valueType }) => fieldOf(catchall ?? valueType).types)
-    .some(({ type }) => type === 'file');
-  return uploads.filter(([name]) => {
-    const path = declared.includes(name) ? [name] : splitName(name).filter(Boolean);
-    const value = path.reduce((parent, key) => (parent as Fields | undefined)?.[key], input);
-    // In a form, a missing value can also be null, an empty list or a blank.
-    return (takesAnyName || declared.includes(path[0] ?? '')) && ![value].flat().some(Boolean);
-  });
+const isFile = ({ type }: FieldType): boolean => type === 'file';
+const pathOf = (name: string): string[] => splitName(name).filter(Boolean);
+
+/** In a form, a missing value can also be null, an empty list or a blank. */
+function valuesAt(input: unknown, path: string[]): unknown[] {
+  const value = path.reduce((parent, key) => (parent as Record<string, unknown>)?.[key], input);
+  return listOf(value).filter(Boolean);
 }
 
 function lostFile(name: string, remedy: string): TypeError {

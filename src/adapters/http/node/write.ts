@@ -85,10 +85,11 @@ async function pipe(
   for (const event of ['drain', 'close']) response.on(event, () => wake?.());
   try {
     for (let next = await reader.read(); !next.done; next = await reader.read()) {
-      const hasRoom = response.write(next.value);
+      // Lambda wrappers and some loggers return nothing, and never emit `drain`.
+      const isFull = response.write(next.value) === false;
       // The `compression` middleware adds `flush`, and holds events back until it is called.
       if (isEventStream) response.flush?.();
-      if (!hasRoom && !isClosed(response)) await new Promise<void>((resolve) => (wake = resolve));
+      if (isFull && !isClosed(response)) await new Promise<void>((resolve) => (wake = resolve));
     }
     response.end();
   } catch {

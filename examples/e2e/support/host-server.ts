@@ -1,0 +1,4 @@
+import { routes } from './host-routes.js';
+import { serveRoutes } from './hosts.js';
+
+await serveRoutes(routes);
