@@ -1,19 +1,20 @@
 import type { ZodPipe, ZodTransform, ZodType } from 'zod';
 import { pipe, transform, type ZodMiniPipe, type ZodMiniTransform } from 'zod/mini';
-import type { input, ParsePayload } from 'zod/v4/core';
-import type { GateSchemaType } from '../core/types.js';
+import { util, type input, type ParsePayload } from 'zod/v4/core';
 import { numberOption } from '../core/number-option.js';
+import type { GateSchemaType } from '../core/types.js';
 import { assertSchema, PURE, type Params } from '../zod/schema.js';
 import { namingCauses } from './causes.js';
-import { decodeForm, isForm } from './decode.js';
+import { decodeForm, isFields, isForm } from './decode.js';
 import { FORM_LIMITS } from './field.js';
-import { DEFAULT_LIMITS, type FormOptions } from './tree.js';
+import { flatten } from './flatten.js';
+import { DEFAULT_LIMITS, type FormEntries, type FormOptions } from './tree.js';
 
-type FormInput<S> = input<S> | FormData | URLSearchParams;
+type FormInput<S, Sent> = input<S> | FormData | URLSearchParams | Sent;
 
-type FormSchema<S extends GateSchemaType> = S extends ZodType
-  ? ZodPipe<ZodTransform<input<S>, FormInput<S>>, S>
-  : ZodMiniPipe<ZodMiniTransform<input<S>, FormInput<S>>, S>;
+type FormSchema<S extends GateSchemaType, Sent = never> = S extends ZodType
+  ? ZodPipe<ZodTransform<input<S>, FormInput<S, Sent>>, S>
+  : ZodMiniPipe<ZodMiniTransform<input<S>, FormInput<S, Sent>>, S>;
 
 /**
  * Makes a schema accept `FormData` and `URLSearchParams` too. It reads each field's type from the
@@ -30,13 +31,41 @@ export function fromForm<S extends GateSchemaType>(
   options: FormOptions = {},
 ): FormSchema<S> {
   assertSchema("fromForm's argument", schema);
+  return converting(schema, options, (sent) => isForm(sent) && sent);
+}
+
+/**
+ * Like {@link fromForm}, but it also converts the text in a plain object, such as a parsed query.
+ *
+ * @example
+ * fromQuery(z.object({ id: z.int() })).parse({ id: '7' }); // { id: 7 }
+ */
+export function fromQuery<S extends GateSchemaType>(
+  schema: S,
+  options: FormOptions = {},
+): FormSchema<S, Record<string, unknown>> {
+  assertSchema("fromQuery's argument", schema);
+  const isGiven = (value: unknown): boolean =>
+    Array.isArray(value) ? !value.length : typeof value !== 'string' && !util.isPlainObject(value);
+  return converting(schema, options, (sent) =>
+    isForm(sent) ? sent : isFields(sent) && flatten(sent, { isGiven }),
+  );
+}
+
+/** Puts a step before a schema that converts any value in which `fieldsOf` finds fields. */
+function converting<Result>(
+  schema: GateSchemaType,
+  options: FormOptions,
+  fieldsOf: (sent: unknown) => FormEntries | false,
+): Result {
   const limits = {
     maxFields: numberOption('maxFields', options.maxFields, DEFAULT_LIMITS.maxFields),
     maxDepth: numberOption('maxDepth', options.maxDepth, DEFAULT_LIMITS.maxDepth),
   };
   const decode = (sent: unknown, payload: ParsePayload): unknown => {
-    if (!isForm(sent)) return sent;
-    const { value, issues } = decodeForm(schema, sent, { limits });
+    const fields = fieldsOf(sent);
+    if (!fields) return sent;
+    const { value, issues } = decodeForm(schema, fields, { limits });
     for (const issue of issues) payload.issues.push({ ...issue, code: 'custom', input: sent });
     return value;
   };
@@ -51,9 +80,9 @@ export function fromForm<S extends GateSchemaType>(
   // A transform cannot reach the error map of its parse, but `run` can.
   const original = piped._zod.run.bind(piped._zod);
   const run: typeof original = (payload, context: Params) => {
-    if (isForm(payload.value)) context.error = namingCauses(context.error);
+    if (fieldsOf(payload.value)) context.error = namingCauses(context.error);
     return original(payload, context);
   };
   piped._zod.run = Object.assign(run, { [PURE]: true });
-  return piped as never;
+  return piped as Result;
 }

@@ -1,0 +1,109 @@
+import { parse as parseQuery } from 'node:querystring';
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import * as z from 'zod';
+import * as mini from 'zod/mini';
+import { toFetchHandler } from '../../src/adapters/http/index.js';
+import { COMPILE_AT } from '../../src/core/parser/server.js';
+import { fromForm, fromQuery } from '../../src/form/index.js';
+import { withGate } from '../../src/index.js';
+import { runs } from '../support/depth.js';
+import { identity } from '../support/gates.js';
+
+const Search = z.object({
+  id: z.int().optional(),
+  name: z.string().optional(),
+  tags: z.array(z.string()).optional(),
+  sizes: z.array(z.int()).optional(),
+  since: z.date().nullish(),
+  filter: z.object({ min: z.number(), open: z.boolean() }).optional(),
+});
+const many = Array.from({ length: 25 }, (_, index) => `t${index}`);
+const date = new Date(5);
+
+it.each<[object, object]>([
+  [
+    { id: '7', tags: 'a' },
+    { id: 7, tags: ['a'] },
+  ],
+  [{ id: undefined, tags: undefined }, {}],
+  [Object.assign(Object.create(null), { id: '7' }), { id: 7 }],
+  [{ filter: { min: '1.5' } }, { filter: { min: 1.5, open: false } }],
+  [
+    { 'filter[min]': '1', 'tags[]': ['a', 'b'] },
+    { filter: { min: 1, open: false }, tags: ['a', 'b'] },
+  ],
+  [{ tags: { ...many } }, { tags: many }],
+  [
+    { id: 7, since: date, tags: [], sizes: ['1', 2] },
+    { id: 7, since: date, tags: [], sizes: [1, 2] },
+  ],
+  [{ since: null }, { since: null }],
+  [new URLSearchParams('id=7&tags=a'), { id: 7, tags: ['a'] }],
+])('converts %o, before and after compiling', (query, data) => {
+  const gate = withGate({ in: fromQuery(Search), out: z.unknown() }, identity);
+  for (let call = 0; call <= COMPILE_AT; call++)
+    expect(gate(query)).toStrictEqual({ ok: true, data });
+});
+
+it.each<[unknown, PropertyKey[], string]>([
+  [{ name: 7 }, ['name'], 'expected string, received number'],
+  [{ id: null }, ['id'], 'expected number, received null'],
+  [{ id: ['1', '2'] }, ['id'], 'Expected one value, but 2 were sent'],
+  [{ tags: [{ a: 'b' }] }, ['tags', 0], 'expected string, received object'],
+  [{ since: '2026-02-30' }, ['since'], 'expected a real date'],
+  ['id=7', [], 'expected object, received string'],
+  [undefined, [], 'expected object, received undefined'],
+])('refuses %o', (query, path, message) => {
+  expect(fromQuery(Search).safeParse(query).error?.issues).toMatchObject([
+    { path, message: expect.stringContaining(message) },
+  ]);
+});
+
+it('has the limits of a form', () => {
+  const messageOf = (query: object) =>
+    fromQuery(Search, { maxFields: 2, maxDepth: 2 }).safeParse(query).error?.issues[0]?.message;
+  expect(messageOf({ tags: ['a', 'b'] })).toBeUndefined();
+  expect(messageOf({ tags: ['a', 'b', 'c'] })).toBe('Too many fields: the limit is 2');
+  expect(messageOf({ a: { b: { c: '' } } })).toBe('Nested too deeply: the limit is 2 levels');
+});
+
+it('changes neither the query nor a prototype', () => {
+  const query = Object.freeze(JSON.parse('{ "id": "7", "__proto__": { "admin": "1" } }'));
+  const parsed = fromQuery(mini.looseObject({ id: mini.int() })).parse(query);
+  expect([parsed.id, parsed.admin, 'admin' in {}]).toEqual([7, undefined, false]);
+});
+
+it('leaves `fromForm` refusing text in JSON', () => {
+  expect(fromForm(Search).safeParse({ id: '7' }).success).toBe(false);
+});
+
+it('gives the same result as `fromForm` and as an adapter, for generated queries', async () => {
+  const names = [
+    'id',
+    'name',
+    'tags',
+    'sizes',
+    'sizes[]',
+    'since',
+    'filter[min]',
+    'filter.open',
+    'x',
+  ];
+  const field = fc.tuple(
+    fc.constantFrom(...names),
+    fc.constantFrom('', '7', '7', 'on', '2026-03-01'),
+  );
+  const handle = toFetchHandler(withGate({ in: fromQuery(Search), out: z.unknown() }, identity));
+  const property = fc.asyncProperty(fc.array(field, { maxLength: 5 }), async (fields) => {
+    // An object keeps the order of one name's values, but not the order of two names.
+    const params = new URLSearchParams(fields);
+    params.sort();
+    const expected = fromForm(Search).safeParse(params);
+    const actual = fromQuery(Search).safeParse(parseQuery(String(params)));
+    expect([actual.data, actual.error?.issues]).toEqual([expected.data, expected.error?.issues]);
+    const response = await handle(new Request(`http://localhost/?${String(params)}`));
+    expect(response.ok ? await response.text() : undefined).toBe(JSON.stringify(expected.data));
+  });
+  await fc.assert(property, { numRuns: runs(1000) });
+});
