@@ -20,9 +20,18 @@ export type PlainResult<T, Code extends string = string> =
 /** A `GateResult` from which TypeScript can infer the classes of the errors. */
 export type ResultWith<T, F> = { ok: true; data: T } | { ok: false; error: F };
 
-type OwnCodes<E> = E extends { code?: infer Code } ? Extract<Code, string> : never;
+/** The errors that a gate's handler returns. */
+export type Returned<F extends GateError> = Exclude<
+  F & { kind: 'handler' },
+  { thrown: true }
+>['error'];
 
-/** The codes that these errors declare, or any string if they declare none. */
+type Declared<E> = E extends { code?: infer Code } ? Extract<Code, string> : never;
+
+// TypeScript merges a class that has a code into a plain `Error`, so that one can have any code.
+type OwnCodes<E> = E extends unknown ? (Error extends E ? string : Declared<E>) : never;
+
+/** The codes that these errors can have, or any string if they declare none. */
 export type CodesOf<E> = [OwnCodes<E>] extends [never] ? string : OwnCodes<E>;
 
 const MAX_CODE = 100;
@@ -43,10 +52,10 @@ export function toPlainResult<T, F extends GateError = GateError>(
      */
     maxIssues?: number | undefined;
   } = {},
-): PlainResult<T, CodesOf<F['error']>> {
+): PlainResult<T, CodesOf<Returned<F>>> {
   const maxIssues = numberOption('maxIssues', options.maxIssues, MAX_ISSUES);
   if (result.ok) return { ok: true, data: result.data };
-  return { ok: false, error: toPlainError(result.error, maxIssues) };
+  return { ok: false, error: toPlainError(result.error, maxIssues) as never };
 }
 
 export function toPlainError(failure: GateError, maxIssues = MAX_ISSUES): PlainError {

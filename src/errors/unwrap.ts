@@ -15,8 +15,19 @@ export function unwrap<T>(result: GateResult<T>): T {
   if (result.ok) return result.data;
   const failure = result.error;
   const cause = (failure as typeof failure | undefined)?.error;
-  if (!isError(cause)) throw new TypeError("`unwrap` takes a gate's result: is `await` missing?");
-  if (failure.kind === 'handler') throw cause;
+  if (!isError(cause)) {
+    const hint = failure
+      ? ", not an action's plain result: check its `ok`"
+      : ': is `await` missing?';
+    throw new TypeError(`\`unwrap\` takes a gate's result${hint}`);
+  }
+  if (failure.kind === 'handler') {
+    // With its own status and message, the host would blame the client and show the inner schema.
+    const isInnerInput = failure.thrown && cause.name === 'GateInputError';
+    throw isInnerInput
+      ? new Error('The handler gave another gate invalid input', { cause })
+      : cause;
+  }
 
   if (failure.kind === 'output') {
     // The message has no issues in it, because Fastify sends an error's message to the client.

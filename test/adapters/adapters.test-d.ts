@@ -4,6 +4,7 @@ import { toAction, toFormAction, type FormState } from '../../src/adapters/actio
 import { toFetchHandler, toHttpResponse } from '../../src/adapters/http/index.js';
 import { toConsumer, type Verdict } from '../../src/adapters/queue/index.js';
 import {
+  FieldError,
   withGate,
   withGateAsync,
   type GateError,
@@ -174,4 +175,26 @@ it('keeps the literals in what `context` returns', () => {
   toFetchHandler(forRole, { context: async () => ({ role: 'admin' }) });
   // @ts-expect-error -- there is no such role
   toAction(forRole, { context: () => ({ role: 'owner' }) });
+});
+
+it('allows any code if a returned error can be a plain Error', async () => {
+  class Taken extends Error {
+    readonly code = 'taken';
+  }
+  class Forbidden extends Error {
+    readonly code = 'forbidden';
+  }
+  const context = () => (Math.random() ? { id: 1 } : new Forbidden());
+  const plain = withGate(schemas, ({ n }, _user: User) => (n > 1 ? new Taken() : n || new Error()));
+  expectTypeOf(await toAction(plain, { context })({ n: 1 })).toEqualTypeOf<PlainResult<number>>();
+  const state = await toFormAction(plain, { context })(null, new FormData());
+  expectTypeOf(state.error?.code).toEqualTypeOf<string | undefined>();
+
+  const coded = withGate(schemas, ({ n }, _user: User) =>
+    n > 1 ? new Taken() : n || new FieldError('n', ''),
+  );
+  type Coded = PlainResult<number, 'taken' | 'forbidden'>;
+  expectTypeOf(await toAction(coded, { context })({ n: 1 })).toEqualTypeOf<Coded>();
+  const refusing = toAction(coded, { context: () => (Math.random() ? { id: 1 } : new Error()) });
+  expectTypeOf(await refusing({ n: 1 })).toEqualTypeOf<PlainResult<number>>();
 });

@@ -66,3 +66,18 @@ it("is a logged 500 when a gate's handler gives another gate invalid input", asy
   ]);
   expect(log()).toContain('GateInputError: Invalid input: secret');
 });
+
+it('says that a plain result is one, and does not ask for `await`', () => {
+  const result = failureOf(z.never(), 1);
+  expect(thrownBy(toPlainResult(result) as never).message).toMatch(/plain result(?!.*await)/);
+  expect(thrownBy(Promise.resolve(result) as never).message).toContain('`await`');
+});
+
+it("hides the status and issues of an inner gate's invalid input", () => {
+  const inner = thrownBy(failureOf(z.enum(['secret']), ''));
+  const thrown = thrownBy(withGate(anything, raise(inner))(1));
+  expect([{ ...thrown }, thrown.message]).toEqual([{}, expect.not.stringContaining('secret')]);
+  expect(thrown.cause).toBe(inner);
+  // A handler that returns the error has chosen to pass it on.
+  expect(thrownBy(withGate(anything, () => inner)(1))).toBe(inner);
+});

@@ -1,7 +1,12 @@
 import type { input } from 'zod/v4/core';
 import type { GateSchemas } from '../../core/types.js';
 import { isHidden } from '../../errors/fault.js';
-import { toPlainResult, type CodesOf, type PlainResult } from '../../errors/plain.js';
+import {
+  toPlainResult,
+  type CodesOf,
+  type PlainResult,
+  type Returned,
+} from '../../errors/plain.js';
 import { decodeForm, isFields, isForm, type DecodedForm } from '../../form/decode.js';
 import type { GateError } from '../../gate.js';
 import { formValue } from '../shared/bad-input.js';
@@ -28,7 +33,7 @@ export type { FormState };
  */
 export function toAction<T, C, S extends GateSchemas, F extends GateError = GateError>(
   gate: AnyGate<T, [context: C], S, F> & NoContextFor<C, undefined>,
-): (input: input<S['in']> | FormData) => Promise<PlainResult<T, CodesOf<F['error']>>>;
+): (input: input<S['in']> | FormData) => Promise<PlainResult<T, CodesOf<Returned<F>>>>;
 export function toAction<
   T,
   C,
@@ -40,7 +45,7 @@ export function toAction<
   options: OptionsFor<AdapterOptions<C, [input: unknown], Hook>, C, undefined>,
 ): (
   input: input<S['in']> | FormData,
-) => Promise<PlainResult<T, CodesOf<F['error'] | ErrorsIn<Hook>>>>;
+) => Promise<PlainResult<T, CodesOf<Returned<F> | ErrorsIn<Hook>>>>;
 export function toAction<T>(
   gate: AnyGate<T, never>,
   options: AdapterOptions<unknown, [input: unknown]> = {},
@@ -63,7 +68,7 @@ export function toFormAction<
   F extends GateError = GateError,
 >(
   gate: AnyGate<T, [context: C], S, F> & NoContextFor<C, undefined>,
-): FormAction<T, F['error'], S, []>;
+): FormAction<T, Returned<F>, S, []>;
 export function toFormAction<
   T,
   C,
@@ -83,7 +88,7 @@ export function toFormAction<
     C,
     undefined
   >,
-): FormAction<T, F['error'] | ErrorsIn<Hook>, S, Names>;
+): FormAction<T, Returned<F> | ErrorsIn<Hook>, S, Names>;
 export function toFormAction<T>(
   gate: AnyGate<T, never>,
   options: FormActionOptions<unknown, readonly string[], never> = {},

@@ -1,5 +1,6 @@
 import type { GateSchemas } from '../../core/types.js';
 import { isResponse } from '../../core/values.js';
+import type { Returned } from '../../errors/plain.js';
 import type { GateError } from '../../gate.js';
 import { endedEarly, tooLarge } from '../shared/bad-input.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../shared/types.js';
@@ -53,7 +54,7 @@ export function toFetchHandler<
     HttpOptions<
       C,
       T,
-      F['error'],
+      Returned<F>,
       Req,
       ForContext,
       ForInput,

@@ -1,4 +1,5 @@
 import type { GateSchemas } from '../../../core/types.js';
+import type { Returned } from '../../../errors/plain.js';
 import type { GateError } from '../../../gate.js';
 import { rethrowOf } from '../../shared/call.js';
 import { isRefusal, isResponseLike } from '../../shared/refusal.js';
@@ -37,7 +38,7 @@ export function toNodeHandler<
   F extends GateError = GateError,
 >(
   gate: AnyGate<T, [context: C], GateSchemas, F>,
-  options: OptionsFor<HttpOptions<C, T, F['error'], Req, [response: Res]>, C, NoInfer<Req>>,
+  options: OptionsFor<HttpOptions<C, T, Returned<F>, Req, [response: Res]>, C, NoInfer<Req>>,
 ): (request: Req, response: Res) => Promise<void>;
 export function toNodeHandler(
   gate: AnyGate<unknown, never>,
