@@ -1,20 +1,11 @@
 import type { ZodError } from 'zod';
 import type { input, output } from 'zod/v4/core';
 import { createCheck } from './core/check.js';
-import {
-  ADAPTER_RETHROW,
-  RETHROW,
-  rethrowIfControlFlow,
-  throwIfControlFlow,
-  type IsControlFlow,
-} from './core/control-flow.js';
+import { ADAPTER_RETHROW, RETHROW, type IsControlFlow } from './core/control-flow.js';
+import { rethrowIfControlFlow, throwIfControlFlow } from './core/control-flow.js';
 import type { AsyncHandler, AsyncHint, ErrorsOf, RestOf, SyncHandler } from './core/inference.js';
-import {
-  fireAndForget,
-  isThenable,
-  throwNeedsAsyncGate,
-  type MaybePromise,
-} from './core/promises.js';
+import { fireAndForget, isThenable, throwNeedsAsyncGate } from './core/promises.js';
+import type { MaybePromise } from './core/promises.js';
 import type { GateSchemas, GateSchemaType, ParseOptions } from './core/types.js';
 import { isError, toError } from './core/values.js';
 

@@ -9,20 +9,11 @@ interface FormatOptions {
    * @default 'Invalid input', 'Invalid output', 'Handler failed' or 'Handler threw'
    */
   prefix?: string | undefined;
-  /**
-   * The text between issues.
-   * @default '; '
-   */
+  /** The text between issues. @default '; ' */
   separator?: string | undefined;
-  /**
-   * The number of issues to list before "and N more".
-   * @default 10
-   */
+  /** The number of issues to list before "and N more". @default 10 */
   maxIssues?: number | undefined;
-  /**
-   * Formats one issue.
-   * @default 'path: message'
-   */
+  /** Formats one issue. @default 'path: message' */
   issue?: (issue: PlainIssue, index: number) => string;
 }
 
@@ -36,17 +27,11 @@ interface FormatOptions {
  * // Invalid input: items[1].qty: Too small: expected number to be >0
  */
 export function formatGateError(error: GateError, options: FormatOptions = {}): string {
-  const {
-    prefix = prefixOf(error),
-    separator = '; ',
-
-    issue = formatIssue,
-  } = options;
+  const { prefix = prefixOf(error), separator = '; ', issue = formatIssue } = options;
   const maxIssues = numberOption('maxIssues', options.maxIssues, 10);
   const { issues, total } = listIssues(error.error, maxIssues);
-  const parts = total
-    ? issues.map((item, index) => issue(item, index))
-    : [describeError(error.error)];
+  const parts = issues.map((item, index) => issue(item, index));
+  if (!total) parts.push(describeError(error.error));
   if (total > issues.length) parts.push(`and ${total - issues.length} more`);
   return (prefix && `${prefix}: `) + parts.map(escapeControls).join(separator);
 }

@@ -46,10 +46,7 @@ const MAX_ISSUES = 100;
 export function toPlainResult<T, F extends GateError = GateError>(
   result: ResultWith<T, F>,
   options: {
-    /**
-     * The maximum number of issues to list.
-     * @default 100
-     */
+    /** The maximum number of issues to list. @default 100 */
     maxIssues?: number | undefined;
   } = {},
 ): PlainResult<T, CodesOf<Returned<F>>> {

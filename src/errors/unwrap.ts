@@ -16,17 +16,13 @@ export function unwrap<T>(result: GateResult<T>): T {
   const failure = result.error;
   const cause = (failure as typeof failure | undefined)?.error;
   if (!isError(cause)) {
-    const hint = failure
-      ? ", not an action's plain result: check its `ok`"
-      : ': is `await` missing?';
+    const hint = failure ? ", not an action's plain result" : ': is `await` missing?';
     throw new TypeError(`\`unwrap\` takes a gate's result${hint}`);
   }
   if (failure.kind === 'handler') {
+    if (!failure.thrown || cause.name !== 'GateInputError') throw cause;
     // With its own status and message, the host would blame the client and show the inner schema.
-    const isInnerInput = failure.thrown && cause.name === 'GateInputError';
-    throw isInnerInput
-      ? new Error('The handler gave another gate invalid input', { cause })
-      : cause;
+    throw new Error('The handler gave another gate invalid input', { cause });
   }
 
   if (failure.kind === 'output') {

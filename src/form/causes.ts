@@ -33,8 +33,6 @@ export function namingCauses(own: $ZodErrorMap | undefined): $ZodErrorMap {
     const usual = own?.(issue) ?? customError?.(issue) ?? localeError?.(issue);
     if (issue.code !== 'invalid_type' || typeof issue.input !== 'string') return usual;
     const message = (typeof usual === 'string' ? usual : usual?.message) ?? 'Invalid input';
-    return (
-      (DEFAULT_MESSAGE.test(message) ? causeOf(issue.input, issue.expected) : undefined) ?? usual
-    );
+    return (DEFAULT_MESSAGE.test(message) && causeOf(issue.input, issue.expected)) || usual;
   };
 }

@@ -5,15 +5,8 @@ import type { Cause } from './causes.js';
 import { declaredKeysOf, fieldOf, FORM_LIMITS, takesNoInput } from './field.js';
 import { readNode } from './read.js';
 import type { Reading } from './reading.js';
-import {
-  buildTree,
-  DEFAULT_LIMITS,
-  setText,
-  setValue,
-  type FormEntries,
-  type FormLimits,
-  type FormNode,
-} from './tree.js';
+import { buildTree, DEFAULT_LIMITS, setText, setValue } from './tree.js';
+import type { FormEntries, FormLimits, FormNode } from './tree.js';
 
 export interface Decoded {
   /** The value for the schema to parse, if there are no issues. */
@@ -61,15 +54,8 @@ export function decodeForm(
     .flatMap(({ shape = {} }) => Object.keys(shape))
     .filter((key) => /[.[]/.test(key));
   const { root, limitIssue } = buildTree(entries, wholeKeys, limits);
-  const takesNothing = takesNoInput(schema);
-  if (takesNothing || limitIssue) {
-    return {
-      value: undefined,
-      issues: limitIssue && !takesNothing ? [limitIssue] : [],
-      causes: [],
-      root,
-    };
-  }
+  if (takesNoInput(schema)) return { value: undefined, issues: [], causes: [], root };
+  if (limitIssue) return { value: undefined, issues: [limitIssue], causes: [], root };
   for (const [key, text] of declaredParams(schema, params)) setText(root, key, text);
   for (const [key, value] of Object.entries(bound)) setValue(root, key, value);
   return { ...readRoot(schema, root, limits), root };
@@ -98,14 +84,7 @@ function declaredParams(schema: $ZodType, params: object | undefined): [string, 
 
 function readRoot(schema: $ZodType, root: FormNode, { maxFields }: FormLimits): Decoded {
   const field = fieldOf(schema);
-  const reading: Reading = {
-    path: [],
-    issues: [],
-    causes: [],
-    filling: new Set(),
-    maxFields,
-    gaps: 0,
-  };
+  const reading: Reading = { path: [], issues: [], causes: [], filling: [], maxFields, gaps: 0 };
   const isAbsent = !root.children && field.types.length > 0;
   const value = readNode(isAbsent ? undefined : root, field, reading);
   return { value, issues: reading.issues, causes: reading.causes };

@@ -78,9 +78,8 @@ export function typesAt(schema: $ZodType | undefined, path: string[]): FieldType
   for (const key of path) {
     const children = types.flatMap((type) => {
       const { shape = {}, items, element, rest, valueType, catchall } = type;
-      const child = Object.hasOwn(shape, key)
-        ? shape[key]
-        : (items?.[+key] ?? element ?? rest ?? valueType ?? catchall);
+      const other = items?.[Number(key)] ?? element ?? rest ?? valueType ?? catchall;
+      const child = Object.hasOwn(shape, key) ? shape[key] : other;
       return child || type === ANY ? typesAt(child, []) : [];
     });
     types = [...new Set(children)];
@@ -158,11 +157,8 @@ function describePipe(def: Def): Field {
   // As in `z.string().trim().pipe(z.email().max(99))`.
   const end = fieldOf(def.out).types;
   const formatted = [first, ...end].some((type) => type.formatted);
-  const laterChecks = end.length === 1 ? (end[0]?.checks ?? []) : [];
-  return {
-    ...field,
-    types: [{ ...first, formatted, checks: [...(first.checks ?? []), ...laterChecks] }],
-  };
+  const checks = [first, ...(end.length === 1 ? end : [])].flatMap((type) => type.checks ?? []);
+  return { ...field, types: [{ ...first, formatted, checks }] };
 }
 
 function describeUnion({ options = [], discriminator }: Def): Field {

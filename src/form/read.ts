@@ -1,14 +1,7 @@
 import type { $ZodType } from 'zod/v4/core';
 import { fits } from './convert.js';
-import {
-  fieldOf,
-  isBoolean,
-  isCheckbox,
-  isList,
-  UNTYPED,
-  type Field,
-  type FieldType,
-} from './field.js';
+import { fieldOf, isBoolean, isCheckbox, isList, UNTYPED } from './field.js';
+import type { Field, FieldType } from './field.js';
 import { refuse, type Reading } from './reading.js';
 import { hasOnlyIndexes, orderRows } from './rows.js';
 import { ABSENT, readBlank, readText } from './text.js';
@@ -50,10 +43,10 @@ function readAbsent({ optional, nullable, types }: Field, reading: Reading): unk
 
   // Unticked checkboxes send nothing, so the object is made anyway. The issues then name its fields.
   const object = pickObject(NOTHING, types);
-  if (!object || reading.filling.has(object)) return undefined;
-  reading.filling.add(object);
+  if (!object || reading.filling.includes(object)) return undefined;
+  reading.filling.push(object);
   const value = readObject(NOTHING, [object], reading);
-  reading.filling.delete(object);
+  reading.filling.pop();
   return value;
 }
 
@@ -206,9 +199,7 @@ function isAllStripped(node: FormNode, { types }: Field): boolean {
     const owners = types.filter(({ shape }) => shape && Object.hasOwn(shape, key));
     const others = types.filter((type) => !owners.includes(type));
     if (!owners.length) return strips(types, key);
-    const isKeptElsewhere = others.some(({ catchall, valueType }) => catchall ?? valueType);
-    return (
-      !isKeptElsewhere && owners.every(({ shape }) => isAllStripped(child, fieldOf(shape?.[key])))
-    );
+    if (others.some(({ catchall, valueType }) => catchall ?? valueType)) return false;
+    return owners.every(({ shape }) => isAllStripped(child, fieldOf(shape?.[key])));
   });
 }

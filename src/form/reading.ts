@@ -7,7 +7,7 @@ export interface Reading {
   path: PropertyKey[];
   issues: RawIssue[];
   /** The missing objects that are being filled in. It stops a recursive schema from looping. */
-  filling: Set<FieldType>;
+  filling: FieldType[];
   causes: Cause[];
   maxFields: number;
   /** How many unticked checkboxes have been filled in. */

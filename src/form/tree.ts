@@ -39,15 +39,9 @@ export type FormLimits = typeof DEFAULT_LIMITS;
 
 /** The limits on a form. A form past a limit gets an issue that names the limit. */
 export interface FormOptions {
-  /**
-   * The maximum number of fields in a form.
-   * @default 10000
-   */
+  /** The maximum number of fields in a form. @default 10000 */
   maxFields?: number | undefined;
-  /**
-   * The maximum number of levels in a field's name. `a.b[0]` has three.
-   * @default 32
-   */
+  /** The maximum number of levels in a field's name. `a.b[0]` has three. @default 32 */
   maxDepth?: number | undefined;
 }
 

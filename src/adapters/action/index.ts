@@ -1,24 +1,15 @@
 import type { input } from 'zod/v4/core';
 import type { GateSchemas } from '../../core/types.js';
 import { isHidden } from '../../errors/fault.js';
-import {
-  toPlainResult,
-  type CodesOf,
-  type PlainResult,
-  type Returned,
-} from '../../errors/plain.js';
+import { toPlainResult } from '../../errors/plain.js';
+import type { CodesOf, PlainResult, Returned } from '../../errors/plain.js';
 import { decodeForm, isFields, isForm, type DecodedForm } from '../../form/decode.js';
 import type { GateError } from '../../gate.js';
 import { formValue } from '../shared/bad-input.js';
 import { createCall } from '../shared/call.js';
 import { createReporter } from '../shared/report.js';
-import type {
-  AdapterOptions,
-  AnyGate,
-  ErrorsIn,
-  NoContextFor,
-  OptionsFor,
-} from '../shared/types.js';
+import type { AdapterOptions, AnyGate, ErrorsIn } from '../shared/types.js';
+import type { NoContextFor, OptionsFor } from '../shared/types.js';
 import { toFormFailure, type FormState } from './state.js';
 import type { FormAction, FormActionOptions, NamesOf, Unchecked } from './types.js';
 

@@ -44,12 +44,8 @@ function isBlob(data: unknown): data is Blob {
 function attachment(name: string): string {
   const plain = name.replace(/[^ -~]|["\\%]/g, '_');
   if (plain === name) return `attachment; filename="${name}"`;
-  const escape = (byte: number): string => {
-    const character = String.fromCharCode(byte);
-    return /[\w.-]/.test(character)
-      ? character
-      : `%${byte.toString(16).padStart(2, '0').toUpperCase()}`;
-  };
-  const encoded = Array.from(new TextEncoder().encode(name), escape).join('');
-  return `attachment; filename="${plain}"; filename*=UTF-8''${encoded}`;
+  // `encodeURIComponent` throws on half of a surrogate pair, and leaves these marks as they are.
+  const escape = (mark: string): string => `%${mark.charCodeAt(0).toString(16).toUpperCase()}`;
+  const utf8 = encodeURIComponent(name.replace(/\p{Cs}/gu, '\ufffd')).replace(/[!'()*~]/g, escape);
+  return `attachment; filename="${plain}"; filename*=UTF-8''${utf8}`;
 }

@@ -111,20 +111,15 @@ async function toStreamResponse(
 async function readBytes(request: Request, max: number): Promise<RequestBody> {
   if (request.bodyUsed) return { parsed: alreadyRead };
   if (Number(request.headers.get('content-length')) > max) throw tooLarge(max);
-  const reader = request.body?.getReader();
+  if (!request.body) return NO_BYTES;
+  const reader = request.body.getReader();
   const chunks: Uint8Array[] = [];
-  let size = 0;
-  try {
-    while (reader && size <= max) {
-      const { done, value } = await reader.read();
-      if (done) return joinChunks(chunks, size);
-      chunks.push(value);
-      size += value.length;
-    }
-  } catch (cause) {
-    throw endedEarly(cause);
+  for (let size = 0; size <= max;) {
+    const { done, value } = await reader.read().catch((cause) => Promise.reject(endedEarly(cause)));
+    if (done) return joinChunks(chunks, size);
+    chunks.push(value);
+    size += value.length;
   }
-  if (!reader) return NO_BYTES;
   // The rest is left to the host. Cancelling it ends an h3 process, and loses the reply elsewhere.
   reader.releaseLock();
   throw tooLarge(max);

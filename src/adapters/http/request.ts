@@ -14,10 +14,7 @@ export interface BodyOptions {
    * @default ['json']
    */
   accept?: readonly ('json' | 'form' | `${string}/${string}`)[] | undefined;
-  /**
-   * The maximum size of a body, in bytes.
-   * @default 1048576 (1 MiB)
-   */
+  /** The maximum size of a body, in bytes. @default 1048576 (1 MiB) */
   maxBodyBytes?: number | undefined;
 }
 
@@ -69,9 +66,9 @@ export function decodeRequest(
   const type = request.header('content-type') ?? '';
   const mediaType = mediaTypeOf(type);
   const kind = kindOf(mediaType);
-  if (
-    !accept.some((each) => each === kind || (each.includes('/') && mediaTypeOf(each) === mediaType))
-  ) {
+  const isAccepted = (each: string): boolean =>
+    each.includes('/') ? mediaTypeOf(each) === mediaType : each === kind;
+  if (!accept.some(isAccepted)) {
     // axios sends a type with no body. So does an empty form on another site, but it has an Origin.
     if (isEmpty && !(type && request.header('origin'))) return { value: undefined };
     const types = accept.map((each) => TYPE_NAMES[each] ?? each).join(' or ');

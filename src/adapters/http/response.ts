@@ -9,10 +9,7 @@ import { errorHeadersOf } from './headers.js';
 import { titleOf } from './titles.js';
 
 export interface StatusOptions {
-  /**
-   * The status of a success that has data.
-   * @default 200
-   */
+  /** The status of a success that has data. @default 200 */
   status?: number | undefined;
   /** The status of a failure, from 400 to 599. Return `undefined` to keep the usual one. */
   errorStatus?: ((error: GateError, usual: number) => number | undefined) | undefined;

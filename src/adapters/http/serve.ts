@@ -13,23 +13,10 @@ import { toStreamedContent } from './body.js';
 import { addMissingHeaders } from './headers.js';
 import type { AnyHttpOptions } from './options.js';
 import { discard, toCrashReply, toHookReply, toResponse, type Reply } from './reply.js';
-import {
-  decodeRequest,
-  NO_BYTES,
-  takesBody,
-  toInput,
-  type Bytes,
-  type Incoming,
-  type RequestBody,
-} from './request.js';
-import {
-  hasBody,
-  statusOfData,
-  successStatusOf,
-  toDataResponse,
-  toProblem,
-  toProblemResponse,
-} from './response.js';
+import { decodeRequest, NO_BYTES, takesBody, toInput } from './request.js';
+import type { Bytes, Incoming, RequestBody } from './request.js';
+import { hasBody, statusOfData, successStatusOf, toDataResponse } from './response.js';
+import { toProblem, toProblemResponse } from './response.js';
 
 // The part that `toFetchHandler` and `toNodeHandler` share: from a request to its reply.
 
@@ -84,9 +71,8 @@ export function createServe(
     const custom = respond && (await callRespond({ ok: false, error }, status, args, report));
     if (!custom) return toProblemResponse(problem);
     // `respond` does not get the error's headers, such as Retry-After, so they are added here.
-    return isResponse(custom) && custom.status === status
-      ? addMissingHeaders(custom, headers)
-      : custom;
+    const isSameStatus = isResponse(custom) && custom.status === status;
+    return isSameStatus ? addMissingHeaders(custom, headers) : custom;
   }
 
   type Plain = Parameters<NonNullable<typeof respond>>[0];

@@ -54,10 +54,7 @@ export function toByteStream(
   source: Source,
   onError: (thrown: unknown) => void,
 ): ReadableStream<Uint8Array> {
-  const nodeStream = source as {
-    on?: (event: string, listener: () => void) => void;
-    destroy?: () => void;
-  };
+  const nodeStream = source as { on?(event: string, listener: () => void): void; destroy?(): void };
   // Node ends the process if a stream fails while it has no error listener.
   nodeStream.on?.('error', () => undefined);
   let chunks: AsyncIterator<unknown> | undefined;

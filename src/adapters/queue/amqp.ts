@@ -13,10 +13,7 @@ interface AmqpChannel<Message> {
 }
 
 interface AmqpOptions<C, Message> extends MessageOptions, QueueOptions<C, [message: Message]> {
-  /**
-   * How long to hold a message before it is requeued for another try.
-   * @default 1000
-   */
+  /** How long to hold a message before it is requeued for another try. @default 1000 */
   retryDelayMs?: number | undefined;
 }
 
@@ -65,9 +62,8 @@ export function toAmqpHandler<Message extends { content: Uint8Array }>(
 }
 
 function declaredCharsetOf(message: object): string | undefined {
-  const { contentType, contentEncoding } =
-    (message as { properties?: { contentType?: unknown; contentEncoding?: unknown } }).properties ??
-    {};
+  const { properties } = message as { properties?: Record<string, unknown> };
+  const { contentType, contentEncoding } = properties ?? {};
   const declared = typeof contentType === 'string' ? charsetIn(contentType) : undefined;
   if (declared || typeof contentEncoding !== 'string') return declared;
   try {

@@ -76,13 +76,9 @@ export function toBullProcessor<T>(
   };
 }
 
-function toBullError({
-  action,
-  error: failure,
-}: Exclude<Verdict<never>, { action: 'ack' }>): Error {
-  if (failure.kind === 'handler' && action === 'retry') {
-    return failure.error;
-  }
+function toBullError(verdict: Exclude<Verdict<never>, { action: 'ack' }>): Error {
+  const { action, error: failure } = verdict;
+  if (failure.kind === 'handler' && action === 'retry') return failure.error;
   // BullMQ also recognizes its error class by name, so it need not be imported.
   const name = action === 'reject' ? 'UnrecoverableError' : 'Error';
   return Object.assign(new Error(formatGateError(failure), { cause: failure.error }), { name });
@@ -94,10 +90,7 @@ const CONTROL_FLOW_MESSAGE = /^bullmq:(movedTo(Delayed|Wait|WaitingChildren)|rat
 
 // BullMQ's worker treats these errors as "this job has moved", not as a failure.
 function isBullControlFlow(thrown: unknown): boolean {
-  if (!isError(thrown)) return false;
+  if (!isError(thrown) || isZodError(thrown)) return false;
   const isOfClass = (name: string): boolean => thrown.name === name || hasClassNamed(thrown, name);
-  return (
-    CONTROL_FLOW_CLASSES.some(isOfClass) ||
-    (!isZodError(thrown) && CONTROL_FLOW_MESSAGE.test(thrown.message))
-  );
+  return CONTROL_FLOW_CLASSES.some(isOfClass) || CONTROL_FLOW_MESSAGE.test(thrown.message);
 }

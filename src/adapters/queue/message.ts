@@ -11,10 +11,7 @@ export interface MessageOptions {
    * @default UTF-8 JSON
    */
   decode?(body: string | Uint8Array): unknown;
-  /**
-   * The maximum size of a body, in bytes.
-   * @default 16777216 (16 MiB)
-   */
+  /** The maximum size of a body, in bytes. @default 16777216 (16 MiB) */
   maxBodyBytes?: number | undefined;
 }
 
@@ -44,7 +41,6 @@ async function decodeWith(options: MessageOptions, raw: string | Uint8Array): Pr
 function isLarger(raw: string | Uint8Array, max: number): boolean {
   if (raw.length > max) return true;
   // A UTF-16 unit takes at most three bytes, so most text need not be encoded to be measured.
-  return (
-    typeof raw === 'string' && raw.length * 3 > max && new TextEncoder().encode(raw).length > max
-  );
+  if (typeof raw !== 'string' || raw.length * 3 <= max) return false;
+  return new TextEncoder().encode(raw).length > max;
 }

@@ -1,11 +1,5 @@
-import {
-  ADAPTER_RETHROW,
-  RETHROW,
-  rethrowIfControlFlow,
-  throwIfControlFlow,
-  tryCall,
-  type IsControlFlow,
-} from '../../core/control-flow.js';
+import { ADAPTER_RETHROW, RETHROW, type IsControlFlow } from '../../core/control-flow.js';
+import { rethrowIfControlFlow, throwIfControlFlow, tryCall } from '../../core/control-flow.js';
 import type { PreCheck } from '../../core/large-input.js';
 import { isThenable, type MaybePromise } from '../../core/promises.js';
 import { isError } from '../../core/values.js';
@@ -79,11 +73,10 @@ export function createCall<T, Args extends unknown[]>(
     } catch (thrown) {
       return toFailure(thrown);
     }
-    const callGate = (): MaybePromise<GateResult<T>> =>
+    const call = (): MaybePromise<GateResult<T>> =>
       Reflect.apply(gate, caller, [input, ...rest]) as never;
-    const result = await (preCheck
-      ? callWithPreCheck(gate.schemas, input, preCheck, callGate)
-      : callGate());
+    const { schemas } = gate;
+    const result = await (preCheck ? callWithPreCheck(schemas, input, preCheck, call) : call());
     if (!result.ok && result.error.kind === 'input') nameCauses(result.error.error.issues, causes);
     return result;
   };

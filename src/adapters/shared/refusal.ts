@@ -29,9 +29,8 @@ export function isResponseLike(value: unknown): boolean {
 /** The result for an exception that a gate rethrew, where no framework would catch it. */
 export function uncaught(thrown: unknown): GateResult<never> & { ok: false } {
   if (!isResponseLike(thrown)) return thrownError(thrown);
-  return thrownError(
-    new Error(`${describeResponse(thrown)} was thrown, which cannot be sent from here`),
-  );
+  const message = `${describeResponse(thrown)} was thrown, which cannot be sent from here`;
+  return thrownError(new Error(message));
 }
 
 // The reply is not kept as the error's cause, because a log would then show its body and cookies.

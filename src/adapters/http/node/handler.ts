@@ -2,7 +2,7 @@ import type { GateSchemas } from '../../../core/types.js';
 import type { Returned } from '../../../errors/plain.js';
 import type { GateError } from '../../../gate.js';
 import { rethrowOf } from '../../shared/call.js';
-import { isRefusal, isResponseLike } from '../../shared/refusal.js';
+import { isResponseLike } from '../../shared/refusal.js';
 import { createReporter, reportCrash } from '../../shared/report.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../../shared/types.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor } from '../options.js';
@@ -10,14 +10,8 @@ import { discard, toCrashReply, toHookReply, type Reply } from '../reply.js';
 import { createServe } from '../serve.js';
 import { isAnswered, statusSetByRespond, wrapHooks } from './hooks.js';
 import { drain, toIncoming } from './read.js';
-import {
-  isFastify,
-  rawRequestOf,
-  rawResponseOf,
-  type NodeRequest,
-  type NodeResponse,
-} from './types.js';
-import { assertUploadsIn, isMultipart } from './uploads.js';
+import { isFastify, rawRequestOf, rawResponseOf } from './types.js';
+import type { NodeRequest, NodeResponse } from './types.js';
 import { untilSent, write } from './write.js';
 
 /**
@@ -44,7 +38,7 @@ export function toNodeHandler(
   gate: AnyGate<unknown, never>,
   options: AnyHttpOptions = {},
 ): (request: NodeRequest, response: NodeResponse, next?: unknown) => Promise<void> {
-  const serve = createServe(gate, checkUploads(gate, wrapHooks(options)));
+  const serve = createServe(gate, wrapHooks(options, gate));
 
   return async (request, response, next) => {
     const report = createReporter(options, [request, response]);
@@ -74,21 +68,6 @@ export function toNodeHandler(
       const crash = toCrashReply(thrown, report);
       if (!isAnswered(response)) await write(response, crash, isHead, onError);
     }
-  };
-}
-
-/** Makes the `input` hook fail if it leaves out a file that upload middleware has taken. */
-function checkUploads(gate: AnyGate<unknown, never>, options: AnyHttpOptions): AnyHttpOptions {
-  const { input } = options;
-  if (!input) return options;
-  return {
-    ...options,
-    async input(decoded, request, ...rest) {
-      const answer = await input(decoded, request, ...rest);
-      const hasUploads = isMultipart(request as NodeRequest) && !isRefusal(answer);
-      if (hasUploads) assertUploadsIn(answer, request as NodeRequest, gate.schemas.in);
-      return answer;
-    },
   };
 }
 

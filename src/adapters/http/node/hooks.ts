@@ -1,6 +1,8 @@
+import type { Gate } from '../../../gate.js';
 import { isRefusal } from '../../shared/refusal.js';
 import type { AnyHttpOptions } from '../options.js';
 import { isFastify, rawResponseOf, type NodeResponse } from './types.js';
+import { assertUploadsIn } from './uploads.js';
 
 // In Express and Fastify, a hook may answer through the response, as in `res.status(401).end()`.
 // The hooks are wrapped here so that the call then ends.
@@ -20,13 +22,13 @@ const activities = new WeakMap<NodeResponse, Activity>();
 /** These methods start a reply, but send it later. */
 const LATE_METHODS = ['sendFile', 'sendfile', 'download', 'render', 'callNotFound'];
 
-export function wrapHooks(options: AnyHttpOptions): AnyHttpOptions {
+export function wrapHooks(options: AnyHttpOptions, gate: Pick<Gate, 'schemas'>): AnyHttpOptions {
   const hooks: Record<string, unknown> = {
     params: (request: { params?: unknown }) => request.params,
   };
   for (const name of ['context', 'verify', 'params', 'input'] as const) {
     const hook = options[name] as Hook | undefined;
-    if (hook) hooks[name] = stopIfAnswered(name, hook);
+    if (hook) hooks[name] = stopIfAnswered(name, hook, gate);
   }
   if (options.respond) hooks.respond = wrapRespond(options.respond as Hook);
   return { ...options, ...hooks };
@@ -43,7 +45,7 @@ export function statusSetByRespond(response: NodeResponse): number | undefined {
   return activities.get(response)?.status;
 }
 
-function stopIfAnswered(name: string, hook: Hook): Hook {
+function stopIfAnswered(name: string, hook: Hook, gate: Pick<Gate, 'schemas'>): Hook {
   // Middleware refuses later, from a callback, when the handler would already be running.
   if (hook.length > 2 && (name === 'context' || name === 'params')) {
     throw new TypeError(
@@ -64,6 +66,7 @@ function stopIfAnswered(name: string, hook: Hook): Hook {
         `\`${name}\` returned Fastify's reply unsent: to pass it on, put it in an object`,
       );
     }
+    if (name === 'input' && !isRefusal(answer)) assertUploadsIn(answer, args[1], gate.schemas.in);
     return answer;
   };
 }

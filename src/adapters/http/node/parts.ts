@@ -17,8 +17,8 @@ interface Part {
   fields?: unknown;
 }
 
-/** A value or a file. A file `isApart` if it is kept outside the body, as multer does. */
-export type Item = { name: string; value?: unknown; upload?: Part; isApart?: boolean };
+/** A value or a file. If a file is kept outside the body, as multer does, `apartFrom` is the body. */
+export type Item = { name: string; value?: unknown; upload?: Part; apartFrom?: unknown };
 
 export function itemsOf(request: object): Item[] {
   const { body, file, files } = request as { body?: object; file?: Part; files?: object };
@@ -33,7 +33,7 @@ export function itemsOf(request: object): Item[] {
   // multer has one file, a list of files, or lists by name. In Fastify, these two are functions.
   const apart = Object.entries({ ...files, ...(file && typeof file === 'object' && { file }) });
   const uploads = apart.flatMap(([key, parts]) =>
-    [parts].flat().map((upload) => ({ name: upload.fieldname ?? key, upload, isApart: true })),
+    [parts].flat().map((upload) => ({ name: upload.fieldname ?? key, upload, apartFrom: body })),
   );
   return [...inBody, ...uploads];
 }
