@@ -45,6 +45,24 @@ const rich = {
   payment: { type: 'invoice', days: 30 },
 };
 
+const rowsSchema = () =>
+  z.array(
+    z.object({
+      name: z.string().trim().min(1),
+      role: z.enum(['admin', 'member', 'guest']),
+      note: z.string().optional(),
+    }),
+  );
+const rows = JSON.parse(
+  JSON.stringify(
+    Array.from({ length: 20 }, (_, index) => ({
+      name: ` User ${index} `,
+      role: index ? 'member' : 'admin',
+      ...(index % 2 && { note: 'New' }),
+    })),
+  ),
+);
+
 const refinedSchema = () =>
   orderSchema().refine(({ items }) => items.every(({ qty }) => qty < 100));
 
@@ -63,6 +81,7 @@ export const WORKLOADS = {
   'one field': [workload(() => z.object({ id: z.number() }), { id: 1 })],
   order: [workload(orderSchema, orderOf(20))],
   'rich order': [workload(richSchema, orderOf(20, rich))],
+  'trimmed rows': [workload(rowsSchema, rows)],
   '200 items': [workload(orderSchema, orderOf(200))],
   '2,000 items': [workload(orderSchema, orderOf(2000))],
   '50 gates': Array.from({ length: 50 }, (_, index) =>
