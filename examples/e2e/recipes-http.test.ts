@@ -25,7 +25,7 @@ import { setCookie } from 'hono/cookie';
 import { apiResolver } from 'next/dist/server/api-utils/node/api-resolver.js';
 import passport from 'passport';
 import { Strategy } from 'passport-http-bearer';
-import { FieldError, unwrap, withGate, type GateResult } from 'r-gatekeeper';
+import { unwrap, withGate, type GateResult } from 'r-gatekeeper';
 import { toFetchHandler, toNodeHandler } from 'r-gatekeeper/http';
 import { createStaticHandler } from 'react-router';
 import Stripe from 'stripe';
@@ -35,7 +35,7 @@ import { EXPRESS_VERSIONS } from './support/express.js';
 import { writeBlocks } from './support/markdown.js';
 import { listen, listenFastify, postJson } from './support/servers.js';
 
-// The code of the HTTP, NestJS and server action pages, as it stands there.
+// The code of the HTTP and server action pages, as it stands there.
 
 const { load } = writeBlocks();
 const echo = (schema: z.ZodType = z.unknown()) =>
@@ -308,50 +308,11 @@ function controllerFor(
 const NEST_PLATFORMS = Object.entries({ Express: ExpressAdapter, Fastify: FastifyAdapter });
 
 describe.each(NEST_PLATFORMS)('NestJS on %s', (_name, Adapter) => {
-  it('validates a body and a query in a controller', async () => {
-    const { OrdersController } = await load('nestjs', 'controller');
-    const url = `${await startNest(new Adapter(), OrdersController)}/orders`;
-    const jsonOf = async (replying: Promise<Response>) => (await replying).json();
-    expect(await jsonOf(postJson(url, '{"sku": "tea", "qty": 2}'))).toEqual({ total: 900 });
-    expect(await jsonOf(postJson(url, '{"sku": "tea", "qty": 0}'))).toEqual({
-      statusCode: 400,
-      message: 'Invalid input: qty: Too small: expected number to be >0',
-    });
-    expect((await postJson(url, '{"sku": "x", "qty": 1}')).status).toBe(404);
-    expect((await fetch(url, { method: 'POST' })).status).toBe(400);
-    expect(await jsonOf(fetch(`${url}?page=2&tags=a,b&tags=c`))).toEqual({
-      page: 2,
-      tags: ['a,b', 'c'],
-    });
-    expect(await jsonOf(fetch(`${url}?page=`))).toEqual({ page: 1, tags: [] });
-    for (const query of ['page=x', 'page=1&page=2'])
-      expect((await fetch(`${url}?${query}`)).status).toBe(400);
-  });
-
   it('gives `verify` the bytes that Nest has kept', async () => {
     const route = toNodeHandler(echo(), { verify: (bytes) => bytes.toString() === '[ 1]' });
     const url = await startNest(new Adapter(), controllerFor(route as never, Req(), Res()));
     expect(await (await postJson(url, '[ 1]')).json()).toEqual([1]);
     expect((await postJson(url, '[1]')).status).toBe(401);
-  });
-
-  it("sends a handler's error as the adapters would", async () => {
-    const { dataOf } = await load('nestjs', 'data-of');
-    const gate = withGate(
-      { in: z.object({ n: z.int() }), out: z.int().max(1) },
-      ({ n }) => n || new FieldError('n', 'Taken'),
-    );
-    const url = await startNest(
-      new Adapter(),
-      controllerFor(({ body }) => dataOf(gate(body)), Req()),
-    );
-    const send = async (n: unknown) => (await postJson(url, JSON.stringify({ n }))).json();
-    expect(await Promise.all([1, 0, 'x', 2].map(send))).toMatchObject([
-      1,
-      { status: 422, issues: [{ path: ['n'], message: 'Taken' }] },
-      { status: 400, issues: [{ path: ['n'] }] },
-      { status: 500, issues: [] },
-    ]);
   });
 
   it('lets an exception filter send the issues', async () => {
@@ -372,15 +333,6 @@ describe.each(NEST_PLATFORMS)('NestJS on %s', (_name, Adapter) => {
       [{ path: ['a'] }],
     ]);
   });
-});
-
-it('takes an upload in NestJS', async () => {
-  const { PhotosController } = await load('nestjs', 'upload');
-  const url = `${await startNest(new ExpressAdapter(), PhotosController)}/photos`;
-  expect(await (await upload(url, 3, 'image/png')).json()).toBe(3);
-  expect((await upload(url, 3, 'text/html')).status).toBe(400);
-  expect((await upload(url, 5_000_001, 'image/png')).status).toBe(413);
-  expect((await fetch(url, { method: 'POST' })).status).toBe(400);
 });
 
 type Call = (body: unknown) => GateResult<unknown>;

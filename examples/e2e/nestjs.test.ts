@@ -1,0 +1,197 @@
+import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { Validator } from '@seriousme/openapi-schema-validator';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { blocksOf, NEST_PAGE } from './support/markdown.js';
+import { EXAMPLES, freePort, run, start, temporaryFolder } from './support/processes.js';
+
+// The code of the NestJS page, pasted into projects such as `nest new` makes.
+
+const blocks = blocksOf(NEST_PAGE);
+const settingsFor = (name: string) => JSON.parse(blocks.find(({ note }) => note === name)!.code);
+
+/** The settings of a Nest project that the page does not mention. */
+const NEST_SETTINGS = {
+  target: 'ES2023',
+  declaration: true,
+  emitDecoratorMetadata: true,
+  experimentalDecorators: true,
+  skipLibCheck: true,
+  strict: true,
+  types: ['node'],
+  rootDir: 'src',
+  outDir: 'dist',
+};
+
+function createProject(parent: string, type: string, settings = {}) {
+  const folder = temporaryFolder(parent);
+  const write = (name: string, text: string) => writeFileSync(join(folder, name), text);
+  mkdirSync(join(folder, 'src'));
+  for (const { file, code, language } of blocks) if (language === 'ts') write(`src/${file}`, code);
+  cpSync(join(EXAMPLES, 'e2e/support/nest-main.ts'), join(folder, 'src/main.ts'));
+  const compilerOptions = {
+    ...NEST_SETTINGS,
+    ...settingsFor('tsconfig.json').compilerOptions,
+    ...settings,
+  };
+  write('tsconfig.json', JSON.stringify({ compilerOptions }));
+  write('package.json', JSON.stringify({ type, jest: { rootDir: 'src', ...settingsFor('jest') } }));
+  const { resolve } = createRequire(join(parent, 'package.json'));
+  const node = (bin: string, ...args: string[]) =>
+    run(process.execPath, [resolve(bin), ...args], folder);
+  return { folder, write, node };
+}
+
+const NEST_11 = join(EXAMPLES, 'nest-commonjs');
+
+describe.each([
+  ['Nest 11 as CommonJS', 'express', NEST_11, 'commonjs'],
+  ['Nest 12 as ESM', 'express', EXAMPLES, 'module'],
+  ['Nest 12 as ESM', 'fastify', EXAMPLES, 'module'],
+])('%s, on %s, with a catch-all filter', (_name, PLATFORM, parent, type) => {
+  let url: string;
+  let server: Awaited<ReturnType<typeof start>>;
+  beforeAll(async () => {
+    const { folder, node } = createProject(parent, type);
+    await node('typescript/bin/tsc');
+    const PORT = String(await freePort());
+    server = await start(process.execPath, ['dist/main.js'], /listening.*\n/, {
+      cwd: folder,
+      env: { PLATFORM, PORT },
+    });
+    url = `http://127.0.0.1:${PORT}`;
+  });
+
+  async function ask(method: string, path: string, body?: unknown, token = 'demo') {
+    const headers = {
+      authorization: `Bearer ${token}`,
+      ...(!!body && { 'content-type': 'application/json' }),
+    };
+    const response = await fetch(url + path, { method, headers, body: JSON.stringify(body) });
+    return [response.status, JSON.parse((await response.text()) || 'null')];
+  }
+  const invalid = (...path: unknown[]) => [400, { message: 'Invalid input', issues: [{ path }] }];
+  const BOB = { id: 2, name: 'Bob', phone: '…02' };
+
+  it('reads a list in the query, and sends no password', async () => {
+    expect(await ask('GET', '/users?names=Bob')).toEqual([200, [BOB]]);
+    const names = Array.from({ length: 25 }, (_, index) => `names=${index < 24 ? index : 'Bob'}`);
+    expect(await ask('GET', `/users?${names.join('&')}`)).toEqual([200, [BOB]]);
+    expect((await ask('GET', '/users'))[1]).toHaveLength(2);
+  });
+
+  it('takes the id from the path, and the user from the guard', async () => {
+    expect(await ask('PATCH', '/users/1', { id: 2, name: ' Ann ' })).toEqual([
+      200,
+      { id: 1, name: 'Ann', phone: '…01' },
+    ]);
+    expect((await ask('PATCH', '/users/2', { id: 1, name: 'Eve' }))[0]).toBe(403);
+    expect((await ask('PATCH', '/users/1', { name: 'Eve' }, 'forged'))[0]).toBe(401);
+  });
+
+  it('answers invalid input with 400 and its issues', async () => {
+    expect(await ask('PATCH', '/users/1', { name: 7 })).toMatchObject(invalid('body', 'name'));
+    expect(await ask('PATCH', '/users/1')).toMatchObject(invalid('body'));
+    expect(await ask('PATCH', '/users/one', { name: 'Eve' })).toMatchObject(
+      invalid('params', 'id'),
+    );
+  });
+
+  it("leaves Nest's own exceptions as they are", async () => {
+    expect(await ask('PATCH', '/users/1', { name: 'Bob' })).toEqual([409, { code: 'TAKEN' }]);
+    expect(await ask('GET', '/cases/unavailable')).toMatchObject([503, { message: 'Later' }]);
+  });
+
+  it('sends the status, code and issues of a returned error', async () => {
+    expect(await ask('GET', '/cases/field')).toMatchObject([
+      422,
+      { issues: [{ path: ['name'], message: 'Taken' }] },
+    ]);
+    expect(await ask('GET', '/cases/status')).toMatchObject([
+      410,
+      { message: 'Gone', code: 'gone' },
+    ]);
+  });
+
+  it.each([
+    ['crash', 'secret'],
+    ['output', 'Invalid output'],
+    ['inner', 'The handler gave another gate invalid input'],
+  ])('leaves the failure "%s" to the filter', async (name, logged) => {
+    expect(await ask('GET', `/cases/${name}`)).toEqual([500, { message: 'Internal server error' }]);
+    await expect.poll(server.output).toContain(`Filter got: ${logged}`);
+  });
+
+  it("keeps an entity's rules only with `z.instanceof`", async () => {
+    expect(await ask('GET', '/cases/entity')).toEqual([200, { name: 'Ada', phone: 'masked' }]);
+    expect((await ask('GET', '/cases/loose'))[1]).toMatchObject({
+      phone: '555-0101',
+      password: 'hash',
+    });
+  });
+
+  it('does not answer 204 when a gate with no output has failed', async () => {
+    expect((await ask('DELETE', '/users/2'))[0]).toBe(403);
+    expect(await ask('DELETE', '/users/1')).toEqual([204, null]);
+    expect(await ask('GET', '/users')).toEqual([200, [BOB]]);
+  });
+
+  it('describes parameters, bodies and replies in valid OpenAPI', async () => {
+    const document = JSON.parse(/listening (.*)/.exec(server.output())![1]);
+    expect(await new Validator().validate(document)).toEqual({ valid: true });
+    const json = (schema: object) => ({ content: { 'application/json': { schema } } });
+    expect(document.paths['/users'].get.parameters).toMatchObject([
+      { name: 'names', in: 'query', required: false, schema: { type: 'array' } },
+    ]);
+    expect(document.paths['/users/{id}'].patch).toMatchObject({
+      parameters: [{ name: 'id', in: 'path', required: true, schema: { type: 'integer' } }],
+      requestBody: json({ properties: { name: { minLength: 1 } }, required: ['name'] }),
+      responses: { 200: json({ required: ['id', 'name', 'phone'] }) },
+    });
+    expect(Object.keys(document.paths['/users/{id}'].delete.responses)).toEqual(['204']);
+  });
+
+  if (PLATFORM !== 'express') return;
+
+  it('takes an upload of the right type and size', async () => {
+    const upload = (size: number, type: string) => {
+      const body = new FormData();
+      body.set('photo', new File([new Uint8Array(size)], 'a.png', { type }));
+      return fetch(`${url}/photos`, { method: 'POST', body });
+    };
+    expect(await (await upload(3, 'image/png')).json()).toBe(3);
+    expect((await upload(3, 'text/html')).status).toBe(400);
+    expect((await upload(5_000_001, 'image/png')).status).toBe(413);
+    expect((await fetch(`${url}/photos`, { method: 'POST' })).status).toBe(400);
+  });
+});
+
+it("runs a CommonJS project's tests with ts-jest", async () => {
+  const { write, node } = createProject(NEST_11, 'commonjs', { types: ['node', 'jest'] });
+  write(
+    'src/users.spec.ts',
+    `import { NestFactory } from '@nestjs/core';
+    import { dataOf } from './data-of';
+    import { UsersModule } from './users.module';
+    import { UsersService } from './users.service';
+
+    it('lists users', async () => {
+      const users = (await NestFactory.createApplicationContext(UsersModule, { logger: false })).get(UsersService);
+      for (let call = 0; call < 101; call++) {
+        expect(dataOf(await users.list({ query: { names: 'Bob' } }))).toHaveLength(1);
+      }
+      await expect(users.list({}).then(dataOf)).rejects.toMatchObject({ status: 400 });
+    });`,
+  );
+  const report = JSON.parse(await node('jest/bin/jest', '--json', '--no-cache'));
+  expect(report).toMatchObject({ numPassedTests: 1, numFailedTests: 0 });
+});
+
+it('does not compile in a CommonJS project with `node16`', async () => {
+  const { node } = createProject(NEST_11, 'commonjs', {
+    module: 'node16',
+    moduleResolution: 'node16',
+  });
+  await expect(node('typescript/bin/tsc')).rejects.toThrow(/TS1479.*r-gatekeeper/);
+});
