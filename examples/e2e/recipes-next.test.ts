@@ -1,20 +1,61 @@
-import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { blocksOf } from './support/markdown.js';
 import { startNext } from './support/next.js';
 import { EXAMPLES, temporaryFolder } from './support/processes.js';
 
-// The edit form of the server actions page, pasted into a Next.js app as that page says.
+// The code of the server actions page, pasted into a Next.js app as that page says.
 
 const LAYOUT = `export default function Layout({ children }: { children: React.ReactNode }) {
   return <html><body>{children}</body></html>;
 }`;
 
+/** Pages and actions around that code, by their path below `app`. */
+const OURS = {
+  'price/page.tsx': `export { PriceForm as default } from '../tasks/[id]/price-form';`,
+  'search/page.tsx': `export { default } from '../tasks/[id]/search-page';`,
+  'mutate/actions.ts': `'use server';
+    import * as z from 'zod';
+    import { signedIn } from '../tasks/[id]/signed-in';
+
+    class Taken extends Error {
+      readonly code = 'taken';
+    }
+    export const claim = signedIn(['member'], { in: z.string(), out: z.literal('ok') }, async (name, user) => {
+      if (name === 'crash') throw new Error('secret');
+      return name === user.name ? 'ok' : new Taken();
+    });`,
+  'mutate/page.tsx': `'use client';
+    import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
+    import { useSetPrice } from '../tasks/[id]/use-set-price';
+    import { claim } from './actions';
+
+    // The build checks these types.
+    type Code = Extract<Awaited<ReturnType<typeof claim>>, { ok: false }>['error']['code'];
+    const codes: Code[] = ['taken', 'refused'];
+    // @ts-expect-error -- no error has this code
+    codes.push('takne');
+
+    function Buttons() {
+      const { mutate, data, error } = useSetPrice();
+      return <>
+        {['tea', 'gin'].map((sku) => <button key={sku} onClick={() => mutate({ sku, amount: 5 })}>{sku}</button>)}
+        <button onClick={() => claim('crash')}>crash</button>
+        <output>{error ? 'Failed: ' + error.message : data}</output>
+      </>;
+    }
+    const client = new QueryClient();
+    export default function Page() {
+      return <QueryClientProvider client={client}><Buttons /></QueryClientProvider>;
+    }`,
+};
+
+let folder: string;
 let app: Awaited<ReturnType<typeof startNext>>;
 beforeAll(async () => {
-  const folder = temporaryFolder(EXAMPLES);
+  folder = temporaryFolder(EXAMPLES);
   const route = join(folder, 'app/tasks/[id]');
   mkdirSync(route, { recursive: true });
   for (const name of ['next.config.js', 'tsconfig.json']) {
@@ -23,6 +64,10 @@ beforeAll(async () => {
   writeFileSync(join(folder, 'app/layout.tsx'), LAYOUT);
   for (const { file, code } of blocksOf('docs/server-actions.md')) {
     writeFileSync(join(route, file), code.replaceAll(".js';", "';"));
+  }
+  for (const [path, code] of Object.entries(OURS)) {
+    mkdirSync(dirname(join(folder, 'app', path)), { recursive: true });
+    writeFileSync(join(folder, 'app', path), code);
   }
   app = await startNext(folder);
 });
@@ -73,4 +118,66 @@ describe.each([true, false])('with JavaScript %s', (javaScriptEnabled) => {
     expect(await fieldsOf(page)).toEqual(typed);
     expect(await fieldsOf(await open('ada'))).toEqual(before);
   });
+});
+
+it('makes only the actions public, and no gate', () => {
+  const manifest = readFileSync(
+    join(folder, '.next/server/server-reference-manifest.json'),
+    'utf8',
+  );
+  const names = [...manifest.matchAll(/"exportedName": ?"(\w+)"/g)].map(([, name]) => name);
+  expect(new Set(names)).toEqual(new Set(['saveForm', 'setPrice', 'claim']));
+});
+
+describe('react-hook-form', () => {
+  async function save(user: string, sku: string, amount: string) {
+    const page = await app.visit('/price', { user });
+    await page.fill('[name=sku]', sku);
+    await page.fill('[name=amount]', amount);
+    await page.click('button');
+    return (selector: string) => expect.poll(() => page.textContent(selector));
+  }
+
+  it('transforms the price once', async () => {
+    await (await save('ada', 'tea', '5'))('output').toBe('ada set 500 cents');
+  });
+
+  it("shows the browser's and the server's errors beside their fields", async () => {
+    await (await save('ada', 'tea', ''))('[name=amount] + p').toBe('Enter a price');
+    await (await save('ada', 'gin', '5'))('[name=sku] + p').toBe('No such product');
+  });
+
+  it('shows a refusal, and logs who was refused', async () => {
+    await (await save('', 'tea', '5'))('form [role=alert]').toBe('Sign in first');
+    await (await save('bob', 'tea', '5'))('form [role=alert]').toBe('Not allowed');
+    await expect
+      .poll(app.server.errors)
+      .toContain('{"user":"bob","message":"Handler failed: Not allowed"}');
+  });
+});
+
+it("logs a crash in a signed-in action with the user's name and the stack", async () => {
+  await (await app.visit('/mutate', { user: 'cy' })).click('text=crash');
+  await expect.poll(app.server.errors).toMatch(/"user":"cy".*"stack":"Error: secret\\n +at /);
+});
+
+it('gives TanStack Query the data or an error', async () => {
+  const page = await app.visit('/mutate', { user: 'ada' });
+  for (const [sku, shown] of [
+    ['tea', 'ada set 500 cents'],
+    ['gin', 'Failed: No such product'],
+  ]) {
+    await page.click(`text=${sku}`);
+    await expect.poll(() => page.textContent('output')).toBe(shown);
+  }
+});
+
+it.each([
+  ['', 'Page 1 of all'],
+  ['?page=2&tags=a', 'Page 2 of a'],
+  ['?page=&tags=a&tags=<b>', 'Page 1 of a, <b>'],
+  ['?page=x', 'Invalid search'],
+  ['?page=1&page=2', 'Invalid search'],
+])('reads the searchParams "%s"', async (query, shown) => {
+  expect(await (await app.visit(`/search${query}`)).textContent('p')).toBe(shown);
 });

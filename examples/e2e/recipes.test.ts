@@ -15,6 +15,7 @@ import * as svelte from '@sveltejs/kit';
 import * as tanstack from '@tanstack/router-core';
 import type { connect } from 'amqplib';
 import { DelayedError, Queue, Worker } from 'bullmq';
+import { pino } from 'pino';
 import express from 'express';
 import { toPlainResult, unwrap, withGate, withGateAsync, withGateFixedInAsync } from 'r-gatekeeper';
 import { toBullProcessor } from 'r-gatekeeper/queue';
@@ -232,7 +233,7 @@ describe('queues', () => {
     const listed = (...ids: string[]) => ids.map((itemIdentifier) => ({ itemIdentifier }));
     expect(await failedIn('orders')).toEqual(listed('m1', 'm2', 'm3'));
     expect(logged()).toMatch(
-      /^m1: .*Malformed JSON.*\nm2: Handler threw: secret\nm3: Invalid input: price/,
+      /^m1: .*Malformed JSON.*\nm2: Handler threw: secret .* at .*\nm3: Invalid input: price/,
     );
     expect(await failedIn('orders.fifo')).toEqual(listed('m1', 'm2', 'm3', 'm4'));
   });
@@ -419,6 +420,28 @@ it('names the request or job in the log, on one line and with no query', async (
   await postJson(`${url}/a%0Ab?token=secret`, '1');
   await runJobs(toBullProcessor(awkwardGate, { onError: logJob }) as never, [['a\nb', 1]]);
   expect(logged()).toMatch(/^POST \/a%0Ab: Invalid input.*\n\["a\\nb","1"\]: Invalid input.*$/);
+});
+
+it("keeps a crash's stack in the log, on one line", async () => {
+  const { logRequest } = await load('recipes', 'log');
+  const { logTo } = await load('recipes', 'pino');
+  const crashing = withGate({ in: z.int(), out: z.void() }, function explode() {
+    throw new Error('Down\nforged');
+  });
+  await postJson(
+    await listen(express().post('/', toNodeHandler(crashing, { onError: logRequest }))),
+    '1',
+  );
+  expect(logged()).toMatch(/^POST .: Handler threw: Down.* at explode .*$/);
+
+  const entries: object[] = [];
+  const onError = logTo(pino({}, { write: (line) => void entries.push(JSON.parse(line)) }));
+  const url = await listen(toNodeHandler(crashing, { onError }));
+  for (const body of ['1', '"x"']) await postJson(url, body);
+  expect(entries).toMatchObject([
+    { level: 50, err: { stack: expect.stringContaining('at explode') } },
+    { level: 40, msg: expect.stringContaining('Invalid input') },
+  ]);
 });
 
 it('serves a gate as an MCP tool that parses once, and hides a crash', async () => {

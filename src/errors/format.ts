@@ -19,11 +19,11 @@ interface FormatOptions {
 
 /**
  * Formats an error as one line for a log. The line includes the message of a crash, so do not
- * send it to a client.
+ * send it to a client. It has no stack, so log a crash's error with it.
  *
  * @param error the `error` of a failed result
  * @example
- * if (!result.ok) logger.warn(formatGateError(result.error));
+ * if (!result.ok) log.warn({ err: result.error.error }, formatGateError(result.error));
  * // Invalid input: items[1].qty: Too small: expected number to be >0
  */
 export function formatGateError(error: GateError, options: FormatOptions = {}): string {

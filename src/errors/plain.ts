@@ -32,7 +32,8 @@ type Declared<E> = E extends { code?: infer Code } ? Extract<Code, string> : nev
 type OwnCodes<E> = E extends unknown ? (Error extends E ? string : Declared<E>) : never;
 
 /** The codes that these errors can have, or any string if they declare none. */
-export type CodesOf<E> = [OwnCodes<E>] extends [never] ? string : OwnCodes<E>;
+// `[…][0]` drops this type's name, which a user's declaration file could not import.
+export type CodesOf<E> = [[OwnCodes<E>] extends [never] ? string : OwnCodes<E>][0];
 
 const MAX_CODE = 100;
 const MAX_ISSUES = 100;
