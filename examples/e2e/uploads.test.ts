@@ -212,6 +212,16 @@ describe('with and without upload middleware', () => {
       ],
       { docs: [{ owner: 'a', scan: A }, { owner: 'b' }] },
     ],
+    [
+      'keys with brackets',
+      z.object({ 'a[]': z.array(z.int()), 'b[0]': z.int() }),
+      [
+        ['a[]', '1'],
+        ['a[]', '2'],
+        ['b[0]', '3'],
+      ],
+      { 'a[]': [1, 2], 'b[0]': 3 },
+    ],
     ['a very high index', z.object({ a: z.array(z.int()) }), [['a[4294967294]', '1']], { a: [1] }],
     ['a record of rows', z.record(z.string(), Doc), [['x[scan]', file('a')]], { x: { scan: A } }],
     [
@@ -244,18 +254,66 @@ describe('with and without upload middleware', () => {
     },
   );
 
-  it('lets middleware replace a file in memory with its URL', async () => {
+  const same = (value: unknown) => value;
+  it.each<z.ZodType>([
+    z.object({ photo: z.string() }),
+    z.object({ photo: z.preprocess(same, z.string().optional()) }),
+    z.preprocess(same, z.object({ photo: z.string() })),
+    z.object({ photo: z.any() }),
+    z.looseObject({}),
+  ])('lets middleware replace a file with its URL: %#', async (schema) => {
     const store: RequestHandler = (request, _response, next) => {
       request.body.photo = `/${request.file!.originalname}`;
       next();
     };
-    const app = express5().post(
-      '/',
-      multer().single('photo'),
-      store,
-      route(z.object({ photo: z.string() })),
-    );
-    expect(await upload(await listen(app), 'photo')).toEqual({ photo: '/a.png' });
+    for (const options of [{}, { dest: temporaryFolder() }]) {
+      const app = express5().post('/', multer(options).single('photo'), store, route(schema));
+      expect(await upload(await listen(app), 'photo')).toMatchObject({ photo: '/a.png' });
+    }
+  });
+
+  it.each([z.file(), z.instanceof(File)])(
+    'refuses text and a file for one value: %#',
+    async (Upload) => {
+      const fields: Field[] = [
+        ['a', 'old.txt'],
+        ['a', file('a')],
+      ];
+      for (const url of Object.values(await serveEachWay(z.object({ a: z.string().or(Upload) })))) {
+        expect(await post(url, fields)).toEqual([400, 'a']);
+      }
+    },
+  );
+
+  it('leaves an undeclared file out of a strict object under a preprocess', async () => {
+    const urls = await serveEachWay(z.preprocess(same, z.strictObject({ n: z.string() })));
+    for (const url of [urls.multer, urls.fastify])
+      expect(await upload(url, 'photo')).toEqual({ n: '1' });
+  });
+
+  it.each<[string, z.ZodType, Field[], unknown, RegExp]>([
+    [
+      'the place of a blank',
+      z.array(z.file().nullable()),
+      [
+        ['a', file('a')],
+        ['a', ''],
+      ],
+      [A, null],
+      NO_ORDER,
+    ],
+    [
+      'a long key',
+      z.record(z.string(), z.int()),
+      [['a[1234567890123456789]', '1']],
+      { '1234567890123456789': 1 },
+      /^500 .*rounded a key/,
+    ],
+  ])('is a 500 if multer has lost %s', async (_name, a, fields, value, cause) => {
+    const urls = await serveEachWay(z.object({ a }));
+    for (const url of [urls.plain, urls.fastify])
+      expect(await post(url, fields)).toEqual({ a: value });
+    expect(await post(urls.multer, fields)).toMatch(cause);
   });
 
   it.each<[string, object, Field]>([

@@ -26,10 +26,14 @@ export type Returned<F extends GateError> = Exclude<
   { thrown: true }
 >['error'];
 
-type Declared<E> = E extends { code?: infer Code } ? Extract<Code, string> : never;
-
 // TypeScript merges a class that has a code into a plain `Error`, so that one can have any code.
-type OwnCodes<E> = E extends unknown ? (Error extends E ? string : Declared<E>) : never;
+type OwnCodes<E> = E extends unknown
+  ? 'code' extends keyof E
+    ? Extract<E['code'], string>
+    : Error extends E
+      ? string
+      : never
+  : never;
 
 /** The codes that these errors can have, or any string if they declare none. */
 // `[…][0]` drops this type's name, which a user's declaration file could not import.

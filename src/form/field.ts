@@ -62,18 +62,22 @@ export function takesNoInput(schema: $ZodType): boolean {
 
 /** The keys of the objects that a schema accepts, even behind a preprocess. */
 export function declaredKeysOf(schema: $ZodType): string[] {
+  return declaredTypesOf(schema).flatMap(({ shape = {} }) => Object.keys(shape));
+}
+
+function declaredTypesOf(schema: $ZodType | undefined): FieldType[] {
   const { types } = fieldOf(schema);
-  if (types.length) return types.flatMap(({ shape = {} }) => Object.keys(shape));
+  if (types.length || !schema) return types;
   const { innerType, in: start, out } = defOf(schema);
-  return [innerType, start, out].flatMap((part) => (part ? declaredKeysOf(part) : []));
+  return [innerType, start, out].flatMap(declaredTypesOf);
 }
 
 /** Stands for a schema that may accept anything, such as `z.unknown()` or `z.instanceof()`. */
 export const ANY: FieldType = { type: 'any' };
 
-/** What a schema accepts under a path of keys. */
+/** What a schema accepts under a path of keys, even behind a preprocess. */
 export function typesAt(schema: $ZodType | undefined, path: string[]): FieldType[] {
-  const { types: own } = fieldOf(schema);
+  const own = declaredTypesOf(schema);
   let types = own.length && !own[0]?.isOpen ? own : [...own, ANY];
   for (const key of path) {
     const children = types.flatMap((type) => {

@@ -8,6 +8,7 @@ import { namingCauses } from './causes.js';
 import { decodeForm, isFields, isForm } from './decode.js';
 import { FORM_LIMITS } from './field.js';
 import { flatten } from './flatten.js';
+import { splitName } from './name.js';
 import { DEFAULT_LIMITS, type FormEntries, type FormOptions } from './tree.js';
 
 type FormInput<S, Sent> = input<S> | FormData | URLSearchParams | Sent;
@@ -45,25 +46,33 @@ export function fromQuery<S extends GateSchemaType>(
   options: FormOptions = {},
 ): FormSchema<S, Record<string, unknown>> {
   assertSchema("fromQuery's argument", schema);
-  const isGiven = (value: unknown): boolean =>
-    Array.isArray(value) ? !value.length : typeof value !== 'string' && !util.isPlainObject(value);
-  return converting(schema, options, (sent) =>
-    isForm(sent) ? sent : isFields(sent) && flatten(sent, { isGiven }),
-  );
+  return converting(schema, options, (sent, maxDepth) => {
+    // Past the limit, a value is not opened, and its name then gets the issue.
+    const isGiven = (value: unknown, name: string): boolean =>
+      !mayHoldText(value) || splitName(name, maxDepth).length > maxDepth;
+    return isForm(sent) ? sent : isFields(sent) && flatten(sent, { isGiven });
+  });
+}
+
+function mayHoldText(value: unknown): boolean {
+  if (typeof value === 'string' || value instanceof Blob) return true;
+  const keys = Array.isArray(value) || util.isPlainObject(value) ? Object.keys(value) : [];
+  // A key that is empty or has a `]` cannot be part of a field's name.
+  return keys.length > 0 && !keys.some((key) => /^$|]/.test(key));
 }
 
 /** Puts a step before a schema that converts any value in which `fieldsOf` finds fields. */
 function converting<Result>(
   schema: GateSchemaType,
   options: FormOptions,
-  fieldsOf: (sent: unknown) => FormEntries | false,
+  fieldsOf: (sent: unknown, maxDepth: number) => FormEntries | false,
 ): Result {
   const limits = {
     maxFields: numberOption('maxFields', options.maxFields, DEFAULT_LIMITS.maxFields),
     maxDepth: numberOption('maxDepth', options.maxDepth, DEFAULT_LIMITS.maxDepth),
   };
   const decode = (sent: unknown, payload: ParsePayload): unknown => {
-    const fields = fieldsOf(sent);
+    const fields = fieldsOf(sent, limits.maxDepth);
     if (!fields) return sent;
     const { value, issues } = decodeForm(schema, fields, { limits });
     for (const issue of issues) payload.issues.push({ ...issue, code: 'custom', input: sent });
@@ -80,7 +89,7 @@ function converting<Result>(
   // A transform cannot reach the error map of its parse, but `run` can.
   const original = piped._zod.run.bind(piped._zod);
   const run: typeof original = (payload, context: Params) => {
-    if (fieldsOf(payload.value)) context.error = namingCauses(context.error);
+    if (fieldsOf(payload.value, limits.maxDepth)) context.error = namingCauses(context.error);
     return original(payload, context);
   };
   piped._zod.run = Object.assign(run, { [PURE]: true });

@@ -195,6 +195,9 @@ it('allows any code if a returned error can be a plain Error', async () => {
   );
   type Coded = PlainResult<number, 'taken' | 'forbidden'>;
   expectTypeOf(await toAction(coded, { context })({ n: 1 })).toEqualTypeOf<Coded>();
+  const maybe: Error & { code?: 'a' } = new Error();
+  const optional = toAction(withGate(schemas, ({ n }) => n || maybe));
+  expectTypeOf(await optional({ n: 1 })).toEqualTypeOf<PlainResult<number, 'a'>>();
   const refusing = toAction(coded, { context: () => (Math.random() ? { id: 1 } : new Error()) });
   expectTypeOf(await refusing({ n: 1 })).toEqualTypeOf<PlainResult<number>>();
 });

@@ -15,6 +15,8 @@ const Search = z.object({
   name: z.string().optional(),
   tags: z.array(z.string()).optional(),
   sizes: z.array(z.int()).optional(),
+  gaps: z.array(z.int().optional()).optional(),
+  rows: z.array(z.object({ x: z.int().optional() })).optional(),
   since: z.date().nullish(),
   filter: z.object({ min: z.number(), open: z.boolean() }).optional(),
 });
@@ -60,12 +62,28 @@ it.each<[unknown, PropertyKey[], string]>([
   ]);
 });
 
+const [a, b] = [new File(['a'], 'a'), new File(['b'], 'b')];
+
+it.each<[z.ZodType, unknown]>([
+  [z.array(z.file()), [a, b]],
+  [z.file().or(z.array(z.file())), [a, b]],
+  [z.unknown(), ['x', a, 'y']],
+  [z.array(z.object({ x: z.int().optional() })), [{}, { x: 1 }]],
+  [z.array(z.int().optional()), [1, undefined, 3]],
+  [z.record(z.string(), z.string()), { 'a[0]': 'x', '': 'y', b: 'z' }],
+])('neither drops nor moves a value: %#', (field, value) => {
+  expect(fromQuery(z.object({ field })).parse({ field: value })).toStrictEqual({ field: value });
+});
+
 it('has the limits of a form', () => {
   const messageOf = (query: object) =>
     fromQuery(Search, { maxFields: 2, maxDepth: 2 }).safeParse(query).error?.issues[0]?.message;
   expect(messageOf({ tags: ['a', 'b'] })).toBeUndefined();
   expect(messageOf({ tags: ['a', 'b', 'c'] })).toBe('Too many fields: the limit is 2');
   expect(messageOf({ a: { b: { c: '' } } })).toBe('Nested too deeply: the limit is 2 levels');
+  const circular: Record<string, unknown> = {};
+  circular.a = circular;
+  expect(messageOf(circular)).toBe('Nested too deeply: the limit is 2 levels');
 });
 
 it('changes neither the query nor a prototype', () => {
@@ -88,6 +106,10 @@ it('gives the same result as `fromForm` and as an adapter, for generated queries
     'since',
     'filter[min]',
     'filter.open',
+    'gaps',
+    'gaps',
+    'rows[0].x',
+    'rows[1].x',
     'x',
   ];
   const field = fc.tuple(

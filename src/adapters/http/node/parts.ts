@@ -4,7 +4,7 @@ import { BadInput } from '../../shared/bad-input.js';
 // Reads what multer and @fastify/multipart leave on a request.
 
 /** A file as multer describes it, or a file or field as @fastify/multipart does. */
-interface Part {
+export interface Part {
   fieldname?: string;
   mimetype?: string;
   originalname?: string;

@@ -1,9 +1,9 @@
 import type { GateSchemaType } from '../../../core/types.js';
 import { cut } from '../../../errors/text.js';
-import { ANY, declaredKeysOf, isList, typesAt, type FieldType } from '../../../form/field.js';
+import { ANY, declaredKeysOf, fieldOf, isList, typesAt } from '../../../form/field.js';
 import { flatten } from '../../../form/flatten.js';
 import { splitName } from '../../../form/name.js';
-import { itemsOf, listOf, type Item } from './parts.js';
+import { itemsOf, listOf, type Item, type Part } from './parts.js';
 import type { NodeRequest } from './types.js';
 
 // Upload middleware takes a form apart, and this puts it together again. A file that the input
@@ -12,8 +12,8 @@ import type { NodeRequest } from './types.js';
 /** The form that middleware has parsed. Files are left out if an `input` hook supplies them. */
 export function readUploads(request: object, schema: GateSchemaType, hasHook: boolean): FormData {
   const items = itemsOf(request);
-  const uploads = items.filter(({ upload }) => upload);
-  const parents = new Set(uploads.map(({ name }) => pathOf(name).slice(0, -1).join()));
+  const names = items.flatMap(({ name, upload }) => (upload ? name : []));
+  const parents = new Set([...names, ...declaredKeysOf(schema)].map(parentOf));
   // multer makes the same list of `a=x` and of `a[0]=x`. The schema or a file shows which was sent.
   const isIndexed = (name: string): boolean => {
     const types = typesAt(schema, pathOf(name));
@@ -22,34 +22,47 @@ export function readUploads(request: object, schema: GateSchemaType, hasHook: bo
   };
 
   const form = new FormData();
+  const wanted = new Map<string, boolean>();
   for (const item of items) {
-    const value = item.upload && !hasHook ? toFile(item, schema) : item.value;
-    for (const [name, each] of flatten({ [item.name]: value }, { isIndexed })) {
-      form.append(name, each as string | File);
+    const { name, upload } = item;
+    if (upload && !wanted.has(name)) wanted.set(name, !hasHook && isWanted(item, schema));
+    const value = upload && wanted.get(name) ? toFile(name, upload) : item.value;
+    for (const [field, each] of flatten({ [name]: value }, { isIndexed })) {
+      if (pathOf(field.slice(name.length)).some(isRounded)) {
+        throw new TypeError(`Upload middleware has rounded a key in "${cut(field, 100)}"`);
+      }
+      form.append(field, each as string | File);
     }
   }
   return form;
 }
 
-/** The file for an upload, or `undefined` if it is not for the gate. */
-function toFile({ name, upload = {}, apartFrom }: Item, schema: GateSchemaType): File | undefined {
-  const bytes = upload.buffer ?? upload._buf;
+/** Whether a file belongs in the input. Throws if it does, but its place in a list is unknown. */
+function isWanted({ name, upload, apartFrom }: Item, schema: GateSchemaType): boolean {
   const types = typesAt(schema, pathOf(name));
-  const mayBeList = types.some((type) => type === ANY || isList(type));
-  const itemTypes = mayBeList ? typesAt(schema, [...pathOf(name), '0']) : [];
-  const takesFile = [...types, ...itemTypes].some((type) => type === ANY || isFile(type));
-  if (!isDeclared(name, schema) && !(bytes && takesFile)) return undefined;
-
+  const isInMemory = !!(upload?.buffer ?? upload?._buf);
+  if (!isDeclared(name, schema) && !(isInMemory && types.includes(ANY))) return false;
   const others = valuesAt(apartFrom, name);
-  // Other middleware may have put something in the file's place, such as its URL.
-  if (others.some((other) => other && (!takesFile || typeof other !== 'string'))) return undefined;
-  if (!bytes) throw lostFile(name, 'use multer.memoryStorage() or `attachFieldsToBody: true`');
-  // A list of files drops a blank. Any other text would have to keep its place among the files.
-  if (mayBeList && others.some((text) => text || !itemTypes.every(isFile))) {
+  const lists = types.filter(isList);
+  const itemTypes = lists.length ? typesAt(schema, [...pathOf(name), '0']) : [];
+  const keepsBlanks = lists.some(({ element }) => {
+    const { optional, nullable, types } = fieldOf(element);
+    return optional || nullable || !types.every(isFile);
+  });
+  const isText = (other: unknown): boolean => typeof other === 'string' && (!!other || keepsBlanks);
+  if (itemTypes.some(mayBeFile) && others.some(isText)) {
     throw lostFile(name, 'remove the middleware, which loses the order of text and files');
   }
-  const type = upload.mimetype ?? '';
-  return new File([bytes], upload.originalname ?? upload.filename ?? '', { type });
+  // Other middleware may have put something in the file's place, such as its URL. But text in a
+  // field that takes text or a file may be the client's, so the schema gets both.
+  const takesBoth = types.length > 1 && types.some(mayBeFile);
+  return others.every((other) => !other || (takesBoth && isText(other)));
+}
+
+function toFile(name: string, part: Part): File {
+  const bytes = part.buffer ?? part._buf;
+  if (!bytes) throw lostFile(name, 'use multer.memoryStorage() or `attachFieldsToBody: true`');
+  return new File([bytes], part.originalname ?? part.filename ?? '', { type: part.mimetype ?? '' });
 }
 
 /** Throws if an `input` hook has left out a file that the input declares. */
@@ -66,8 +79,12 @@ export function isMultipart({ headers }: NodeRequest): boolean {
   return /^\s*multipart\//i.test(String(headers['content-type']));
 }
 
-const isFile = ({ type }: FieldType): boolean => type === 'file';
+const isFile = ({ type }: { type: string }): boolean => type === 'file';
+const mayBeFile = (type: { type: string }): boolean => type === ANY || isFile(type);
 const pathOf = (name: string): string[] => splitName(name).filter(Boolean);
+const parentOf = (name: string): string => pathOf(name).slice(0, -1).join();
+// multer reads a key of digits as a number.
+const isRounded = (key: string): boolean => +key > Number.MAX_SAFE_INTEGER && String(+key) === key;
 
 function isDeclared(name: string, schema: GateSchemaType): boolean {
   const path = pathOf(name);
