@@ -44,13 +44,9 @@ export function fits(value: FormValue, type: FieldType): boolean {
 function toNumber(text: string): number | undefined {
   const number = NUMBER.test(text) ? Number(text) : NaN;
   if (!Number.isFinite(number)) return undefined;
+  if (Number.isSafeInteger(number) || !INTEGER.test(text)) return number;
   // A long id would be rounded to another id.
-  const isRounded =
-    !Number.isSafeInteger(number) &&
-    INTEGER.test(text) &&
-    String(number) !== text &&
-    BigInt(text) !== BigInt(number);
-  return isRounded ? undefined : number;
+  return String(number) === text || BigInt(text) === BigInt(number) ? number : undefined;
 }
 
 function toBoolean(text: string): boolean | undefined {

@@ -48,11 +48,9 @@ export function decodeForm(
   entries: FormEntries,
   { limits = limitsOf(schema), params, bound = {} }: Extras = {},
 ): DecodedForm {
-  const field = fieldOf(schema);
   // A schema may have a key such as 'page[size]' or 'hub.mode', which is then not a path.
-  const wholeKeys = field.types
-    .flatMap(({ shape = {} }) => Object.keys(shape))
-    .filter((key) => /[.[]/.test(key));
+  const keys = fieldOf(schema).types.flatMap(({ shape = {} }) => Object.keys(shape));
+  const wholeKeys = keys.filter((key) => /[.[]/.test(key));
   const { root, limitIssue } = buildTree(entries, wholeKeys, limits);
   if (takesNoInput(schema)) return { value: undefined, issues: [], causes: [], root };
   if (limitIssue) return { value: undefined, issues: [limitIssue], causes: [], root };

@@ -16,9 +16,8 @@ export function orderRows(
   reading: Reading,
 ): string[] | undefined {
   // Compared as text, because an index can be too long for a number.
-  const sent = [...(node.children?.keys() ?? [])].sort(
-    (a, b) => a.length - b.length || (a < b ? -1 : 1),
-  );
+  const sent = [...(node.children?.keys() ?? [])];
+  sent.sort((a, b) => a.length - b.length || (a < b ? -1 : 1));
   let fixedCount = list?.items?.length ?? 0;
   if (isOfCheckboxes(list)) {
     const lastIndex = Number(sent.at(-1));
@@ -36,9 +35,8 @@ export function orderRows(
 }
 
 function isOfCheckboxes(list: FieldType | undefined): boolean {
-  const types = fieldOf(list?.element).types.filter(
-    (type) => type.type !== 'null' && !isVoid(type),
-  );
+  const isValue = (type: FieldType): boolean => type.type !== 'null' && !isVoid(type);
+  const types = fieldOf(list?.element).types.filter(isValue);
   // A gap is a box that was not ticked, which `z.literal(true)` would refuse.
   return types.every(isCheckbox) && types.some((type) => fits('false', type));
 }

@@ -56,10 +56,8 @@ function fitLineBreaks(text: string, types: FieldType[]): string {
 
 function isTooLong(text: string, { checks = [] }: FieldType): boolean {
   const defs = checks.map(defOf);
-  const limits = defs.map(({ check, maximum, length }) =>
-    check === 'max_length' || check === 'length_equals'
-      ? (maximum ?? length ?? Infinity)
-      : Infinity,
+  const limits = defs.map(({ check = '', maximum, length }) =>
+    /^(max_length|length_equals)$/.test(check) ? (maximum ?? length ?? Infinity) : Infinity,
   );
   if (limits.every((limit) => text.length <= limit)) return false;
 

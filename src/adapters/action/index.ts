@@ -89,9 +89,8 @@ export function toFormAction<T>(
   return async (...sent) => {
     // A client can send any number of arguments.
     const args = Array.from({ length: bind.length + 2 }, (_, index) => sent[index]);
-    const bound = bind.length
-      ? Object.fromEntries(bind.map((name, index) => [name, args[index]]))
-      : undefined;
+    const entries = bind.map((name, index) => [name, args[index]] as const);
+    const bound = bind.length ? Object.fromEntries(entries) : undefined;
     const { result, decode } = await act(args, args.at(-1), bound);
     // If `context` refused the call, the form is decoded now, so that what was typed is not lost.
     return result.ok ? result : toFormFailure(result.error, decode()?.root, omitValues);

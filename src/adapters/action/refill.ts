@@ -17,15 +17,11 @@ const SECRET_WORDS = ['pass', 'pw', 'pin', 'otp', 'totp', 'cvv', 'cvc', 'ssn'];
 /** The text that was sent, by name, without files and secrets. */
 export function textOf(root: FormNode, omit: readonly string[]): Record<string, string | string[]> {
   const values: Record<string, string | string[]> = {};
-  const omitted = omit.map((name) => splitName(name).filter(Boolean));
-  const isOmitted = (path: string[]): boolean =>
-    omitted.some(
-      (keys) => keys.length === path.length && keys.every((key, at) => key === path[at]),
-    );
+  const omitted = omit.map((name) => JSON.stringify(splitName(name).filter(Boolean)));
 
   const visit = (node: FormNode, path: string[]): void => {
     const { name, isList } = node;
-    if (isOmitted(path) || (name && omit.includes(name))) return;
+    if (omitted.includes(JSON.stringify(path)) || (name && omit.includes(name))) return;
     const texts = valuesOf(node).filter((value) => typeof value === 'string');
     if (name && name !== '__proto__' && texts.length && !looksSecret(name)) {
       values[name] = isList ? texts : (texts.at(-1) as string);
@@ -40,10 +36,8 @@ function looksSecret(name: string): boolean {
   const spaced = name.replace(/([a-z])([A-Z])/g, '$1 $2');
   const words = spaced.toLowerCase().split(/[^a-z]+/);
   const letters = words.join('');
-  return (
-    SECRET_PARTS.some((part) => part.test(letters)) ||
-    words.some((word) => SECRET_WORDS.includes(word))
-  );
+  if (SECRET_PARTS.some((part) => part.test(letters))) return true;
+  return words.some((word) => SECRET_WORDS.includes(word));
 }
 
 /** The name of the field that an issue belongs beside. */

@@ -1,7 +1,7 @@
 import { tagOf } from '../../core/values.js';
 import { toBytes } from '../shared/decode.js';
 import { stringifyWithoutLoss } from '../shared/write-json.js';
-import { isStream, toByteStream } from './stream.js';
+import { isStream, toByteStream, type ByteStream } from './stream.js';
 
 export interface ReplyContent<T> {
   headers: Record<string, string>;
@@ -13,17 +13,15 @@ const BINARY = 'application/octet-stream';
 /** Data as a complete body: bytes unchanged, and anything else as JSON. */
 export function toContent(data: unknown): ReplyContent<string | Uint8Array> {
   const bytes = toBytes(data);
-  return {
-    headers: { 'content-type': bytes ? BINARY : 'application/json' },
-    body: bytes ?? stringifyWithoutLoss(data),
-  };
+  if (bytes) return { headers: { 'content-type': BINARY }, body: bytes };
+  return { headers: { 'content-type': 'application/json' }, body: stringifyWithoutLoss(data) };
 }
 
 /** A file or a stream as a body, or undefined for any other data. */
 export function toStreamedContent(
   data: unknown,
   onError: (thrown: unknown) => void,
-): ReplyContent<ReadableStream<Uint8Array>> | undefined {
+): ReplyContent<ByteStream> | undefined {
   if (isBlob(data)) {
     const headers: Record<string, string> = {
       'content-type': data.type || BINARY,

@@ -8,7 +8,7 @@ import type { AnyHttpOptions, HttpOptions, RequestFor } from './options.js';
 import { discard, toServerErrorReply } from './reply.js';
 import { alreadyRead, joinChunks, NO_BYTES, type RequestBody } from './request.js';
 import { createServe } from './serve.js';
-import { isWebStream, startStream } from './stream.js';
+import { isWebStream, startStream, type ByteStream } from './stream.js';
 
 // Each hook may declare only some of the framework's arguments. The handler takes the longest list.
 type Longer<A extends unknown[], B extends unknown[]> = A extends [...B, ...unknown[]]
@@ -92,7 +92,7 @@ export function toFetchHandler(
 }
 
 async function toStreamResponse(
-  stream: ReadableStream<Uint8Array>,
+  stream: ByteStream,
   init: ResponseInit,
   signal: AbortSignal,
 ): Promise<Response> {

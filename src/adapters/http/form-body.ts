@@ -63,9 +63,8 @@ function toCharacter(_escape: string, hex: string): string {
 function escapeBytes(bytes: Uint8Array): string {
   const escape = (byte: number): string =>
     byte < 0x80 ? String.fromCharCode(byte) : `%${byte.toString(16)}`;
-  return Array.from(bytes, escape)
-    .join('')
-    .replace(/^%ef%bb%bf/, '');
+  const text = Array.from(bytes, escape).join('');
+  return text.replace(/^%ef%bb%bf/, '');
 }
 
 export async function parseMultipart(

@@ -3,10 +3,10 @@ import { isResponse } from '../../core/values.js';
 import { toHiddenError } from '../../errors/plain.js';
 import { reportCrash, type Reporter } from '../shared/report.js';
 import { hasBody, toProblemResponse, type HttpResponse } from './response.js';
-import { isWebStream } from './stream.js';
+import { isWebStream, type ByteStream } from './stream.js';
 
 /** What is sent to the client: the user's own Response, or a status, headers and a body. */
-export type Reply = Response | HttpResponse<string | Uint8Array | ReadableStream<Uint8Array>>;
+export type Reply = Response | HttpResponse<string | Uint8Array | ByteStream>;
 
 /** The reply for a Response that a hook returned or threw. */
 export function toHookReply(reply: unknown, report: Reporter): Reply {

@@ -77,9 +77,7 @@ export function hasBody(status: number): boolean {
 
 /** Throws for data that JSON cannot carry. */
 export function toDataResponse(status: number, data: unknown): HttpResponse<string | Uint8Array> {
-  return hasBody(status)
-    ? { status, ...toContent(data) }
-    : { status, headers: {}, body: undefined };
+  return { status, ...(hasBody(status) ? toContent(data) : { headers: {}, body: undefined }) };
 }
 
 /** Decides a failure's status and what the client may see of it, and reports it. */

@@ -4,6 +4,7 @@ import { GENERIC_MESSAGE } from '../../errors/fault.js';
 import { toBytes } from '../shared/decode.js';
 import { isNodeStream } from '../shared/write-json.js';
 
+export type ByteStream = ReadableStream<Uint8Array>;
 type Source = ReadableStream<unknown> | AsyncIterable<unknown>;
 
 // Not every async iterable: an SDK's page of results is one, and should be sent as JSON.
@@ -12,7 +13,7 @@ export function isStream(data: unknown): data is Source {
   return tagOf(data) === 'ReadableStream' || tagOf(data) === 'AsyncGenerator' || isNodeStream(data);
 }
 
-export function isWebStream(body: unknown): body is ReadableStream<Uint8Array> {
+export function isWebStream(body: unknown): body is ByteStream {
   return typeof body === 'object' && !!body && 'getReader' in body;
 }
 
@@ -24,10 +25,10 @@ export function isWebStream(body: unknown): body is ReadableStream<Uint8Array> {
  * @returns the whole stream, or `undefined` if it has failed
  */
 export async function startStream(
-  source: ReadableStream<Uint8Array>,
+  source: ByteStream,
   onHangUp: (cancel: () => void) => void,
   isEventStream = false,
-): Promise<ReadableStream<Uint8Array> | undefined> {
+): Promise<ByteStream | undefined> {
   const reader = source.getReader();
   const cancel = (): void => fireAndForget(() => reader.cancel());
   onHangUp(cancel);
@@ -50,10 +51,7 @@ export async function startStream(
  * Makes a byte stream that reads its source on demand. If the source fails, `onError` gets the
  * error. The stream fails with a generic one, because the server may show that to the client.
  */
-export function toByteStream(
-  source: Source,
-  onError: (thrown: unknown) => void,
-): ReadableStream<Uint8Array> {
+export function toByteStream(source: Source, onError: (thrown: unknown) => void): ByteStream {
   const nodeStream = source as { on?(event: string, listener: () => void): void; destroy?(): void };
   // Node ends the process if a stream fails while it has no error listener.
   nodeStream.on?.('error', () => undefined);

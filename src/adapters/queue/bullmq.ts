@@ -42,12 +42,8 @@ export function toBullProcessor<T>(
   gate: AnyGate<T, never>,
   options: QueueOptions<unknown, Args<AnyJob & JobBasics>> = {},
 ): (...args: Args<AnyJob>) => Promise<T> {
-  const { context } = options;
-  const call = createCall(gate, {
-    context,
-    defaults: ([job]) => [job],
-    isControlFlow: isBullControlFlow,
-  });
+  const defaults = ([job]: Args<AnyJob & JobBasics>): unknown[] => [job];
+  const call = createCall(gate, { context: options.context, defaults, isControlFlow });
   const unlessRethrown = (thrown: unknown): GateResult<T> => {
     if (rethrowOf(gate)(thrown)) throw thrown;
     return uncaught(thrown);
@@ -61,7 +57,7 @@ export function toBullProcessor<T>(
       takesNoInput(gate.schemas.in) && isEmptyObject(job.data) ? undefined : job.data;
     const result = await call(args, read).catch(unlessRethrown);
     // A gate that is wrapped in a user's function may return BullMQ's control flow as a failure.
-    if (!result.ok && isBullControlFlow(result.error.error)) throw result.error.error;
+    if (!result.ok && isControlFlow(result.error.error)) throw result.error.error;
     const verdict = toVerdict(result, options, args);
     if (verdict.action !== 'ack') throw toBullError(verdict);
     try {
@@ -89,7 +85,7 @@ const CONTROL_FLOW_CLASSES = ['DelayedError', 'WaitingError', 'WaitingChildrenEr
 const CONTROL_FLOW_MESSAGE = /^bullmq:(movedTo(Delayed|Wait|WaitingChildren)|rateLimitExceeded)$/;
 
 // BullMQ's worker treats these errors as "this job has moved", not as a failure.
-function isBullControlFlow(thrown: unknown): boolean {
+function isControlFlow(thrown: unknown): boolean {
   if (!isError(thrown) || isZodError(thrown)) return false;
   const isOfClass = (name: string): boolean => thrown.name === name || hasClassNamed(thrown, name);
   return CONTROL_FLOW_CLASSES.some(isOfClass) || CONTROL_FLOW_MESSAGE.test(thrown.message);

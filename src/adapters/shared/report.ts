@@ -33,10 +33,8 @@ export function createReporter<Args extends unknown[]>(
   args: Args,
 ): Reporter {
   return (failure, isHidden) => {
-    const log = (): void => {
-      if (isHidden) console.error(toLogEntry(failure));
-    };
-    const callHook = async (): Promise<void> => {
+    const log = (): unknown => isHidden && console.error(toLogEntry(failure));
+    fireAndForget(async () => {
       const hook = (onError ?? log) as (error: GateError, ...rest: unknown[]) => unknown;
       try {
         // The arguments hold credentials, and a hook such as `console.error` would print them.
@@ -44,8 +42,7 @@ export function createReporter<Args extends unknown[]>(
       } catch {
         log();
       }
-    };
-    fireAndForget(callHook);
+    });
   };
 }
 

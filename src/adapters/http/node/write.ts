@@ -2,7 +2,7 @@ import { isResponse } from '../../../core/values.js';
 import { isHeaderValue, responseHeadersOf } from '../headers.js';
 import { discard, toServerErrorReply, type Reply } from '../reply.js';
 import { hasBody } from '../response.js';
-import { isWebStream, startStream, toByteStream } from '../stream.js';
+import { isWebStream, startStream, toByteStream, type ByteStream } from '../stream.js';
 import { isFastify, rawResponseOf, type NodeResponse, type RawResponse } from './types.js';
 
 /** Values that middleware has set for these headers are kept, and the reply's are added. */
@@ -22,9 +22,8 @@ export async function write(
     throw new TypeError('The Response cannot be sent: it is an error, or its body has been read');
   }
   const headers = isResponse(reply) ? responseHeadersOf(reply) : Object.entries(reply.headers);
-  const isEventStream = headers.some(
-    ([name, value]) => name === 'content-type' && /^text\/event-stream/i.test(value),
-  );
+  const type = headers.find(([name]) => name === 'content-type')?.[1] ?? '';
+  const isEventStream = /^text\/event-stream/i.test(type);
 
   let body = reply.body ?? undefined;
   if (isWebStream(body) && (isHead || !hasBody(status))) {
@@ -76,7 +75,7 @@ function setHeaders(response: NodeResponse, headers: [string, string][]): void {
 
 /** Writes a stream no faster than the client reads it. */
 async function pipe(
-  body: ReadableStream<Uint8Array>,
+  body: ByteStream,
   response: RawResponse,
   isEventStream: boolean,
 ): Promise<void> {
