@@ -116,11 +116,16 @@ describe.each([
 
   it.each([
     ['crash', 'secret'],
-    ['output', 'Invalid output'],
-    ['inner', 'The handler gave another gate invalid input'],
+    ['sdk', 'Handler threw: secret'],
+    ['output', 'Invalid output: Invalid input: expected number'],
+    ['inner', 'Handler threw: GateInputError'],
   ])('leaves the failure "%s" to the filter', async (name, logged) => {
     expect(await ask('GET', `/cases/${name}`)).toEqual([500, { message: 'Internal server error' }]);
     await expect.poll(server.output).toContain(`Filter got: ${logged}`);
+    expect(await ask('GET', `/cases/default/${name}`)).toEqual([
+      500,
+      { statusCode: 500, message: 'Internal server error' },
+    ]);
   });
 
   it("keeps an entity's rules only with `z.instanceof`", async () => {

@@ -23,9 +23,9 @@ const OURS = {
     class Taken extends Error {
       readonly code = 'taken';
     }
-    export const claim = signedIn(['member'], { in: z.string(), out: z.literal('ok') }, async (name, user) => {
+    export const claim = signedIn(['member'], { in: z.string(), out: z.object({ state: z.enum(['ok']) }) }, async (name, user) => {
       if (name === 'crash') throw new Error('secret');
-      return name === user.name ? 'ok' : new Taken();
+      return name === user.name ? { state: 'ok' } : new Taken();
     });`,
   'mutate/page.tsx': `'use client';
     import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
@@ -130,10 +130,11 @@ it('makes only the actions public, and no gate', () => {
 });
 
 describe('react-hook-form', () => {
-  async function save(user: string, sku: string, amount: string) {
+  async function save(user: string, sku: string, amount: string, isOffline = false) {
     const page = await app.visit('/price', { user });
     await page.fill('[name=sku]', sku);
     await page.fill('[name=amount]', amount);
+    await page.context().setOffline(isOffline);
     await page.click('button');
     return (selector: string) => expect.poll(() => page.textContent(selector));
   }
@@ -145,6 +146,12 @@ describe('react-hook-form', () => {
   it("shows the browser's and the server's errors beside their fields", async () => {
     await (await save('ada', 'tea', ''))('[name=amount] + p').toBe('Enter a price');
     await (await save('ada', 'gin', '5'))('[name=sku] + p').toBe('No such product');
+  });
+
+  it('says so if the network fails', async () => {
+    await (
+      await save('ada', 'tea', '5', true)
+    )('form [role=alert]').toBe('Could not reach the server');
   });
 
   it('shows a refusal, and logs who was refused', async () => {

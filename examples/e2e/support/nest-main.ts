@@ -10,7 +10,7 @@ import {
   Param,
   UseInterceptors,
 } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
+import { BaseExceptionFilter, NestFactory } from '@nestjs/core';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { Exclude, Transform } from 'class-transformer';
 import { FieldError, unwrap, withGate } from 'r-gatekeeper';
@@ -49,6 +49,7 @@ const gates = {
   status: gate(() => Object.assign(new Error('Gone'), { status: 410, code: 'gone' })),
   unavailable: gate(raise(new common.ServiceUnavailableException('Later'))),
   crash: gate(raise(new Error('secret'))),
+  sdk: gate(raise(Object.assign(new Error('secret'), { statusCode: 401 }))),
   output: gate(() => 'secret', z.int()),
   inner: gate(() => unwrap(inner('x'))),
   loose: gate(() => new Entity(), z.looseObject({})),
@@ -58,6 +59,12 @@ const gates = {
 @Controller('cases')
 @UseInterceptors(common.ClassSerializerInterceptor)
 class CasesController {
+  @Get('default/:name')
+  @common.UseFilters(BaseExceptionFilter)
+  runWithDefaultFilter(@Param('name') name: keyof typeof gates) {
+    return this.run(name);
+  }
+
   @Get(':name')
   run(@Param('name') name: keyof typeof gates) {
     return dataOf(gates[name](undefined));
