@@ -222,6 +222,36 @@ describe('with and without upload middleware', () => {
       ],
       { 'a[]': [1, 2], 'b[0]': 3 },
     ],
+    [
+      'a record of lists',
+      z.record(z.string(), z.array(z.instanceof(File))),
+      [
+        ['x', file('a')],
+        ['x', file('a')],
+      ],
+      { x: [A, A] },
+    ],
+    [
+      'a dot in a record of files',
+      z.record(z.string(), z.file()),
+      [['x.pdf', file('a')]],
+      [400, 'x'],
+    ],
+    [
+      'a checkbox beside a dotted key',
+      z.object({ on: z.boolean(), 'on.note': z.string().optional() }),
+      [
+        ['on', 'off'],
+        ['on', 'on'],
+      ],
+      { on: true },
+    ],
+    [
+      'a key that is no number',
+      z.object({ a: z.record(z.string(), z.int()) }),
+      [['a[Infinity]', '1']],
+      { a: { Infinity: 1 } },
+    ],
     ['a very high index', z.object({ a: z.array(z.int()) }), [['a[4294967294]', '1']], { a: [1] }],
     ['a record of rows', z.record(z.string(), Doc), [['x[scan]', file('a')]], { x: { scan: A } }],
     [
@@ -259,7 +289,6 @@ describe('with and without upload middleware', () => {
     z.object({ photo: z.string() }),
     z.object({ photo: z.preprocess(same, z.string().optional()) }),
     z.preprocess(same, z.object({ photo: z.string() })),
-    z.object({ photo: z.any() }),
     z.looseObject({}),
   ])('lets middleware replace a file with its URL: %#', async (schema) => {
     const store: RequestHandler = (request, _response, next) => {
@@ -300,6 +329,16 @@ describe('with and without upload middleware', () => {
         ['a', ''],
       ],
       [A, null],
+      NO_ORDER,
+    ],
+    [
+      'the order in an untyped field',
+      z.any(),
+      [
+        ['a', file('a')],
+        ['a', 'url'],
+      ],
+      [A, 'url'],
       NO_ORDER,
     ],
     [

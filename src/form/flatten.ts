@@ -22,6 +22,9 @@ export function* flatten(parsed: unknown, rules: Rules = {}, name = ''): FormEnt
   for (const [key, child] of entries) {
     // `undefined` was not sent, but it may hold a place in a list.
     if (child === undefined && !(isList && rules.isGiven)) continue;
+    if (isList && Number(key) > Number.MAX_SAFE_INTEGER) {
+      throw new TypeError(`Upload middleware has rounded a key of the form to ${Number(key)}`);
+    }
     const nested = isRepeated ? name.replace(/(\[])?$/, '[]') : `${name}[${key}]`;
     yield* flatten(child, rules, name ? nested : key || '[]');
   }

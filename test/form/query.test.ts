@@ -86,6 +86,12 @@ it('has the limits of a form', () => {
   expect(messageOf(circular)).toBe('Nested too deeply: the limit is 2 levels');
 });
 
+it('reads a list and a whole key at exactly `maxDepth`', () => {
+  const Flat = z.object({ tags: z.array(z.string()), 'page.size': z.int() });
+  const data = fromQuery(Flat, { maxDepth: 1 }).parse({ tags: ['a', 'b'], 'page.size': '5' });
+  expect(data).toEqual({ tags: ['a', 'b'], 'page.size': 5 });
+});
+
 it('changes neither the query nor a prototype', () => {
   const query = Object.freeze(JSON.parse('{ "id": "7", "__proto__": { "admin": "1" } }'));
   const parsed = fromQuery(mini.looseObject({ id: mini.int() })).parse(query);

@@ -13,12 +13,12 @@ import type { NodeRequest } from './types.js';
 export function readUploads(request: object, schema: GateSchemaType, hasHook: boolean): FormData {
   const items = itemsOf(request);
   const names = items.flatMap(({ name, upload }) => (upload ? name : []));
-  const parents = new Set([...names, ...declaredKeysOf(schema)].map(parentOf));
+  const indexed = new Set([...names, ...declaredKeysOf(schema)].map(listNameOf));
   // multer makes the same list of `a=x` and of `a[0]=x`. The schema or a file shows which was sent.
   const isIndexed = (name: string): boolean => {
     const types = typesAt(schema, pathOf(name));
     const takesKeys = types.some(({ type }) => /object|record/.test(type)) && !types.some(isList);
-    return takesKeys || parents.has(pathOf(name).join());
+    return takesKeys || indexed.has(pathOf(name).join());
   };
 
   const form = new FormData();
@@ -28,9 +28,6 @@ export function readUploads(request: object, schema: GateSchemaType, hasHook: bo
     if (upload && !wanted.has(name)) wanted.set(name, !hasHook && isWanted(item, schema));
     const value = upload && wanted.get(name) ? toFile(name, upload) : item.value;
     for (const [field, each] of flatten({ [name]: value }, { isIndexed })) {
-      if (pathOf(field.slice(name.length)).some(isRounded)) {
-        throw new TypeError(`Upload middleware has rounded a key in "${cut(field, 100)}"`);
-      }
       form.append(field, each as string | File);
     }
   }
@@ -39,12 +36,14 @@ export function readUploads(request: object, schema: GateSchemaType, hasHook: bo
 
 /** Whether a file belongs in the input. Throws if it does, but its place in a list is unknown. */
 function isWanted({ name, upload, apartFrom }: Item, schema: GateSchemaType): boolean {
-  const types = typesAt(schema, pathOf(name));
   const isInMemory = !!(upload?.buffer ?? upload?._buf);
-  if (!isDeclared(name, schema) && !(isInMemory && types.includes(ANY))) return false;
+  if (!isDeclared(name, schema, isInMemory ? mayBeFile : isFile)) return false;
+  const types = typesAt(schema, pathOf(name));
   const others = valuesAt(apartFrom, name);
   const lists = types.filter(isList);
-  const itemTypes = lists.length ? typesAt(schema, [...pathOf(name), '0']) : [];
+  // A declared field such as `z.any()` gets a list if its name is repeated.
+  const mayBeList = lists.length > 0 || (types[0] === ANY && isDeclared(name, schema));
+  const itemTypes = mayBeList ? typesAt(schema, [...pathOf(name), '0']) : [];
   const keepsBlanks = lists.some(({ element }) => {
     const { optional, nullable, types } = fieldOf(element);
     return optional || nullable || !types.every(isFile);
@@ -82,14 +81,16 @@ export function isMultipart({ headers }: NodeRequest): boolean {
 const isFile = ({ type }: { type: string }): boolean => type === 'file';
 const mayBeFile = (type: { type: string }): boolean => type === ANY || isFile(type);
 const pathOf = (name: string): string[] => splitName(name).filter(Boolean);
-const parentOf = (name: string): string => pathOf(name).slice(0, -1).join();
-// multer reads a key of digits as a number.
-const isRounded = (key: string): boolean => +key > Number.MAX_SAFE_INTEGER && String(+key) === key;
 
-function isDeclared(name: string, schema: GateSchemaType): boolean {
+/** For the name of a list's item, such as `a[0]`, the path of that list. */
+const listNameOf = (name: string): unknown => /^(.*),\d+$/s.exec(pathOf(name).join())?.[1];
+
+/** Whether `in` has a key for a file's name, or a record or catchall whose type passes `test`. */
+function isDeclared(name: string, schema: GateSchemaType, test = isFile): boolean {
   const path = pathOf(name);
   if (declaredKeysOf(schema).some((key) => key === name || key === path[0])) return true;
-  return [...typesAt(schema, path), ...typesAt(schema, [...path, '0'])].some(isFile);
+  const places = [path.slice(0, 1), path].flatMap((place) => [place, [...place, '0']]);
+  return places.some((place) => typesAt(schema, place).some(test));
 }
 
 /** The values under a name. multer keeps a name whole, or splits it only at its brackets. */
