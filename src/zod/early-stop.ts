@@ -1,7 +1,7 @@
 import type { $ZodType } from 'zod/v4/core';
 import { classOf, isBuiltIn, isPureNode } from './purity.js';
 import { defOf, type Node } from './schema.js';
-import { holding, listNodes, partsOf } from './walk.js';
+import { holding, listNodes } from './walk.js';
 
 const CONTAINER = /object|array|tuple|map|set/;
 const RECOVERS_FROM_FAILURE = /union|catch|success|intersection|prefault/;
@@ -15,10 +15,14 @@ export function canStopEarly(schema: $ZodType): boolean {
   const hasContainer = holding(nodes, (node) => CONTAINER.test(defOf(node).type));
   // The transform of `fromForm` is pure, but in an async parse it gives a promise too.
   const hasCallback = holding(nodes, (node) => !isPureNode(node) || classOf(node) === 'Transform');
+  // A pipe, even inside wrappers such as `.optional()`. The search ends at an object or list.
+  const isEnd = (node: Node): boolean => CONTAINER.test(defOf(node).type) || !!defOf(node).keyType;
+  const wrappers = new Map([...nodes].map(([node, parts]) => [node, isEnd(node) ? [] : parts]));
+  const isPipe = holding(wrappers, (node) => defOf(node).type === 'pipe');
   // A failed pipe leaves holes in its list, and Zod does not skip the steps that read that list.
   const hasHoles = holding(nodes, (node) => {
     const { element, rest, items = [] } = defOf(node);
-    return element ? isPipe(element) : !!rest && items.some((item) => isPipe(item));
+    return element ? isPipe(element) : !!rest && items.some(isPipe);
   });
   const canTell = (node: Node): boolean => {
     const { type, when, checks = [], discriminator, unionFallback, in: start } = defOf(node);
@@ -32,11 +36,4 @@ export function canStopEarly(schema: $ZodType): boolean {
     return readsValue ? hasHoles(schema) : !!start && hasHoles(start);
   };
   return answers.set(schema, !holding(nodes, canTell)(schema)).get(schema) as boolean;
-}
-
-/** Whether a schema is a pipe, even inside wrappers such as `.optional()`. */
-function isPipe(schema: $ZodType, seen = new Set<$ZodType>()): boolean {
-  const def = defOf(schema);
-  if (CONTAINER.test(def.type) || seen.has(schema)) return false;
-  return def.type === 'pipe' || partsOf(def).some((part) => isPipe(part, seen.add(schema)));
 }

@@ -122,6 +122,13 @@ describe.each([
   });
 });
 
+it('accepts a value for a schema that makes itself anew without end', async () => {
+  const json = (): z.ZodType =>
+    z.union([z.string(), z.array(z.lazy(json)), z.record(z.string(), z.lazy(json))]);
+  const value = [{ a: ['b'] }];
+  expect(await gateOf(json(), { failFast: true })(value)).toEqual({ ok: true, data: value });
+});
+
 it('handles two rejections of one value on a later Zod', async () => {
   const version = z.core.version as { minor: number };
   const { minor } = version;
