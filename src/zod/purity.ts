@@ -31,7 +31,7 @@ const CLASSES = new Set(
 const CALLBACK_KEYS = ['fn', 'tx', 'when', 'transform', 'catchValue'];
 
 /** Each class's name, and the source texts of the functions that Zod gives its nodes. */
-const classes = new WeakMap<object, { name: string; sources: Set<string> }>();
+const classes = new WeakMap<object, { name: string; sources: string[] }>();
 let builtIns: Set<string> | undefined;
 
 /** A node's Zod class, such as `'Email'`, or `''` for a subclass or a node with a replaced parse. */
@@ -47,11 +47,12 @@ export function classOf(node: Node): string {
       traits.has(`$Zod${each}`) && (CLASSES.has(each) || FORMATS.has(each));
     const [name = ''] = names.every(isZods) && /^\$?Zod/.test(constr.name) ? names : [];
     const sources = name && type ? listZodSources(node as core.$ZodType) : [];
-    classes.set(constr, (known = { name: name === 'Type' ? '' : name, sources: new Set(sources) }));
+    classes.set(constr, (known = { name: name === 'Type' ? '' : name, sources }));
   }
   if (!type || !known.name) return known.name;
   // Zod makes `run` and `parse` anew for each node, so they are compared by source text.
-  const isIntact = sourcesOf(node as core.$ZodType).every((source) => known.sources.has(source));
+  // A Set would be slower, because it hashes each long text.
+  const isIntact = sourcesOf(node as core.$ZodType).every((text) => known.sources.includes(text));
   return isIntact && !(checks?.length && run === parse) ? known.name : '';
 }
 
