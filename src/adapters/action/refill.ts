@@ -17,11 +17,13 @@ const SECRET_WORDS = ['pass', 'pw', 'pin', 'otp', 'totp', 'cvv', 'cvc', 'ssn'];
 /** The text that was sent, by name, without files and secrets. */
 export function textOf(root: FormNode, omit: readonly string[]): Record<string, string | string[]> {
   const values: Record<string, string | string[]> = {};
-  const omitted = omit.map((name) => JSON.stringify(splitName(name).filter(Boolean)));
+  const omitted = omit.map((name) => splitName(name).filter(Boolean));
+  const isOmitted = (path: string[]): boolean =>
+    omitted.some((keys) => keys.length === path.length && keys.every((key, i) => key === path[i]));
 
   const visit = (node: FormNode, path: string[]): void => {
     const { name, isList } = node;
-    if (omitted.includes(JSON.stringify(path)) || (name && omit.includes(name))) return;
+    if (isOmitted(path) || (name && omit.includes(name))) return;
     const texts = valuesOf(node).filter((value) => typeof value === 'string');
     if (name && name !== '__proto__' && texts.length && !looksSecret(name)) {
       values[name] = isList ? texts : (texts.at(-1) as string);

@@ -109,7 +109,7 @@ const descend: Step = (part, value, room, walk) => {
 const descendContainer: Step = (part, value, room, walk) => {
   const isArray = part.def.type === 'array';
   const sizeChecks = part.checks.filter((check) => /length|size/.test(defOf(check).check ?? ''));
-  const sizeIssues = runChecks(part, sizeChecks, { value, issues: [] });
+  const sizeIssues = sizeChecks.length ? runChecks(part, sizeChecks, { value, issues: [] }) : NONE;
   // Zod does not look inside a list that is too long. A set can shrink as its items are parsed.
   const tooBig = sizeIssues.find((issue) => issue.code === 'too_big');
   if (tooBig) return isArray ? [{ ...tooBig, continue: false }] : NONE;
