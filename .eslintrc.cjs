@@ -9,7 +9,7 @@ module.exports = {
   },
   overrides: [
     {
-      // examples/ and bench/ have their own dependencies, so their types may not be installed.
+      // e2e/, examples/ and bench/ have their own dependencies, so their types may not be installed.
       files: ['src/**/*.ts', 'test/**/*.ts'],
       extends: ['plugin:@typescript-eslint/recommended-type-checked'],
       parserOptions: { projectService: true, tsconfigRootDir: __dirname },
@@ -27,7 +27,7 @@ module.exports = {
     },
     {
       // Tests are not annotated, and throw and reject with odd values on purpose.
-      files: ['test/**/*.ts', 'examples/e2e/**/*.ts'],
+      files: ['test/**/*.ts', 'e2e/**/*.ts'],
       rules: Object.fromEntries(
         [
           'no-unsafe-argument',

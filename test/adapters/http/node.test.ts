@@ -11,7 +11,7 @@ import { captureLog } from '../../support/adapters.js';
 import { raise } from '../../support/gates.js';
 import { listen } from '../../support/node.js';
 
-// These use only Node's servers. The real frameworks and middleware are tested in examples/e2e.
+// These use only Node's servers. The real frameworks and middleware are tested in e2e/.
 
 const handler = vi.fn((): unknown => 1);
 const gate = withGate({ in: z.unknown(), out: z.unknown() }, handler);

@@ -5,7 +5,7 @@ import { withGate } from '../../../src/index.js';
 import { captureLog, withStatus } from '../../support/adapters.js';
 import { identity, raise } from '../../support/gates.js';
 
-// These need no broker. The BullMQ and amqplib adapters also run on theirs, in examples/e2e.
+// These need no broker. The BullMQ and amqplib adapters also run on theirs, in e2e/.
 
 const echo = withGate({ in: z.unknown(), out: z.unknown() }, identity);
 const rejected = (message: string) => ({

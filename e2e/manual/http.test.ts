@@ -1,6 +1,9 @@
-import { request as sendRequest } from 'node:http';
+import { createHmac } from 'node:crypto';
 import { once } from 'node:events';
+import { request as sendRequest } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { getRequestListener } from '@hono/node-server';
+import { bodyParser } from '@koa/bodyparser';
 import {
   Catch,
   Controller,
@@ -14,30 +17,32 @@ import {
 import { NestFactory } from '@nestjs/core';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import { bodyParser } from '@koa/bodyparser';
 import { Elysia } from 'elysia';
-import Koa from 'koa';
-import multer from 'multer';
 import express from 'express';
 import fastify from 'fastify';
 import { Hono } from 'hono';
 import { setCookie } from 'hono/cookie';
+import Koa from 'koa';
+import multer from 'multer';
 import { apiResolver } from 'next/dist/server/api-utils/node/api-resolver.js';
 import passport from 'passport';
 import { Strategy } from 'passport-http-bearer';
 import { unwrap, withGate, type GateResult } from 'r-gatekeeper';
 import { toFetchHandler, toNodeHandler } from 'r-gatekeeper/http';
-import { createStaticHandler } from 'react-router';
 import Stripe from 'stripe';
-import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
-import { EXPRESS_VERSIONS } from './support/express.js';
-import { writeBlocks } from './support/markdown.js';
-import { listen, listenFastify, postJson } from './support/servers.js';
+import { awkwardGate, identity, SENT } from '../support/awkward.js';
+import { captureConsole } from '../support/console.js';
+import { EXPRESS_VERSIONS } from '../support/express.js';
+import { writeBlocks } from '../support/markdown.js';
+import { listen, listenFastify, postJson } from '../support/servers.js';
 
-// The code of the HTTP and server action pages, as it stands there.
+// The code of docs/http.md, as it stands there, on the input that production would give it.
 
 const { load } = writeBlocks();
+captureConsole();
+
 const echo = (schema: z.ZodType = z.unknown()) =>
   withGate({ in: schema, out: z.unknown() }, (input) => input);
 const SIGNED_IN = { authorization: 'Bearer demo' };
@@ -48,9 +53,79 @@ const put = (url: string, body: object, headers: object = SIGNED_IN) =>
     headers: { 'content-type': 'application/json', ...headers },
   });
 
-beforeEach(() => {
-  for (const name of ['log', 'warn', 'error'] as const)
-    vi.spyOn(console, name).mockImplementation(() => {});
+const servers: Record<string, () => Promise<string>> = {
+  Express: async () => listen((await load('http', 'app')).app),
+  Fastify: async () => listenFastify((await load('http', 'fastify')).app),
+  Hono: async () =>
+    listen(
+      getRequestListener((await load('http', 'hono')).app.fetch, {
+        overrideGlobalObjects: false,
+      }),
+    ),
+  'Hono, after a middleware': async () => `${await servers.Hono()}/audited`,
+  async 'the Next.js route'() {
+    const { PUT } = await load('http', 'route');
+    const fetch = (request: Request) =>
+      PUT(request, { params: Promise.resolve({ id: request.url.split('/').at(-1) }) });
+    return listen(getRequestListener(fetch, { overrideGlobalObjects: false }));
+  },
+  async 'a controller'() {
+    const controller = new (await load('http', 'controller')).OrdersController();
+    return listen(
+      express().put('/orders/:id', express.json(), (...args) => controller.update(...args)),
+    );
+  },
+};
+
+it.each(Object.keys(servers))(
+  'serves only a signed-in user, by the id in the path: %s',
+  async (name) => {
+    const url = await servers[name]();
+    const put = async (id: string, body: string, authorization = 'Bearer demo') => {
+      const headers = { authorization, 'content-type': 'application/json' };
+      return (await fetch(`${url}/orders/${id}`, { method: 'PUT', body, headers })).status;
+    };
+    expect(await put('1', '{"qty": 1}')).toBe(200);
+    expect(await put('1', '{"qty": 1}', '')).toBe(401);
+    expect(await put('2', '{"id": 1, "qty": 1}')).toBe(404);
+    for (const [id, body] of [
+      ['one', '{"qty": 1}'],
+      ['1', '{"qty": 0}'],
+      ['1', ''],
+      ['1', '{'],
+      ['1', '[]'],
+    ]) {
+      expect(await put(id, body), `${id} ${body}`).toBe(400);
+    }
+  },
+);
+
+it('takes only a good signature, and none when the secret is unset or blank', async () => {
+  const { signedWith } = await load('http', 'webhook');
+  const body = JSON.stringify(SENT, null, 1);
+  const sign = (secret = '') => createHmac('sha256', secret).update(body).digest('hex');
+  const statusOf = async (secret: string | undefined, signature?: string) => {
+    const url = await listen(
+      express().post('/', toNodeHandler(awkwardGate, { verify: signedWith(secret) })),
+    );
+    return (await postJson(url, body, signature ? { 'x-signature': signature } : {})).status;
+  };
+  expect(await statusOf('s', sign('s'))).toBe(200);
+  for (const bad of [sign('t'), sign('s').slice(2), 'zz', undefined])
+    expect(await statusOf('s', bad)).toBe(401);
+  for (const unset of ['', undefined]) expect(await statusOf(unset, sign())).toBe(500);
+});
+
+it("sends a Location that stays text, and the team's own error body", async () => {
+  const { respond } = await load('http', 'replies');
+  const Made = z.object({ id: z.string() });
+  const url = await listen(toNodeHandler(withGate({ in: Made, out: Made }, identity), { respond }));
+  expect((await postJson(url, '{"id": "a\\r\\n/é"}')).headers.get('location')).toBe(
+    '/orders/a%0D%0A%2F%C3%A9',
+  );
+  expect(await (await postJson(url, '{}')).json()).toMatchObject({
+    error: { code: 'error', issues: [{ path: ['id'] }] },
+  });
 });
 
 describe('authentication', () => {
@@ -368,28 +443,4 @@ describe.each<[string, (call: Call) => Promise<string>]>([
       expect.not.stringContaining('secret'),
     ]);
   });
-});
-
-it('returns errors by field from a React Router action', async () => {
-  const { action } = await load('server-actions', 'react-router');
-  const { query } = createStaticHandler([{ id: 'page', path: '/', action }]);
-  const submit = (body: BodyInit) =>
-    query(new Request('http://localhost/', { method: 'POST', body }));
-  const send = (fields: string) => submit(new URLSearchParams(fields));
-  expect(((await send('email=bob@example.com&age=30')) as Response).headers.get('location')).toBe(
-    '/welcome',
-  );
-  expect(await send('email=bob&age=')).toMatchObject({
-    statusCode: 400,
-    actionData: {
-      page: {
-        fieldErrors: { email: [expect.any(String)], age: [expect.any(String)] },
-        values: { email: 'bob' },
-      },
-    },
-  });
-  expect(await send('email=ada@example.com&age=30')).toMatchObject({
-    actionData: { page: { fieldErrors: { email: ['Already taken'] } } },
-  });
-  expect(await submit('not a form')).toMatchObject({ statusCode: 400 });
 });

@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { EXAMPLES, temporaryFolder } from './processes.js';
+import { E2E, temporaryFolder } from './processes.js';
 
-export const ROOT = join(EXAMPLES, '..');
+export const ROOT = join(E2E, '..');
 
 /**
  * The fenced blocks of a page. An HTML comment right above a block is its note, a first line of
@@ -28,11 +28,11 @@ export const pages = [
   ...readdirSync(join(ROOT, 'docs')).map((name) => `docs/${name}`),
 ];
 
-export const NEST_PAGE = 'docs/nestjs.md';
+export const NEST_PAGES = pages.filter((page) => page.startsWith('docs/nestjs'));
 
 /** Writes each TypeScript block as a file, in a folder for its page, under `tsc --init`'s settings. */
 export function writeBlocks() {
-  const folder = temporaryFolder(EXAMPLES);
+  const folder = temporaryFolder(E2E);
   const blocks = pages.flatMap((page) =>
     blocksOf(page)
       .filter(({ language }) => /^tsx?$/.test(language))
@@ -45,7 +45,9 @@ export function writeBlocks() {
   // NestJS cannot do without this flag.
   const compilerOptions = { experimentalDecorators: true, noEmit: true };
   const nestConfig = { extends: '../../tsconfig.json', compilerOptions };
-  writeFileSync(join(folder, NEST_PAGE, 'tsconfig.json'), JSON.stringify(nestConfig));
+  for (const page of NEST_PAGES) {
+    writeFileSync(join(folder, page, 'tsconfig.json'), JSON.stringify(nestConfig));
+  }
   execFileSync('npx', ['tsc', '--init'], { cwd: folder });
   const load = (page: string, name: string) =>
     import(join(folder, `docs/${page}.md`, `${name}.ts`));

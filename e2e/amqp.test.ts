@@ -3,7 +3,7 @@ import { formatGateError, withGateAsync } from 'r-gatekeeper';
 import { toAmqpHandler } from 'r-gatekeeper/queue';
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
-import { openOrders } from '../queues/amqp.js';
+import { openOrders } from '../examples/queues/amqp.js';
 import { startRabbit } from './support/brokers.js';
 import { FAILING, messages, runWorkers, SUCCEEDING } from './support/messages.js';
 
@@ -19,9 +19,12 @@ it('loses none of 10,000 messages when one of two workers is killed', async () =
   await channel.consume('orders.dead', (message) => dead.push(message!.properties), {
     noAck: true,
   });
-  const { survivor, logged, expectHandledWell } = await runWorkers('queues/amqp-worker.ts', {
-    AMQP_URL: url,
-  });
+  const { survivor, logged, expectHandledWell } = await runWorkers(
+    '../examples/queues/amqp-worker.ts',
+    {
+      AMQP_URL: url,
+    },
+  );
   await Promise.all(
     messages.map(async ({ kind, id, order, isValid }) => {
       const sendRaw = (text: string) =>

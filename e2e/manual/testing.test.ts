@@ -1,8 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { blocksOf, writeBlocks } from './support/markdown.js';
-import { EXAMPLES, run, temporaryFolder } from './support/processes.js';
+import { blocksOf, writeBlocks } from '../support/markdown.js';
+import { E2E, run, temporaryFolder } from '../support/processes.js';
 
 it('passes the Vitest example', async () => {
   const folder = join(writeBlocks().folder, 'docs/testing.md');
@@ -31,15 +31,10 @@ describe('Jest', () => {
     ${entries.map((entry) => `import ${entry};`).join('')}`;
 
   async function runJest(type: string, imports: string, jest: object, flags: string[] = []) {
-    const folder = temporaryFolder(EXAMPLES);
+    const folder = temporaryFolder(E2E);
     writeFileSync(join(folder, 'package.json'), JSON.stringify({ type, jest }));
     writeFileSync(join(folder, 'gate.test.js'), imports + TEST);
-    const args = [
-      ...flags,
-      join(EXAMPLES, 'node_modules/jest/bin/jest.js'),
-      '--json',
-      '--no-cache',
-    ];
+    const args = [...flags, join(E2E, 'node_modules/jest/bin/jest.js'), '--json', '--no-cache'];
     return JSON.parse(await run(process.execPath, args, folder)).numPassedTests;
   }
 

@@ -1,17 +1,17 @@
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { launchBrowser } from './browser.js';
-import { EXAMPLES, freePort, run, start } from './processes.js';
-
-const NEXT = join(EXAMPLES, 'node_modules/next/dist/bin/next');
+import { freePort, run, start } from './processes.js';
 
 /** Builds and starts a Next.js app, and gives a way to open its pages in a browser. */
 export async function startNext(folder: string) {
+  const next = createRequire(join(folder, 'app')).resolve('next/dist/bin/next');
   process.env.NODE_ENV = 'production';
-  await run(process.execPath, [NEXT, 'build'], folder);
+  await run(process.execPath, [next, 'build'], folder);
   const port = String(await freePort());
   const baseURL = `http://127.0.0.1:${port}`;
-  const args = [NEXT, 'start', '-H', '127.0.0.1', '-p', port];
+  const args = [next, 'start', '-H', '127.0.0.1', '-p', port];
   const server = await start(process.execPath, args, /Ready/, { cwd: folder });
   const browser = await launchBrowser();
 

@@ -2,9 +2,9 @@ import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
-    include: ['e2e/*.test.ts'],
+    include: ['*.test.ts', 'manual/*.test.ts'],
     // Type-checks the examples too.
-    typecheck: { enabled: true, include: ['e2e/*.test-d.ts'] },
+    typecheck: { enabled: true, include: ['*.test-d.ts'] },
     fileParallelism: false,
     testTimeout: 300_000,
     hookTimeout: 600_000,

@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { blocksOf, oneLine, ROOT } from './support/markdown.js';
-import { EXAMPLES, run, temporaryFolder } from './support/processes.js';
+import { E2E, run, temporaryFolder } from './support/processes.js';
 
 const readme = blocksOf('README.md');
 const example = readme.find(({ language }) => language === 'ts')!;
@@ -73,7 +73,7 @@ describe.each(['git+file', 'npm pack'])(
     describe.each(Object.entries(COMPILERS))('with TypeScript %s', (major, path) => {
       it.each(['nodenext', 'bundler'])('type-checks under %s resolution', async (resolution) => {
         const tsc = (flags: string) =>
-          run(process.execPath, [join(EXAMPLES, path), ...flags.split(' ')], folder);
+          run(process.execPath, [join(E2E, path), ...flags.split(' ')], folder);
         expect(await tsc('--version')).toContain(`Version ${major}.`);
         const module = resolution === 'bundler' ? 'esnext' : resolution;
         const flags = `--strict --target es2022 --module ${module} --moduleResolution ${resolution}`;

@@ -48,7 +48,7 @@ describe.each([
     });
 
   beforeAll(async () => {
-    server = await startServer(`http/${name}.ts`, { ...env, WEBHOOK_SECRET });
+    server = await startServer(`../examples/http/${name}.ts`, { ...env, WEBHOOK_SECRET });
     for (const user of ['ann', 'bob', 'cy', 'admin']) {
       const pairs = (await signIn(user)).headers.getSetCookie().map((line) => line.split(';')[0]);
       cookies[user] = pairs.join('; ');

@@ -12,7 +12,7 @@ const MIB = 2 ** 20;
 describe.each(['Hono', 'Express 5', 'Fastify', 'node:http'])('%s', (name) => {
   let server: Awaited<ReturnType<typeof startServer>>;
   beforeAll(async () => {
-    server = await startServer('e2e/support/limits-server.ts', { SERVER: name }, [
+    server = await startServer('support/limits-server.ts', { SERVER: name }, [
       '--max-old-space-size=512',
     ]);
   });

@@ -8,7 +8,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { afterAll } from 'vitest';
 
-export const EXAMPLES = join(import.meta.dirname, '../..');
+export const E2E = join(import.meta.dirname, '..');
+export const EXAMPLES = join(E2E, '../examples');
 
 const cleanUps: (() => unknown)[] = [];
 afterAll(async () => {
@@ -47,7 +48,7 @@ export function locate(
 }
 
 /** Runs a program to its end, and gives what it printed. */
-export async function run(command: string, args: string[], cwd = EXAMPLES) {
+export async function run(command: string, args: string[], cwd = E2E) {
   try {
     return (await promisify(execFile)(command, args, { cwd })).stdout;
   } catch (cause) {
@@ -64,7 +65,7 @@ export async function start(
   options: SpawnOptions = {},
 ) {
   const child = spawn(command, args, {
-    cwd: EXAMPLES,
+    cwd: E2E,
     ...options,
     env: { ...process.env, ...options.env },
   });

@@ -2,9 +2,9 @@ import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { blocksOf } from './support/markdown.js';
-import { startNext } from './support/next.js';
-import { EXAMPLES, temporaryFolder } from './support/processes.js';
+import { blocksOf } from '../support/markdown.js';
+import { startNext } from '../support/next.js';
+import { E2E, EXAMPLES, temporaryFolder } from '../support/processes.js';
 
 // The code of the server actions page, pasted into a Next.js app as that page says.
 
@@ -55,7 +55,7 @@ const OURS = {
 let folder: string;
 let app: Awaited<ReturnType<typeof startNext>>;
 beforeAll(async () => {
-  folder = temporaryFolder(EXAMPLES);
+  folder = temporaryFolder(E2E);
   const route = join(folder, 'app/tasks/[id]');
   mkdirSync(route, { recursive: true });
   for (const name of ['next.config.js', 'tsconfig.json']) {

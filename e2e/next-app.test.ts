@@ -3,7 +3,7 @@ import type { Page } from 'playwright-core';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { flood } from './support/flood.js';
 import { startNext } from './support/next.js';
-import { EXAMPLES } from './support/processes.js';
+import { E2E, EXAMPLES } from './support/processes.js';
 
 const MARKUP = '<img src=x onerror="document.title=1">';
 
@@ -76,7 +76,7 @@ describe.each([true, false])('the sign-up form, with JavaScript %s', (javaScript
       expect(await page.isChecked('[name=news]')).toBe(true);
       expect(await page.locator('option:checked').allTextContents()).toEqual(topics);
       if (javaScriptEnabled)
-        await page.screenshot({ path: join(EXAMPLES, 'screenshots/sign-up.png'), fullPage: true });
+        await page.screenshot({ path: join(E2E, 'screenshots/sign-up.png'), fullPage: true });
 
       for (const name of Object.keys(typed))
         await page.fill(`[name="${name}"]`, GOOD[name as keyof typeof typed]);
@@ -134,7 +134,7 @@ describe.each([true, false])('a draft, with JavaScript %s', (javaScriptEnabled) 
     await page.locator('textarea').pressSequentially('one\ntwo\nthree\nfour and more');
     await click(page, 'Save');
     await expectText(page, 'output').toBe('Saved 20 characters');
-    await page.screenshot({ path: join(EXAMPLES, 'screenshots/edit.png') });
+    await page.screenshot({ path: join(E2E, 'screenshots/edit.png') });
     expect(await (await open('/drafts/1')).inputValue('textarea')).toBe('one\ntwo\nthree\nfour a');
   });
 
@@ -164,7 +164,7 @@ describe.each([true, false])('a draft, with JavaScript %s', (javaScriptEnabled) 
     const page = await open('/drafts');
     await click(page, 'Delete draft 4');
     await expectText(page, '#form-error').toBe('That draft is locked');
-    await page.screenshot({ path: join(EXAMPLES, 'screenshots/drafts.png') });
+    await page.screenshot({ path: join(E2E, 'screenshots/drafts.png') });
     const deletable = `Delete draft ${javaScriptEnabled ? 2 : 3}`;
     await click(page, deletable);
     await expectText(page, '#form-error').toBe('');

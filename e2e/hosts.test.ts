@@ -142,7 +142,7 @@ async function overSocket(url: string, sent: Sent) {
 }
 
 async function onServer(name: string): Promise<Host> {
-  const { url, isRunning } = await startServer('e2e/support/host-server.ts', { SERVER: name });
+  const { url, isRunning } = await startServer('support/host-server.ts', { SERVER: name });
   return { send: (sent) => overSocket(url, sent), isRunning };
 }
 
@@ -154,7 +154,7 @@ async function onVercel(entry: string): Promise<Host> {
     'node_modules/@vercel/node/dist/dev-server.mjs',
     /listening/,
     {
-      VERCEL_DEV_ENTRYPOINT: `e2e/support/vercel/${entry}.ts`,
+      VERCEL_DEV_ENTRYPOINT: `support/vercel/${entry}.ts`,
       VERCEL_DEV_PORT: String(port),
     },
   );

@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { launchBrowser } from './support/browser.js';
 import { bundle } from './support/bundle.js';
-import { EXAMPLES, freePort, run, start, temporaryFolder } from './support/processes.js';
+import { E2E, freePort, run, start, temporaryFolder } from './support/processes.js';
 
-const RUNTIMES = join(EXAMPLES, 'runtimes');
+const RUNTIMES = join(E2E, 'runtimes');
 const bin = (name: string) => join(RUNTIMES, 'node_modules/.bin', name);
 const IMPORT = "import { smoke } from './runtimes/smoke.js';";
 

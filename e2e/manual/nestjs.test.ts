@@ -3,12 +3,12 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { blocksOf, NEST_PAGE } from './support/markdown.js';
-import { EXAMPLES, freePort, run, start, temporaryFolder } from './support/processes.js';
+import { blocksOf } from '../support/markdown.js';
+import { E2E, freePort, run, start, temporaryFolder } from '../support/processes.js';
 
 // The code of the NestJS page, pasted into projects such as `nest new` makes.
 
-const blocks = blocksOf(NEST_PAGE);
+const blocks = blocksOf('docs/nestjs.md');
 const settingsFor = (name: string) => JSON.parse(blocks.find(({ note }) => note === name)!.code);
 
 /** The settings of a Nest project that the page does not mention. */
@@ -29,7 +29,7 @@ function createProject(parent: string, type: string, settings = {}) {
   const write = (name: string, text: string) => writeFileSync(join(folder, name), text);
   mkdirSync(join(folder, 'src'));
   for (const { file, code, language } of blocks) if (language === 'ts') write(`src/${file}`, code);
-  cpSync(join(EXAMPLES, 'e2e/support/nest-main.ts'), join(folder, 'src/main.ts'));
+  cpSync(join(E2E, 'support/nest-main.ts'), join(folder, 'src/main.ts'));
   const compilerOptions = {
     ...NEST_SETTINGS,
     ...settingsFor('tsconfig.json').compilerOptions,
@@ -43,12 +43,12 @@ function createProject(parent: string, type: string, settings = {}) {
   return { folder, write, node };
 }
 
-const NEST_11 = join(EXAMPLES, 'nest-commonjs');
+const NEST_11 = join(E2E, 'nest-commonjs');
 
 describe.each([
   ['Nest 11 as CommonJS', 'express', NEST_11, 'commonjs'],
-  ['Nest 12 as ESM', 'express', EXAMPLES, 'module'],
-  ['Nest 12 as ESM', 'fastify', EXAMPLES, 'module'],
+  ['Nest 12 as ESM', 'express', E2E, 'module'],
+  ['Nest 12 as ESM', 'fastify', E2E, 'module'],
 ])('%s, on %s, with a catch-all filter', (_name, PLATFORM, parent, type) => {
   let url: string;
   let server: Awaited<ReturnType<typeof start>>;

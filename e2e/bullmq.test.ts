@@ -13,7 +13,7 @@ import { withGateAsync } from 'r-gatekeeper';
 import { toBullProcessor } from 'r-gatekeeper/queue';
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
-import { openOrders } from '../queues/bullmq.js';
+import { openOrders } from '../examples/queues/bullmq.js';
 import { startRedis } from './support/brokers.js';
 import { bundle } from './support/bundle.js';
 import { FAILING, messages, runWorkers, SUCCEEDING } from './support/messages.js';
@@ -27,7 +27,7 @@ beforeAll(async () => {
 it('loses none of 10,000 jobs when one of two workers is killed', async () => {
   const { queue, send } = openOrders(connection);
   onTestFinished(() => queue.close());
-  const { survivor, expectHandledWell } = await runWorkers('queues/bullmq-worker.ts', {
+  const { survivor, expectHandledWell } = await runWorkers('../examples/queues/bullmq-worker.ts', {
     REDIS_PORT: String(connection.port),
   });
   await queue.pause();

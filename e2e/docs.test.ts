@@ -3,16 +3,16 @@ import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { launchBrowser } from './support/browser.js';
 import { bundle } from './support/bundle.js';
-import { blocksOf, NEST_PAGE, oneLine, pages, ROOT, writeBlocks } from './support/markdown.js';
-import { EXAMPLES, run } from './support/processes.js';
+import { blocksOf, NEST_PAGES, oneLine, pages, ROOT, writeBlocks } from './support/markdown.js';
+import { E2E, run } from './support/processes.js';
 
 const { folder, blocks } = writeBlocks();
 
 it('type-checks every TypeScript block under the settings of `tsc --init`', async () => {
-  const settings = { extends: './tsconfig.json', exclude: [NEST_PAGE] };
+  const settings = { extends: './tsconfig.json', exclude: NEST_PAGES };
   writeFileSync(join(folder, 'tsconfig.rest.json'), JSON.stringify(settings));
   let checked = '';
-  for (const project of ['tsconfig.rest.json', NEST_PAGE]) {
+  for (const project of ['tsconfig.rest.json', ...NEST_PAGES]) {
     const tsc = (...flags: string[]) => run('npx', ['tsc', '-p', join(folder, project), ...flags]);
     expect(JSON.parse(await tsc('--showConfig')).compilerOptions).toMatchObject({
       exactOptionalPropertyTypes: true,
@@ -54,7 +54,7 @@ it('validates the sign-up form of docs/forms.md in a browser', async () => {
 });
 
 it('lists every export and option in docs/api.md', () => {
-  const library = join(EXAMPLES, 'node_modules/r-gatekeeper');
+  const library = join(E2E, 'node_modules/r-gatekeeper');
   const read = (path: string) => readFileSync(join(library, path), 'utf8');
   const entries: { types?: string }[] = Object.values(JSON.parse(read('package.json')).exports);
   const exported = entries.flatMap(({ types }) =>
