@@ -1,6 +1,7 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { freePort, locate, start, temporaryFolder } from './processes.js';
+import { execFileSync } from 'node:child_process';
+import { chownSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { delimiter, dirname, join } from 'node:path';
+import { atEnd, freePort, locate, start, temporaryFolder } from './processes.js';
 
 export async function startRedis() {
   const port = await freePort();
@@ -48,4 +49,41 @@ export async function startRabbit() {
     },
   });
   return `amqp://127.0.0.1:${port}`;
+}
+
+/** Starts an empty PostgreSQL, and gives its connection URL. */
+export async function startPostgres() {
+  const server = locate('postgres', 'POSTGRES', postgresFolders());
+  const home = temporaryFolder();
+  const user = postgresUser();
+  if (user) chownSync(home, user.uid, user.gid);
+  const options = { ...user, cwd: home, env: { ...process.env, LC_ALL: 'C' } };
+  const data = ['-D', join(home, 'data')];
+  execFileSync(
+    join(dirname(server), 'initdb'),
+    [...data, '--username=postgres', '--auth=trust', '--encoding=UTF8', '--no-sync'],
+    options,
+  );
+  const port = await freePort();
+  const settings = ['listen_addresses=127.0.0.1', 'unix_socket_directories=', 'fsync=off'];
+  const args = [...data, '-p', String(port), ...settings.flatMap((setting) => ['-c', setting])];
+  const { stop } = await start(server, args, /ready to accept connections/, options);
+  // After SIGTERM, PostgreSQL would wait for every client to disconnect.
+  atEnd(() => stop('SIGINT'));
+  return `postgres://postgres@127.0.0.1:${port}/postgres`;
+}
+
+/** Debian keeps each version in a folder of its own, which is not on the PATH. */
+function postgresFolders() {
+  const debian = '/usr/lib/postgresql';
+  const versions = existsSync(debian) ? readdirSync(debian) : [];
+  const folders = versions.map((version) => join(debian, version, 'bin'));
+  return [...process.env.PATH!.split(delimiter), ...folders];
+}
+
+/** PostgreSQL refuses to run as root. Any other user runs it as themselves. */
+function postgresUser() {
+  if (process.getuid?.() !== 0) return undefined;
+  const id = (flag: string) => Number(execFileSync('id', [flag, 'postgres'], { encoding: 'utf8' }));
+  return { uid: id('-u'), gid: id('-g') };
 }
