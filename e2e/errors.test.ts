@@ -1,14 +1,21 @@
 import 'reflect-metadata';
+import createFastifyError from '@fastify/error';
+import jwt from '@fastify/jwt';
 import Boom from '@hapi/boom';
-import { ForbiddenException, InternalServerErrorException } from '@nestjs/common';
+import { ForbiddenException, HttpException, InternalServerErrorException } from '@nestjs/common';
 import axios from 'axios';
 import { connect } from 'amqplib';
 import { Queue, Worker } from 'bullmq';
 import express from 'express';
+import fastify, { type FastifyRequest } from 'fastify';
+import got from 'got';
 import { createError as createH3Error } from 'h3';
+import { fromWebHandler, H3, HTTPError, redirect } from 'h3-2';
 import { HTTPException } from 'hono/http-exception';
 import createError from 'http-errors';
+import ky from 'ky';
 import { $fetch } from 'ofetch';
+import pg from 'pg';
 import { withGateAsync } from 'r-gatekeeper';
 import { toAction, toFormAction } from 'r-gatekeeper/action';
 import { toFetchHandler, toHttpResponse, toNodeHandler } from 'r-gatekeeper/http';
@@ -16,7 +23,7 @@ import { toAmqpHandler, toBullProcessor, toConsumer } from 'r-gatekeeper/queue';
 import { createStaticHandler, data } from 'react-router';
 import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
-import { startRabbit, startRedis } from './support/brokers.js';
+import { startPostgres, startRabbit, startRedis } from './support/brokers.js';
 import { listen } from './support/servers.js';
 
 // Errors as their own libraries make them, through every adapter.
@@ -83,6 +90,19 @@ const inQueues = async (gate: Gate) => [
 
 const challenge = { 'WWW-Authenticate': 'Basic' };
 
+/** What a payment provider's client throws when our own key is wrong. */
+const sdkError = () =>
+  Object.assign(new Error('secret'), { status: 401, statusCode: 401, headers: challenge });
+
+function boomWithNewMessage() {
+  const error = Boom.badRequest('secret');
+  error.output.payload.message = 'Told';
+  return error;
+}
+
+const FastifyConflict = createFastifyError('APP_CONFLICT', 'Told', 409);
+const FastifyOutage = createFastifyError('APP_OUTAGE', 'secret', 503);
+
 describe.each<[string, () => Error, number, string, string?]>([
   ['http-errors 401', () => createError(401, 'Told', { headers: challenge }), 401, 'Told', 'Basic'],
   [
@@ -108,6 +128,83 @@ describe.each<[string, () => Error, number, string, string?]>([
   ['h3 502', () => createH3Error({ statusCode: 502, message: 'secret' }), 502, HIDDEN],
   ['Nest 403', () => new ForbiddenException('Told'), 403, 'Told'],
   ['Nest 500', () => new InternalServerErrorException('secret'), 500, HIDDEN],
+  ['h3 2 404', () => new HTTPError({ status: 404, message: 'Told' }), 404, 'Told'],
+  ['h3 2 502', () => new HTTPError({ status: 502, message: 'secret' }), 502, HIDDEN],
+  ['Fastify 409', () => new FastifyConflict(), 409, 'Told'],
+  ['Fastify 503', () => new FastifyOutage(), 503, HIDDEN],
+
+  // The library would send another message than `error.message`.
+  ['Boom 400 with a new message', boomWithNewMessage, 400, 'Told'],
+  [
+    'h3 2 400 with a message in its body',
+    () => new HTTPError({ status: 400, message: 'secret', body: { message: 'Told' } }),
+    400,
+    'Told',
+  ],
+  [
+    'Hono 403 with a body of its own',
+    () => new HTTPException(403, { message: 'secret', res: new Response('No') }),
+    403,
+    HIDDEN,
+  ],
+
+  // Around an SDK's error.
+  [
+    'http-errors 400 around an SDK',
+    () => createError(400, 'Told', { cause: sdkError() }),
+    400,
+    'Told',
+  ],
+  [
+    'http-errors 502 around an SDK',
+    () => createError(502, 'secret', { cause: sdkError() }),
+    502,
+    HIDDEN,
+  ],
+  ['Boom 400 around an SDK', () => Boom.badRequest('Told', sdkError()), 400, 'Told'],
+  ['Boom 500 around an SDK', () => Boom.internal('secret', sdkError()), 500, HIDDEN],
+  ['Boom 502 made of an SDK', () => Boom.boomify(sdkError(), { statusCode: 502 }), 502, HIDDEN],
+  [
+    'Hono 400 around an SDK',
+    () => new HTTPException(400, { message: 'Told', cause: sdkError() }),
+    400,
+    'Told',
+  ],
+  [
+    'Hono 502 around an SDK',
+    () => new HTTPException(502, { message: 'secret', cause: sdkError() }),
+    502,
+    HIDDEN,
+  ],
+  [
+    'Nest 403 around an SDK',
+    () => new ForbiddenException('Told', { cause: sdkError() }),
+    403,
+    'Told',
+  ],
+  ['Nest 400 made of an SDK', () => new HttpException(sdkError(), 400), 400, HIDDEN],
+  ['Nest 500 made of an SDK', () => new InternalServerErrorException(sdkError()), 500, HIDDEN],
+  [
+    'h3 400 around an SDK',
+    () => createH3Error({ statusCode: 400, message: 'Told', cause: sdkError() }),
+    400,
+    'Told',
+  ],
+  [
+    'h3 502 around an SDK',
+    () => createH3Error({ statusCode: 502, cause: sdkError() }),
+    502,
+    HIDDEN,
+  ],
+  [
+    'h3 2 400 around an SDK',
+    () => new HTTPError({ status: 400, message: 'Told', cause: new Error('secret') }),
+    400,
+    'Told',
+  ],
+  ['h3 2 502 around an SDK', () => new HTTPError({ status: 502, cause: sdkError() }), 502, HIDDEN],
+  ['Fastify 409 around an SDK', () => new FastifyConflict({ cause: sdkError() }), 409, 'Told'],
+  ['Fastify 503 around an SDK', () => new FastifyOutage({ cause: sdkError() }), 503, HIDDEN],
 ])('%s', (_name, make, status, message, header) => {
   const answer = [status, message, header ?? null];
 
@@ -139,6 +236,85 @@ it("is a crash when `$fetch` throws another server's 401, even if h3 has wrapped
   for (const handler of [() => $fetch(upstream), () => $fetch(upstream).catch(wrapped)]) {
     expect(await overHttp(gateOf(handler))).toEqual(Array(3).fill([500, HIDDEN, null]));
   }
+});
+
+it.each([
+  ['h3 1', () => Object.assign(createH3Error(sdkError()), { unhandled: true })],
+  ['h3 2', () => new HTTPError({ cause: sdkError(), unhandled: true })],
+])('hides an error that %s has marked as unhandled', async (_name, make) => {
+  expect(make().message).toBe('secret');
+  expect(await overHttp(gateOf(make))).toEqual(Array(3).fill([401, HIDDEN, null]));
+  expect(await inActions(gateOf(make))).toEqual([HIDDEN, HIDDEN]);
+  const throwing = gateOf(() => Promise.reject(make()));
+  expect(await overHttp(throwing)).toEqual(Array(3).fill([500, HIDDEN, null]));
+});
+
+it.each([
+  ['Ky', (url: string) => ky(url, { retry: 0 })],
+  ['Got', (url: string) => got(url, { retry: { limit: 0 } })],
+])("is a crash when %s throws its HTTPError for another server's 401", async (_name, get) => {
+  const url = await listen((_request, response) => response.writeHead(401).end('secret'));
+  const gate = gateOf(() => get(url));
+  expect(await gate(1)).toMatchObject({ error: { error: { name: 'HTTPError' } } });
+  expect(await overHttp(gate)).toEqual(Array(3).fill([500, HIDDEN, null]));
+  expect(await inQueues(gate)).toEqual(Array(3).fill('retry'));
+});
+
+it("answers a bad token with @fastify/jwt's own 401", async () => {
+  const app = fastify();
+  await app.register(jwt, { secret: 'key' });
+  const whoAmI = withGateAsync({ in: z.unknown(), out: z.unknown() }, (_input, user) => user);
+  const context = (request: FastifyRequest) => request.jwtVerify();
+  app.get('/', toNodeHandler(whoAmI, { context }));
+  const ask = (token: string) =>
+    app.inject({ url: '/', headers: { authorization: `Bearer ${token}` } });
+
+  expect((await ask(app.jwt.sign({ id: 7 }))).json()).toMatchObject({ id: 7 });
+  expect((await ask('wrong')).json()).toMatchObject({
+    status: 401,
+    code: 'FST_JWT_AUTHORIZATION_TOKEN_INVALID',
+  });
+  expect((await app.inject('/')).statusCode).toBe(401);
+});
+
+describe("h3 2's redirect()", () => {
+  const signIn = () => redirect('/login');
+
+  it.each([
+    ['context', { context: signIn }],
+    ['input', { input: signIn }],
+    ['params', { params: signIn }],
+    ['context, thrown', { context: () => Promise.reject(signIn()) }],
+  ])('stops the handler when it comes from %s', async (name, hooks) => {
+    const handler = vi.fn();
+    const options = { ...quiet, ...hooks } as object;
+    const app = new H3().get('/', fromWebHandler(toFetchHandler(gateOf(handler), options)));
+    const onNode = await listen(toNodeHandler(gateOf(handler), options));
+    for (const reply of [await app.request('/'), await fetch(onNode, { redirect: 'manual' })]) {
+      const answer = [reply.status, reply.headers.get('location')];
+      expect(answer).toEqual(name.endsWith('thrown') ? [500, null] : [302, '/login']);
+    }
+    expect(handler).not.toHaveBeenCalled();
+  });
+
+  it('stops the handler of an action and of a consumer', async () => {
+    const handler = vi.fn();
+    const options = { ...quiet, context: signIn };
+    expect((await toAction(gateOf(handler), options)(1)).ok).toBe(false);
+    expect((await toConsumer(gateOf(handler), options)(1)).action).not.toBe('ack');
+    expect(handler).not.toHaveBeenCalled();
+  });
+});
+
+it('sends an interval of pg as JSON.stringify writes it', async () => {
+  const client = new pg.Client(await startPostgres());
+  await client.connect();
+  const { rows } = await client.query("select interval '1 day 2 hours' as wait");
+  await client.end();
+  const out = z.object({ wait: z.custom() });
+  const gate = withGateAsync({ in: z.unknown(), out }, () => rows[0]);
+  const reply = await toFetchHandler(gate)(new Request('http://localhost'));
+  expect(await reply.text()).toBe('{"wait":{"days":1,"hours":2}}');
 });
 
 describe("React Router's data()", () => {

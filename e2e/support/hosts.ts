@@ -7,6 +7,7 @@ import {
 import { getRequest, setResponse } from '@sveltejs/kit/node';
 import fastify from 'fastify';
 import { createApp, fromWebHandler, toNodeListener } from 'h3';
+import * as h3Version2 from 'h3-2/node';
 import { Hono } from 'hono';
 import type { Gate } from 'r-gatekeeper';
 import { toFetchHandler, toNodeHandler } from 'r-gatekeeper/http';
@@ -55,10 +56,17 @@ export const HOSTS: Record<string, (routes: Routes) => RequestListener | Promise
       for (const [path, handle] of forFetch(routes)) app.all(path, (c) => handle(c.req.raw));
       return getRequestListener(app.fetch);
     },
-    h3(routes) {
+    'h3 1'(routes) {
       const app = createApp();
       for (const [path, handle] of forFetch(routes)) app.use(path, fromWebHandler(handle));
       return toNodeListener(app);
+    },
+    'h3 2'(routes) {
+      const app = new h3Version2.H3();
+      for (const [path, handle] of forFetch(routes)) {
+        app.all(path, h3Version2.fromWebHandler(handle));
+      }
+      return h3Version2.toNodeHandler(app) as RequestListener;
     },
     SvelteKit(routes) {
       const handle = toFetch(routes);

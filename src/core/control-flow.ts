@@ -1,4 +1,4 @@
-import { isResponse, isRouterData } from './values.js';
+import { isResponse, isRouterData, tryCall } from './values.js';
 
 // Some frameworks use exceptions for control flow, such as `redirect()` in Next.js.
 
@@ -39,13 +39,4 @@ function findNextError(value: unknown): Error | undefined {
     value = value.cause;
   }
   return undefined;
-}
-
-/** Gives `undefined` if `test` throws, so that a broken getter or `rethrow` loses no result. */
-export function tryCall<T>(test: ((arg: unknown) => T) | undefined, arg: unknown): T | undefined {
-  try {
-    return test?.(arg);
-  } catch {
-    return undefined;
-  }
 }

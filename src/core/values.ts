@@ -15,7 +15,22 @@ export function isError(value: unknown): value is Error {
 
 export function toError(cause: unknown): Error {
   if (isError(cause)) return cause;
-  return new Error(typeof cause === 'string' ? cause : 'A non-Error was thrown', { cause });
+  const message = tryCall(messageOf, cause);
+  return new Error(typeof message === 'string' ? message : 'A non-Error was thrown', { cause });
+}
+
+// Some clients, such as Supabase's, describe an error with a plain object.
+function messageOf(thrown: unknown): unknown {
+  return (thrown as Partial<Error>).message ?? thrown;
+}
+
+/** Gives `undefined` if `action` throws, so that a broken getter or `rethrow` loses no result. */
+export function tryCall<T>(action: ((arg: unknown) => T) | undefined, arg: unknown): T | undefined {
+  try {
+    return action?.(arg);
+  } catch {
+    return undefined;
+  }
 }
 
 export function hasClassNamed(value: unknown, name: string): boolean {

@@ -14,7 +14,7 @@ interface FormatOptions {
   /** The number of issues to list before "and N more". @default 10 */
   maxIssues?: number | undefined;
   /** Formats one issue. @default 'path: message' */
-  issue?: (issue: PlainIssue, index: number) => string;
+  issue?: ((issue: PlainIssue, index: number) => string) | undefined;
 }
 
 /**

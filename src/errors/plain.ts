@@ -2,6 +2,7 @@ import type { GateError, GateErrorKind } from '../gate.js';
 import { numberOption } from '../core/number-option.js';
 import { GENERIC_MESSAGE, isHidden } from './fault.js';
 import { isZodError, listIssues, type PlainIssue } from './issues.js';
+import { publicMessageOf } from './libraries.js';
 import { cut, MAX_MESSAGE } from './text.js';
 
 /** A failure as a client may see it. */
@@ -63,10 +64,15 @@ export function toPlainResult<T, F extends GateError = GateError>(
 export function toPlainError(failure: GateError, maxIssues = MAX_ISSUES): PlainError {
   const { kind, error } = failure;
   if (isHidden(failure)) return toHiddenError(failure);
-  const message = isZodError(error) ? 'Invalid input' : cut(error.message, MAX_MESSAGE);
+  const message = messageForClient(error);
   const { code } = error as { code?: unknown };
   const { issues } = listIssues(error, maxIssues);
   return { kind, message, ...(typeof code === 'string' && { code: cut(code, MAX_CODE) }), issues };
+}
+
+function messageForClient(error: Error): string {
+  if (isZodError(error)) return 'Invalid input';
+  return cut(publicMessageOf(error) ?? GENERIC_MESSAGE, MAX_MESSAGE);
 }
 
 export function toHiddenError({ kind }: { kind: GateErrorKind }): PlainError {

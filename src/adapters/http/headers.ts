@@ -1,9 +1,4 @@
-/** Where libraries keep the headers of an HTTP error: http-errors, Boom and Hono, in that order. */
-interface ErrorWithHeaders {
-  headers?: unknown;
-  output?: { headers?: unknown };
-  res?: { headers?: unknown };
-}
+import { headerSourcesOf } from '../../errors/libraries.js';
 
 // Only these are sent, because the headers of an SDK's error come from another server.
 const ERROR_HEADERS = ['www-authenticate', 'retry-after', 'allow'];
@@ -17,9 +12,8 @@ export function isHeaderValue(text: string): boolean {
 
 /** The headers of an error that are valid and safe to send. */
 export function errorHeadersOf(error: Error): Record<string, string> {
-  const { headers, output, res } = error as ErrorWithHeaders;
   const sent: Record<string, string> = {};
-  for (const [key, value] of [res?.headers, output?.headers, headers].flatMap(entriesOf)) {
+  for (const [key, value] of headerSourcesOf(error).flatMap(entriesOf)) {
     const name = String(key).toLowerCase();
     const values = [value].flat();
     const isText = values.every((each) => typeof each === 'string' || Number.isFinite(each));

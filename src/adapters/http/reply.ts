@@ -1,6 +1,7 @@
 import { fireAndForget } from '../../core/promises.js';
 import { isResponse } from '../../core/values.js';
 import { toHiddenError } from '../../errors/plain.js';
+import { isH3Response } from '../shared/refusal.js';
 import { reportCrash, type Reporter } from '../shared/report.js';
 import { hasBody, toProblemResponse, type HttpResponse } from './response.js';
 import { isWebStream, type ByteStream } from './stream.js';
@@ -32,9 +33,13 @@ export function discard({ body }: Reply): void {
   if (isWebStream(body)) fireAndForget(() => body.cancel());
 }
 
-/** Returns a Response unchanged, and converts React Router's `data()` as React Router does. */
+/** Returns a Response unchanged, and converts React Router's or h3's reply as they do. */
 export function toResponse(reply: unknown): Response {
   if (isResponse(reply)) return reply;
+  if (isH3Response(reply)) {
+    const { status = 200, statusText, headers, body } = reply;
+    return new Response(hasBody(status) ? body : null, { status, statusText, headers });
+  }
   const { data, init } = reply as { data: unknown; init: ResponseInit | null };
   const isEmpty = data === undefined || !hasBody(init?.status ?? 200);
   return isEmpty ? new Response(null, init ?? {}) : Response.json(data, init ?? {});

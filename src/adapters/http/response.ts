@@ -1,4 +1,5 @@
-import { isErrorStatus, isHidden, overHttp, statusOf } from '../../errors/fault.js';
+import { isHidden, overHttp, statusOf } from '../../errors/fault.js';
+import { isErrorStatus } from '../../errors/libraries.js';
 import { toHiddenError, toPlainError, type PlainError } from '../../errors/plain.js';
 import { thrownError, type GateError, type GateResult } from '../../gate.js';
 import { numberOption } from '../../core/number-option.js';

@@ -1,8 +1,8 @@
 import { ADAPTER_RETHROW, RETHROW, type IsControlFlow } from '../../core/control-flow.js';
-import { rethrowIfControlFlow, throwIfControlFlow, tryCall } from '../../core/control-flow.js';
+import { rethrowIfControlFlow, throwIfControlFlow } from '../../core/control-flow.js';
 import type { PreCheck } from '../../core/large-input.js';
 import { isThenable, type MaybePromise } from '../../core/promises.js';
-import { isError } from '../../core/values.js';
+import { isError, tryCall } from '../../core/values.js';
 import { nameCauses, type Cause } from '../../form/causes.js';
 import { returnedError, thrownError, type GateResult } from '../../gate.js';
 import { assertSchema, createZodError } from '../../zod/schema.js';

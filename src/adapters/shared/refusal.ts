@@ -1,6 +1,12 @@
 import { isError, isResponse, isRouterData } from '../../core/values.js';
 import { thrownError, type GateResult } from '../../gate.js';
 
+const H3_RESPONSE = /* @__PURE__ */ Symbol.for('h3.HTTPResponse');
+
+interface H3Response extends ResponseInit {
+  body?: BodyInit | null;
+}
+
 /** Thrown to end a call when a hook returns an `Error` or a `Response`. */
 export class HookRefusal extends Error {
   constructor(
@@ -21,9 +27,15 @@ export function isRefusal(answer: unknown): boolean {
   return isError(answer) || isResponseLike(answer);
 }
 
-/** Whether a value is a `Response`, or React Router's `data()`. */
+/** Whether a value is a `Response`, or what React Router or h3 uses in place of one. */
 export function isResponseLike(value: unknown): boolean {
-  return typeof value === 'object' && (isResponse(value) || isRouterData(value));
+  if (typeof value !== 'object') return false;
+  return isResponse(value) || isRouterData(value) || isH3Response(value);
+}
+
+/** Whether a value is an `HTTPResponse`, which `redirect()` and `html()` return in h3 2. */
+export function isH3Response(value: unknown): value is H3Response {
+  return (value as Record<symbol, unknown> | undefined)?.[H3_RESPONSE] === true;
 }
 
 /** The result for an exception that a gate rethrew, where no framework would catch it. */
@@ -35,5 +47,6 @@ export function uncaught(thrown: unknown): GateResult<never> & { ok: false } {
 
 // The reply is not kept as the error's cause, because a log would then show its body and cookies.
 export function describeResponse(reply: unknown): string {
-  return isResponse(reply) ? `A Response with status ${reply.status}` : "React Router's data()";
+  if (isResponse(reply)) return `A Response with status ${reply.status}`;
+  return isH3Response(reply) ? "h3's HTTPResponse" : "React Router's data()";
 }

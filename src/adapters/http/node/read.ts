@@ -1,5 +1,5 @@
 import type { GateSchemaType } from '../../../core/types.js';
-import { ownStatusOf } from '../../../errors/fault.js';
+import { ownStatusOf } from '../../../errors/libraries.js';
 import { isEmptyObject } from '../../../form/decode.js';
 import { takesNoInput } from '../../../form/field.js';
 import { BadInput, endedEarly, tooLarge } from '../../shared/bad-input.js';
