@@ -134,6 +134,10 @@ function createGate(
 ): Call {
   if (typeof handler !== 'function') throw new TypeError('The handler must be a function');
   const call = createCall(schemas, handler, options);
+  // Next.js's `unstable_cache` keys on a function's text, which is otherwise the same for all gates.
+  // React redefines this property.
+  const value = (): string => `withGate(${String(handler)})`;
+  Object.defineProperty(call, 'toString', { value, writable: true, configurable: true });
   return Object.assign(call, { schemas, [RETHROW]: options.rethrow });
 }
 

@@ -364,3 +364,33 @@ it('awaits a thenable, such as a query builder', async () => {
     data: 2,
   });
 });
+
+describe.each(wrappers)('$name', ({ wrap }) => {
+  const schemas = { in: z.unknown(), out: z.unknown() };
+
+  it("has its handler's source in its own text, which a cache may use as a key", () => {
+    const getProduct = () => 'product';
+    const gate = wrap(schemas, getProduct);
+    expect(String(gate)).toBe(`withGate(${getProduct})`);
+    expect(String(gate)).not.toBe(String(wrap(schemas, () => 'user')));
+    expect(Object.getOwnPropertyDescriptor(gate, 'toString')).toMatchObject({
+      enumerable: false,
+      writable: true,
+      configurable: true,
+    });
+    expect(() => new Function(`return ${gate}`)()).toThrow(ReferenceError);
+  });
+
+  it('takes the message of a plain object that is thrown, which is still a crash', async () => {
+    const cause = { code: '23505', message: 'duplicate key' };
+    const failure = errorOf(await wrap(schemas, raise(cause))(1));
+    expect(failure).toMatchObject({ thrown: true, error: { message: 'duplicate key', cause } });
+    expect(failure.error).toBeInstanceOf(Error);
+
+    const broken = Object.defineProperty({}, 'message', { get: raise('no') });
+    for (const other of [{ message: 7 }, broken, null]) {
+      const { error } = errorOf(await wrap(schemas, raise(other))(1));
+      expect(error.message).toBe('A non-Error was thrown');
+    }
+  });
+});
