@@ -66,10 +66,13 @@ function find(value: unknown, describe: Describe, parents: unknown[]): Found | u
   return undefined;
 }
 
-/** Includes inherited keys, whose values JSON would drop. */
+/** Includes inherited data, which JSON would drop, but not the methods of an old-style class. */
 function keysIn(value: object): string[] {
   const keys: string[] = [];
-  for (const key in value) keys.push(key);
+  for (const key in value) {
+    const isMethod = typeof value[key as keyof object] === 'function' && !Object.hasOwn(value, key);
+    if (!isMethod) keys.push(key);
+  }
   return keys;
 }
 
