@@ -4,8 +4,10 @@ import { partsOf } from '../zod/walk.js';
 
 /** What a schema accepts, without wrappers such as `.optional()` or `.refine()`. */
 export interface Field {
-  /** Whether it may be left out: it is optional or has a default. */
+  /** Whether it may be left out: it is optional, has a default, or may accept anything. */
   optional: boolean;
+  /** Whether the schema says so, with `.optional()`, a default or `z.void()`. */
+  isMarkedOptional?: boolean | undefined;
   nullable: boolean;
   hasDefault?: boolean | undefined;
   /** One for each branch of a union. Empty if it accepts anything, or converts text itself. */
@@ -99,12 +101,17 @@ function describe(def: Def): Field {
   const only = (type: FieldType): Field => ({ optional: false, nullable: false, types: [type] });
   switch (def.type) {
     case 'optional':
-      return { ...fieldOf(def.innerType), optional: true };
+      return { ...fieldOf(def.innerType), optional: true, isMarkedOptional: true };
     case 'default':
     case 'prefault':
-      return { ...fieldOf(def.innerType), optional: true, hasDefault: true };
+      return {
+        ...fieldOf(def.innerType),
+        optional: true,
+        isMarkedOptional: true,
+        hasDefault: true,
+      };
     case 'nonoptional':
-      return { ...fieldOf(def.innerType), optional: false };
+      return { ...fieldOf(def.innerType), optional: false, isMarkedOptional: false };
     case 'nullable':
       return { ...fieldOf(def.innerType), nullable: true };
     case 'catch':
@@ -127,7 +134,7 @@ function describe(def: Def): Field {
       return UNTYPED;
     case 'undefined':
     case 'void':
-      return { ...only(def), optional: true };
+      return { ...only(def), optional: true, isMarkedOptional: true };
     case 'null':
       return { ...only(def), nullable: true };
     case 'enum':
@@ -170,6 +177,7 @@ function describeUnion({ options = [], discriminator }: Def): Field {
   const types = branches.flatMap((branch) => branch.types);
   const field = {
     optional: branches.some((branch) => branch.optional),
+    isMarkedOptional: branches.some((branch) => branch.isMarkedOptional),
     nullable: branches.some((branch) => branch.nullable),
     hasDefault: branches.some((branch) => branch.hasDefault),
     types: discriminator ? types.map((type) => ({ ...type, discriminator })) : types,
@@ -187,6 +195,7 @@ function describeIntersection(left: Field, right: Field): Field {
   });
   return {
     optional: left.optional && right.optional,
+    isMarkedOptional: left.isMarkedOptional && right.isMarkedOptional,
     nullable: left.nullable && right.nullable,
     hasDefault: left.hasDefault ?? right.hasDefault,
     types: left.types.flatMap((a) => right.types.map((b) => merge(a, b))),

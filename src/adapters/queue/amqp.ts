@@ -6,10 +6,18 @@ import type { AnyGate, HasContext } from '../shared/types.js';
 import { createMessageReader, type MessageOptions } from './message.js';
 import { toVerdict, type QueueOptions } from './verdict.js';
 
+// Methods, whose parameters TypeScript compares loosely. Outside `consume()`, it has nothing to
+// infer `Message` from, and amqplib's channel must still fit.
 interface AmqpChannel<Message> {
-  ack: (message: Message) => void;
-  nack: (message: Message, allUpTo: boolean, requeue: boolean) => void;
-  reject?: (message: Message, requeue: boolean) => void;
+  ack(message: Message): void;
+  nack(message: Message, allUpTo: boolean, requeue: boolean): void;
+  reject?(message: Message, requeue: boolean): void;
+}
+
+/** What amqplib puts on a message, besides its content. */
+interface Envelope {
+  fields?: Record<string, unknown>;
+  properties?: Record<string, unknown>;
 }
 
 interface AmqpOptions<C, Message> extends MessageOptions, QueueOptions<C, [message: Message]> {
@@ -41,13 +49,14 @@ export function toAmqpHandler<Message extends { content: Uint8Array }>(
 ): (message: Message | null) => Promise<void> {
   const { context } = options;
   const retryDelayMs = numberOption('retryDelayMs', options.retryDelayMs, 1000);
-  const readMessage = createMessageReader(options);
   const call = createCall(gate, { context, defaults: (args) => args });
+  const readMessage = createMessageReader(gate.schemas.in, options);
   return async (message) => {
     if (!message) return;
     const read = (): unknown => readMessage(message.content, declaredCharsetOf(message));
     // amqplib ignores this promise, so nothing would catch control flow. It counts as a crash.
-    const { action } = toVerdict(await call([message], read).catch(uncaught), options, [message]);
+    const result = await call([message], read).catch(uncaught);
+    const { action } = toVerdict(result, options, [message], identifyMessage);
     const requeue = action === 'retry';
     if (requeue) await new Promise((resolve) => setTimeout(resolve, retryDelayMs));
     try {
@@ -61,8 +70,13 @@ export function toAmqpHandler<Message extends { content: Uint8Array }>(
   };
 }
 
+function identifyMessage(message: object): Record<string, unknown> {
+  const { fields, properties } = message as Envelope;
+  return { 'routing key': fields?.routingKey, id: properties?.messageId };
+}
+
 function declaredCharsetOf(message: object): string | undefined {
-  const { properties } = message as { properties?: Record<string, unknown> };
+  const { properties } = message as Envelope;
   const { contentType, contentEncoding } = properties ?? {};
   const declared = typeof contentType === 'string' ? charsetIn(contentType) : undefined;
   if (declared || typeof contentEncoding !== 'string') return declared;

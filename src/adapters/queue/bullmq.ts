@@ -58,7 +58,7 @@ export function toBullProcessor<T>(
     const result = await call(args, read).catch(unlessRethrown);
     // A gate that is wrapped in a user's function may return BullMQ's control flow as a failure.
     if (!result.ok && isControlFlow(result.error.error)) throw result.error.error;
-    const verdict = toVerdict(result, options, args);
+    const verdict = toVerdict(result, options, args, identifyJob);
     if (verdict.action !== 'ack') throw toBullError(verdict);
     try {
       // If BullMQ itself failed to serialize the result, it would run the job again.
@@ -66,10 +66,15 @@ export function toBullProcessor<T>(
       return verdict.data;
     } catch (cause) {
       const reason = `BullMQ cannot store the result: ${describeError(toError(cause))}`;
-      const error = reportCrash(new TypeError(reason), createReporter(options, args));
+      const error = reportCrash(new TypeError(reason), createReporter(options, args, identifyJob));
       throw toBullError({ action: 'reject', error });
     }
   };
+}
+
+function identifyJob(...[job]: Args<AnyJob>): Record<string, unknown> {
+  const { queueName, name, id } = job as Record<string, unknown>;
+  return { queue: queueName, job: name, id };
 }
 
 function toBullError(verdict: Exclude<Verdict<never>, { action: 'ack' }>): Error {

@@ -25,6 +25,6 @@ export function toConsumer<T>(
   options: MessageOptions & QueueOptions<unknown, Args<unknown[]>> = {},
 ): (body: unknown, ...rest: unknown[]) => Promise<Verdict<T>> {
   const call = createCall(gate, { context: options.context, defaults: (args) => args.slice(1) });
-  const readMessage = createMessageReader(options);
+  const readMessage = createMessageReader(gate.schemas.in, options);
   return async (...args) => toVerdict(await call(args, () => readMessage(args[0])), options, args);
 }

@@ -1,6 +1,6 @@
 import { isWorthRetrying } from '../../errors/fault.js';
 import type { GateError, GateResult } from '../../gate.js';
-import { askHook, createReporter, type ReportOptions } from '../shared/report.js';
+import { askHook, createReporter, type Identify, type ReportOptions } from '../shared/report.js';
 import type { AdapterOptions } from '../shared/types.js';
 
 /** What to do with a message. */
@@ -23,10 +23,11 @@ export function toVerdict<T, Args extends unknown[]>(
   result: GateResult<T>,
   options: RetryOptions<Args>,
   args: Args,
+  identify?: Identify<Args>,
 ): Verdict<T> {
   if (result.ok) return { action: 'ack', data: result.data };
   const { error } = result;
-  const report = createReporter(options, args);
+  const report = createReporter(options, args, identify);
   report(error, true);
   const retry = askHook(() => options.retry?.(error, ...args), report) ?? isWorthRetrying(error);
   return { action: retry ? 'retry' : 'reject', error };

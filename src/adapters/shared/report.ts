@@ -26,14 +26,19 @@ export interface ReportOptions<Args extends unknown[]> {
 /** Calls `onError`. If there is none or it fails, a failure that the client cannot see is logged. */
 export type Reporter = (failure: GateError, isHidden: boolean) => void;
 
+/** Values that identify a job or message in the log, each under its label. */
+export type Identify<Args extends unknown[]> = (...args: Args) => Record<string, unknown>;
+
 const MAX_CAUSES = 5;
+const MAX_IDENTIFIER = 200;
 
 export function createReporter<Args extends unknown[]>(
   { onError }: ReportOptions<Args>,
   args: Args,
+  identify?: Identify<Args>,
 ): Reporter {
   return (failure, isHidden) => {
-    const log = (): unknown => isHidden && console.error(toLogEntry(failure));
+    const log = (): unknown => isHidden && console.error(toLogEntry(failure, identify?.(...args)));
     fireAndForget(async () => {
       const hook = (onError ?? log) as (error: GateError, ...rest: unknown[]) => unknown;
       try {
@@ -67,7 +72,7 @@ export function askHook<T>(ask: () => T, report: Reporter): T | undefined {
 }
 
 // Logged as text, because `console.error(error)` would print line breaks that came from a user.
-function toLogEntry(failure: GateError): string {
+function toLogEntry(failure: GateError, identifiers: Record<string, unknown> = {}): string {
   const lines: string[] = [];
   let error: unknown = failure.kind === 'handler' ? failure.error : undefined;
   for (let depth = 0; error !== undefined && depth <= MAX_CAUSES; depth++) {
@@ -76,7 +81,16 @@ function toLogEntry(failure: GateError): string {
     lines.push(...framesOf(error));
     error = error.cause;
   }
-  return [`r-gatekeeper: ${formatGateError(failure)}`, ...lines.map(escapeControls)].join('\n');
+  const summary = `r-gatekeeper: ${formatGateError(failure)}${formatIdentifiers(identifiers)}`;
+  return [summary, ...lines].map(escapeControls).join('\n');
+}
+
+/** Gives text such as ` (queue "orders", id "7")`. The quotes keep a value from ending it. */
+function formatIdentifiers(identifiers: Record<string, unknown>): string {
+  const parts = Object.entries(identifiers)
+    .filter(([, value]) => value !== undefined)
+    .map(([label, value]) => `${label} ${JSON.stringify(cut(value, MAX_IDENTIFIER))}`);
+  return parts.length ? ` (${parts.join(', ')})` : '';
 }
 
 function describeCause(cause: unknown): string {

@@ -145,3 +145,52 @@ it('takes `{}` as no input only for a BullMQ gate that takes none', async () => 
   for (const data of [{ a: 1 }, []])
     await expect(run(z.void(), data)).rejects.toThrow('Invalid input');
 });
+
+it.each([
+  [z.void(), undefined],
+  [z.string().optional(), undefined],
+  [z.string().default('all'), 'all'],
+  [z.union([z.string(), z.undefined()]), undefined],
+])('takes an empty body as no input, if the schema may be left out: %#', async (schema, input) => {
+  const consume = toConsumer(withGate({ in: schema, out: z.any() }, (given) => [given]));
+  for (const body of ['', Buffer.alloc(0)]) {
+    expect(await consume(body)).toEqual({ action: 'ack', data: [input] });
+  }
+});
+
+it.each([z.any(), z.unknown(), z.string(), z.object({}), z.string().optional().nonoptional()])(
+  'rejects an empty body for any other schema: %#',
+  async (schema) => {
+    const consume = toConsumer(withGate({ in: schema, out: z.any() }, identity));
+    expect(await consume(Buffer.alloc(0))).toMatchObject(rejected('Malformed JSON'));
+  },
+);
+
+const refuseAll = withGate({ in: z.never(), out: z.void() }, () => {});
+
+it('says in the log which job or message failed, with none of its data', async () => {
+  const job = { queueName: 'mail', name: 'welcome', id: '7', data: 'secret' };
+  await expect(toBullProcessor(refuseAll)(job)).rejects.toThrow('Invalid input');
+  const message = {
+    content: Buffer.from('"secret"'),
+    fields: { routingKey: 'order.paid' },
+    properties: { messageId: 'm1' },
+  };
+  await toAmqpHandler({ ack() {}, nack() {} }, refuseAll)(message);
+  expect(log().split('\n')).toEqual([
+    expect.stringMatching(/^r-gatekeeper: .* \(queue "mail", job "welcome", id "7"\)$/),
+    expect.stringMatching(/^r-gatekeeper: .* \(routing key "order.paid", id "m1"\)$/),
+  ]);
+  expect(log()).not.toContain('secret');
+});
+
+it.each(['\n', '\r', '\u2028', '\u0085', '\u001b[2K'])(
+  "keeps a job's name on its line and in its quotes: %j",
+  async (control) => {
+    const job = { name: `a", id "1")${control}r-gatekeeper: ${'x'.repeat(5000)}`, data: 1 };
+    await expect(toBullProcessor(refuseAll)(job)).rejects.toThrow('Invalid input');
+    expect(log()).not.toContain(control);
+    expect(log()).toContain('(job "a\\", id \\"1\\")');
+    expect(log().length).toBeLessThan(500);
+  },
+);
