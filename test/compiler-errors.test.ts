@@ -4,18 +4,18 @@ import { expect, it } from 'vitest';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 
-function compile(source: string) {
+function compile(source: string, extraOptions: ts.CompilerOptions = {}) {
   const path = ts.sys.resolvePath(`${root}/test/mistake.ts`);
   const { config } = ts.readConfigFile(`${root}/tsconfig.json`, (path) => ts.sys.readFile(path));
   const { options } = ts.parseJsonConfigFileContent(config, ts.sys, root);
   const host = ts.createCompilerHost(options);
   host.readFile = (each) => (each === path ? source : ts.sys.readFile(each));
-  const program = ts.createProgram([path], options, host);
+  const program = ts.createProgram([path], { ...options, ...extraOptions }, host);
   return { program, file: program.getSourceFile(path)! };
 }
 
-function compilerErrors(source: string) {
-  const { program, file } = compile(source);
+function compilerErrors(source: string, extraOptions?: ts.CompilerOptions) {
+  const { program, file } = compile(source, extraOptions);
   return program
     .getSemanticDiagnostics(file)
     .map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, '\n'));
@@ -95,4 +95,33 @@ it("reports a handler's type mistake in a few lines, in the user's own types", (
     expect(error).not.toMatch(/\$Zod|ZodObject|overload/);
     expect(error.length, error).toBeLessThan(600);
   }
+});
+
+it('accepts `undefined` for an optional option under exactOptionalPropertyTypes', () => {
+  const unset = (names: string) => `{ ${names.replace(/\w+/g, '$&: undefined,')} }`;
+  const http = 'context verify params input respond onError status accept maxBodyBytes';
+  const source = `
+    import * as z from 'zod';
+    import { toAction, toFormAction } from '../src/adapters/action/index.js';
+    import { toFetchHandler, toNodeHandler } from '../src/adapters/http/index.js';
+    import { toAmqpHandler, toBullProcessor, toConsumer } from '../src/adapters/queue/index.js';
+    import { fromForm } from '../src/form/index.js';
+    import { formatGateError, withGate, type GateError } from '../src/index.js';
+    const schemas = { in: z.object({ id: z.int() }), out: z.int() };
+    const gate = withGate(schemas, ({ id }) => id, ${unset('onError rethrow')});
+    declare const failure: GateError;
+    formatGateError(failure, ${unset('maxIssues issue')});
+    fromForm(schemas.in, ${unset('maxFields maxDepth')});
+    toFetchHandler(gate, ${unset(http)});
+    toNodeHandler(gate, ${unset(http)});
+    toAction(gate, ${unset('context onError')});
+    toFormAction(gate, ${unset('context onError bind omitValues')});
+    toBullProcessor(gate, ${unset('onError retry')});
+    toConsumer(gate, ${unset('onError retry decode maxBodyBytes')});
+    toConsumer(gate, { decode: JSON.parse });
+    toAmqpHandler({ ack() {}, nack() {} }, gate, ${unset('onError retry decode retryDelayMs')});
+    // @ts-expect-error -- shows that the setting is on
+    export const exact: { a?: string } = { a: undefined };
+  `;
+  expect(compilerErrors(source, { exactOptionalPropertyTypes: true })).toEqual([]);
 });

@@ -40,11 +40,11 @@ export interface FormActionOptions<
    * The keys of the input that are passed as the first arguments, for `action.bind(null, id)`.
    * @default []
    */
-  bind?: Names;
+  bind?: Names | undefined;
   /**
    * Names to leave out of `values`, including the fields nested in them. Files, and names that look
    * like passwords or secrets, are always left out.
    * @default []
    */
-  omitValues?: readonly string[];
+  omitValues?: readonly string[] | undefined;
 }

@@ -30,28 +30,32 @@ export interface HttpOptions<
    * `Error` or a `Response`.
    * @default the request
    */
-  context?: (request: Req, ...rest: ForContext) => ContextAnswer<C, Error | Response>;
+  context?: ((request: Req, ...rest: ForContext) => ContextAnswer<C, Error | Response>) | undefined;
   /** Checks a signature against the body's exact bytes. To accept it, return `true`. */
-  verify?: (
-    bytes: Uint8Array<ArrayBuffer>,
-    request: Req,
-    ...rest: ForVerify
-  ) => MaybePromise<boolean | Error>;
+  verify?:
+    | ((
+        bytes: Uint8Array<ArrayBuffer>,
+        request: Req,
+        ...rest: ForVerify
+      ) => MaybePromise<boolean | Error>)
+    | undefined;
   /**
    * Returns the route parameters. Those that the input declares override the query or body.
    * @default `request.params` in `toNodeHandler`, and none in `toFetchHandler`
    */
-  params?: (request: Req, ...rest: ForParams) => MaybePromise<object | undefined>;
+  params?: ((request: Req, ...rest: ForParams) => MaybePromise<object | undefined>) | undefined;
   /** Makes the gate's input from the decoded query or body. It may refuse like `context`. */
-  input?: (decoded: unknown, request: Req, ...rest: ForInput) => unknown;
+  input?: ((decoded: unknown, request: Req, ...rest: ForInput) => unknown) | undefined;
   /** Changes the reply. Return a `Response`, or nothing for the usual reply. */
-  respond?: (
-    result: PlainResult<T, Suggested<CodesOf<E>>>,
-    status: number,
-    request: Req,
-    ...rest: ForRespond
-    // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- a hook need not return
-  ) => MaybePromise<Response | undefined | void>;
+  respond?:
+    | ((
+        result: PlainResult<T, Suggested<CodesOf<E>>>,
+        status: number,
+        request: Req,
+        ...rest: ForRespond
+        // eslint-disable-next-line @typescript-eslint/no-invalid-void-type -- a hook need not return
+      ) => MaybePromise<Response | undefined | void>)
+    | undefined;
   /**
    * Called for every failure. If it declares a second parameter, it gets the framework's arguments.
    * @default `console.error`, for failures that are hidden from the client

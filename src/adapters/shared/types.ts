@@ -25,7 +25,7 @@ export interface AdapterOptions<
    * Makes the handler's second argument from the framework's arguments. It runs before the input is
    * read. To refuse the call, return an `Error`.
    */
-  context?: ((...args: Args) => ContextAnswer<C>) & Hook;
+  context?: (((...args: Args) => ContextAnswer<C>) & Hook) | undefined;
 }
 
 export interface HasContext {
