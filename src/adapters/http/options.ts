@@ -60,7 +60,7 @@ export interface HttpOptions<
    * Called for every failure. If it declares a second parameter, it gets the framework's arguments.
    * @default `console.error`, for failures that are hidden from the client
    */
-  onError?: OnError<[request: Req, ...rest: ForError]>;
+  onError?: OnError<[request: Req, ...rest: ForError]> | undefined;
 }
 
 export type AnyHttpOptions = HttpOptions<unknown, unknown, Error, unknown, unknown[]>;
