@@ -1,79 +1,266 @@
-import { type connect } from 'amqplib';
-import { withGateAsync, withGateFixedInAsync } from 'r-gatekeeper';
+import { connect, type Channel, type Message } from 'amqplib';
+import { FlowProducer, Queue, UnrecoverableError, Worker, type Job } from 'bullmq';
+import { formatGateError, withGateAsync, withGateFixedInAsync, type GateError } from 'r-gatekeeper';
+import { toAmqpHandler, toBullProcessor } from 'r-gatekeeper/queue';
 import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
 import { Awkward, identity, SENT } from '../support/awkward.js';
-import { startRabbit, startRedis } from '../support/brokers.js';
+import { startRabbitNode, startRedis } from '../support/brokers.js';
 import { captureConsole } from '../support/console.js';
-import { writeBlocks } from '../support/markdown.js';
+import { finishJob, pasteQueuesPage } from '../support/jobs.js';
+import { blocksOf } from '../support/markdown.js';
 
-// The code of docs/queues.md, as it stands there, on the input that production would give it.
+// The code of docs/queues.md on real brokers, with shorter delays and a handler that can crash.
 
-const { load } = writeBlocks();
-captureConsole();
+const logged = captureConsole();
+const textOf = (language: string) =>
+  blocksOf('docs/queues.md').find((block) => block.language === language)!.code;
+const [BULLMQ_LOG_LINE, AMQP_LOG_LINE] = textOf('text').split('\n');
+
+const { load, runs, runsOf } = await pasteQueuesPage({
+  'delay: 1000': 'delay: 1',
+  'retryDelayMs: 10_000': 'retryDelayMs: 1',
+  'retryDelayMs: 60_000': 'retryDelayMs: 1',
+});
+const { Order, placeOrder } = await load('orders');
+const { asSent } = await load('as-sent');
 
 let connection: Awaited<ReturnType<typeof startRedis>>;
 beforeAll(async () => {
   connection = await startRedis();
 });
 
-it('gets 500 cents to the BullMQ worker for 5 dollars, and refuses a bad order unsent', async () => {
-  vi.stubEnv('REDIS_PORT', String(connection.port));
-  const { queue, worker, send } = await load('queues', 'bullmq');
-  onTestFinished(() => worker.close().then(() => queue.close()));
-  expect(await send({ id: 'a', price: NaN })).toMatchObject({ error: { kind: 'input' } });
-  await send({ id: 'a', price: 5 });
-  await expect.poll(() => queue.getCompleted()).toMatchObject([{ returnvalue: 500 }]);
-  expect(await queue.getJobCountByTypes('failed', 'waiting', 'delayed')).toBe(0);
+describe('BullMQ', () => {
+  let queue: Queue;
+  let worker: Worker;
+  beforeAll(async () => {
+    vi.stubEnv('REDIS_PORT', String(connection.port));
+    ({ queue, worker } = await load('bullmq'));
+    return () => worker.close().then(() => queue.close());
+  });
+
+  async function finish(data: unknown) {
+    const job = await queue.add('place', data);
+    await expect.poll(() => job.getState()).toMatch(/completed|failed/);
+    return (await queue.getJob(job.id!))!;
+  }
+  const alerts = () => logged().match(/Gave up on job \d+/g) ?? [];
+
+  it('retries a crash ten times, keeps the job, and sends one alert', async () => {
+    const job = await finish({ id: 'crash', price: 5 });
+    expect(job).toMatchObject({ attemptsMade: 10, failedReason: 'Database down' });
+    expect(logged()).toContain(`${BULLMQ_LOG_LINE}\n`);
+    await expect.poll(alerts).toEqual([`Gave up on job ${job.id}`]);
+  });
+
+  it('fails an invalid job at once, and sends an alert', async () => {
+    const failed = new Promise<Error>((resolve) =>
+      worker.once('failed', (_job, error) => resolve(error)),
+    );
+    const job = await finish({ id: 'a', price: 'five' });
+    expect(job).toMatchObject({ attemptsMade: 1, failedReason: expect.stringContaining('price') });
+    await expect.poll(alerts).toEqual([`Gave up on job ${job.id}`]);
+    expect((await failed).name).toBe('UnrecoverableError');
+    expect(await failed).not.toBeInstanceOf(UnrecoverableError);
+  });
+
+  it('completes a job after an outage, with no alert', async () => {
+    expect(await finish({ id: 'outage', price: 5 })).toMatchObject({ returnvalue: 500 });
+    expect(alerts()).toEqual([]);
+  });
+
+  it('gets 500 cents from a producer for 5 dollars, and refuses a bad order unsent', async () => {
+    const send = withGateFixedInAsync({ in: asSent(Order), out: z.any() }, finish);
+    expect(await send({ id: 'a', price: NaN })).toMatchObject({ error: { kind: 'input' } });
+    expect(await send({ id: 'a', price: 5 })).toMatchObject({ data: { returnvalue: 500 } });
+  });
+
+  it('completes a job without running the handler, if the gate has no adapter', async () => {
+    const job = await finishJob(connection, placeOrder, { id: 'no adapter', price: 5 });
+    expect(await job.getState()).toBe('completed');
+    expect(runsOf('no adapter')).toBe(0);
+  });
+
+  it.each([
+    ["the job's data", 500],
+    ["the handler's input", 50_000],
+  ])('after progress is saved with %s, retries 5 dollars as %i cents', async (saved, cents) => {
+    const gate = withGateAsync({ in: Order, out: z.number() }, async (input, job: Job) => {
+      if (job.data.step) return input.price;
+      await job.updateData({ ...(saved === "the job's data" ? job.data : input), step: 1 });
+      throw new Error('Down');
+    });
+    const order = { id: 'a', price: 5 };
+    const job = await finishJob(connection, toBullProcessor(gate), order, { attempts: 2 });
+    expect(job.returnvalue).toBe(cents);
+  });
 });
 
-it('refuses in the producer what would not survive JSON, and sends the rest unparsed', async () => {
-  const { asSent } = await load('queues', 'as-sent');
+describe('validating in the producer', () => {
   const send = (schema: z.ZodType, value: unknown) =>
     withGateFixedInAsync({ in: asSent(schema), out: z.unknown() }, identity)(value);
-  expect(await send(Awkward, SENT)).toEqual({ ok: true, data: SENT });
-  expect(await send(z.object({ at: z.date() }), { at: new Date() })).toMatchObject({
-    error: { kind: 'input', error: { issues: [{ path: ['at'] }] } },
+
+  it('refuses what would not survive JSON, and sends the rest unparsed', async () => {
+    expect(await send(Awkward, SENT)).toEqual({ ok: true, data: SENT });
+    expect(await send(z.object({ at: z.date() }), { at: new Date() })).toMatchObject({
+      error: { kind: 'input', error: { issues: [{ path: ['at'] }] } },
+    });
+    expect((await send(z.bigint(), 1n)).ok).toBe(false);
   });
-  expect((await send(z.bigint(), 1n)).ok).toBe(false);
+
+  it('takes no value for z.void()', async () => {
+    expect(await send(z.void(), undefined)).toEqual({ ok: true, data: undefined });
+  });
+
+  it.each([null, new Date(NaN)])('refuses the date %s, unless it is coerced', async (date) => {
+    expect(await send(z.iso.datetime(), date)).toMatchObject({ error: { kind: 'input' } });
+    expect(await send(z.coerce.date().max(new Date(0)), date)).toMatchObject({ ok: true });
+  });
+});
+
+describe('moving a live queue', () => {
+  it('reports an old payload and an unexpected result in a dry run, and completes the job', async () => {
+    const reports: string[] = [];
+    const onMismatch = (error: GateError) => reports.push(formatGateError(error));
+    const gate = withGateAsync({ in: z.any(), out: z.any() }, () => ({ messageId: 'sent' }), {
+      dryRun: { in: Order, out: z.void(), onMismatch },
+    });
+    const job = await finishJob(connection, toBullProcessor(gate), { id: 'old', price: '5' });
+    expect(job.returnvalue).toEqual({ messageId: 'sent' });
+    expect(reports).toEqual([
+      expect.stringMatching(/^Invalid input: price/),
+      expect.stringMatching(/^Invalid output: .*expected void/),
+    ]);
+  });
+
+  it('loses a rejected job on its first try with `removeOnFail`', async () => {
+    const queue = new Queue('removing', { connection });
+    const worker = new Worker(queue.name, toBullProcessor(placeOrder), { connection });
+    onTestFinished(() => worker.close().then(() => queue.close()));
+    const job = await queue.add('place', { id: 'old' }, { attempts: 5, removeOnFail: true });
+    await expect.poll(() => queue.getJob(job.id!)).toBeUndefined();
+    expect(logged().match(/Invalid input: price/g)).toHaveLength(1);
+  });
+
+  it.each([
+    [true, 'failed'],
+    [false, 'waiting-children'],
+  ])(
+    'with `failParentOnFailure: %s`, leaves the parent of a rejected child %s',
+    async (failParentOnFailure, state) => {
+      const queueName = `flow ${failParentOnFailure}`;
+      const flows = new FlowProducer({ connection });
+      const worker = new Worker(queueName, toBullProcessor(placeOrder), { connection });
+      onTestFinished(() => worker.close().then(() => flows.close()));
+      const child = { name: 'child', queueName, data: {}, opts: { failParentOnFailure } };
+      const { job, children } = await flows.add({ name: 'parent', queueName, children: [child] });
+      await expect.poll(() => children![0].job.getState()).toBe('failed');
+      await expect.poll(() => job.getState()).toBe(state);
+    },
+  );
 });
 
 describe('RabbitMQ', () => {
+  let rabbit: Awaited<ReturnType<typeof startRabbitNode>>;
   let broker: Awaited<ReturnType<typeof connect>>;
+  let channel: Channel;
   beforeAll(async () => {
-    vi.stubEnv('AMQP_URL', await startRabbit());
-    broker = (await load('queues', 'rabbitmq')).connection;
+    rabbit = await startRabbitNode();
+    vi.stubEnv('AMQP_URL', rabbit.url);
+    broker = await connect(rabbit.url);
+    channel = await broker.createChannel();
     return () => broker.close();
   });
 
-  it('keeps a bad message in the dead-letter queue', async () => {
-    const channel = await broker.createChannel();
-    for (const body of ['{"id": "a", "price": 5}', '{"id": ', ''])
-      channel.sendToQueue('orders', Buffer.from(body));
-    await expect.poll(() => channel.checkQueue('orders.dead')).toMatchObject({ messageCount: 2 });
+  const order = (id: string) => JSON.stringify({ id, price: 5 });
+  const send = (body: string) =>
+    channel.sendToQueue('orders', Buffer.from(body), { messageId: 'm1' });
+
+  async function expectDeadLetters(bodies: string[]) {
+    const dead: string[] = [];
+    const keep = (message: Message | null) => dead.push(String(message!.content));
+    const { consumerTag } = await channel.consume('orders.dead', keep, { noAck: true });
+    await expect.poll(() => dead.toSorted()).toEqual(bodies.toSorted());
+    await channel.cancel(consumerTag);
+  }
+
+  describe('a new queue', () => {
+    let stop: () => Promise<void>;
+    beforeAll(async () => {
+      runs.length = 0;
+      ({ stop } = await load('rabbitmq'));
+      return () => channel.deleteQueue('orders');
+    });
+
+    it('keeps a bad message in the dead-letter queue', async () => {
+      const bad = ['{"id": "a"}', '{"id": ', ''];
+      for (const body of [order('valid'), ...bad]) send(body);
+      await expectDeadLetters(bad);
+      expect(runs).toEqual(['valid']);
+    });
+
+    it('outlasts an outage, and gives up on a crash after 60 retries', async () => {
+      for (const id of ['outage', 'crash']) send(order(id));
+      await expectDeadLetters([order('crash')]);
+      expect([runsOf('outage'), runsOf('crash')]).toEqual([9, 61]);
+      expect(logged()).toContain(`${AMQP_LOG_LINE}\n`);
+    });
+
+    it('finishes the message in progress when it stops', async () => {
+      send(order('slow'));
+      await expect.poll(() => runsOf('slow'), { interval: 5 }).toBe(1);
+      await stop();
+      // A message that was not acknowledged would be ahead of this one.
+      send('last');
+      const next = await vi.waitUntil(() => channel.get('orders', { noAck: true }), 10_000);
+      expect(String(next.content)).toBe('last');
+    });
   });
 
-  it('reads plain text, and retries a crash once', async () => {
-    const channel = await broker.createChannel();
+  it('gives an existing classic queue dead letters, and retries a crash once', async () => {
+    runs.length = 0;
+    await channel.assertQueue('orders');
+    await channel.assertQueue('orders.dead');
+    const other = (await broker.createChannel()).on('error', () => {});
+    await expect(other.assertQueue('orders', { deadLetterExchange: '' })).rejects.toThrow(
+      'PRECONDITION',
+    );
+
+    rabbit.shell(textOf('sh'));
+    const { retryOnce } = await load('retry-once');
+    await channel.consume('orders', toAmqpHandler(channel, placeOrder, retryOnce));
+    onTestFinished(async () => void (await channel.deleteQueue('orders')));
+    for (const body of [order('valid'), '{}', order('crash')]) send(body);
+    await expectDeadLetters(['{}', order('crash')]);
+    expect(runs).toEqual(['valid', 'crash', 'crash']);
+  });
+
+  it('gives an existing quorum queue a delivery limit', async () => {
+    runs.length = 0;
+    await channel.assertQueue('orders', { arguments: { 'x-queue-type': 'quorum' } });
+    rabbit.shell(textOf('sh').replace('{', '{"delivery-limit":60,'));
+    await channel.consume('orders', toAmqpHandler(channel, placeOrder, { retryDelayMs: 1 }));
+    send(order('crash'));
+    await expectDeadLetters([order('crash')]);
+    expect(runsOf('crash')).toBe(61);
+  });
+
+  it('reads plain text with `decode`, and rejects invalid bytes', async () => {
     const { queue: dead } = await channel.assertQueue('');
     const { queue } = await channel.assertQueue('', {
       deadLetterExchange: '',
       deadLetterRoutingKey: dead,
     });
     const seen: string[] = [];
-    const gate = withGateAsync({ in: z.string().min(1), out: z.void() }, (text) => {
-      seen.push(text);
-      if (text === 'crash') throw new Error('Down');
-    });
-    await (await load('queues', 'text')).consumeText(channel, queue, gate);
-    for (const body of [
-      Buffer.from('thé'),
-      Buffer.from('thé', 'latin1'),
-      Buffer.from(''),
-      Buffer.from('crash'),
-    ])
+    const gate = withGateAsync({ in: z.string().min(1), out: z.number() }, (text) =>
+      seen.push(text),
+    );
+    const utf8 = new TextDecoder('utf-8', { fatal: true });
+    const decode = (body: Uint8Array) => utf8.decode(body);
+    await channel.consume(queue, toAmqpHandler(channel, gate, { decode }));
+    for (const body of [Buffer.from('thé'), Buffer.from('thé', 'latin1'), Buffer.from('')])
       channel.sendToQueue(queue, body);
-    await expect.poll(() => channel.checkQueue(dead)).toMatchObject({ messageCount: 3 });
-    expect(seen).toEqual(['thé', 'crash', 'crash']);
+    await expect.poll(() => channel.checkQueue(dead)).toMatchObject({ messageCount: 2 });
+    expect(seen).toEqual(['thé']);
   });
 });

@@ -20,6 +20,11 @@ export async function startRedis() {
 }
 
 export async function startRabbit() {
+  return (await startRabbitNode()).url;
+}
+
+/** Also gives a function that runs a shell command in which `rabbitmqctl` controls this broker. */
+export async function startRabbitNode() {
   // The script on the PATH would switch to the system's own user and folders.
   const server = locate('rabbitmq-server', 'RABBITMQ_SERVER', ['/usr/lib/rabbitmq/bin']);
   const home = temporaryFolder();
@@ -31,24 +36,29 @@ export async function startRabbit() {
     /epmd running/,
   );
   writeFileSync(join(home, 'plugins'), '[].');
-  await start(server, [], /Starting broker\.\.\. completed/, {
-    cwd: home,
-    env: {
-      HOME: home,
-      ERL_EPMD_PORT: String(epmdPort),
-      ERL_EPMD_ADDRESS: '127.0.0.1',
-      RABBITMQ_NODENAME: `gatekeeper${port}@localhost`,
-      RABBITMQ_NODE_IP_ADDRESS: '127.0.0.1',
-      RABBITMQ_NODE_PORT: String(port),
-      RABBITMQ_DIST_PORT: String(distPort),
-      RABBITMQ_MNESIA_BASE: join(home, 'data'),
-      RABBITMQ_LOG_BASE: join(home, 'log'),
-      RABBITMQ_CONFIG_FILE: join(home, 'rabbitmq'),
-      RABBITMQ_ENABLED_PLUGINS_FILE: join(home, 'plugins'),
-      RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS: '-kernel inet_dist_use_interface {127,0,0,1}',
-    },
-  });
-  return `amqp://127.0.0.1:${port}`;
+  const env = {
+    HOME: home,
+    ERL_EPMD_PORT: String(epmdPort),
+    ERL_EPMD_ADDRESS: '127.0.0.1',
+    RABBITMQ_NODENAME: `gatekeeper${port}@localhost`,
+    RABBITMQ_NODE_IP_ADDRESS: '127.0.0.1',
+    RABBITMQ_NODE_PORT: String(port),
+    RABBITMQ_DIST_PORT: String(distPort),
+    RABBITMQ_MNESIA_BASE: join(home, 'data'),
+    RABBITMQ_LOG_BASE: join(home, 'log'),
+    RABBITMQ_CONFIG_FILE: join(home, 'rabbitmq'),
+    RABBITMQ_ENABLED_PLUGINS_FILE: join(home, 'plugins'),
+    RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS: '-kernel inet_dist_use_interface {127,0,0,1}',
+  };
+  await start(server, [], /Starting broker\.\.\. completed/, { cwd: home, env });
+  const PATH = dirname(server) + delimiter + process.env.PATH;
+  const shell = (command: string) =>
+    execFileSync('sh', ['-c', command], {
+      cwd: home,
+      env: { ...process.env, ...env, PATH },
+      stdio: 'pipe',
+    });
+  return { url: `amqp://127.0.0.1:${port}`, shell };
 }
 
 /** Starts an empty PostgreSQL, and gives its connection URL. */
