@@ -1,11 +1,14 @@
 import { connect, type ConsumeMessage } from 'amqplib';
 import { formatGateError, withGateAsync } from 'r-gatekeeper';
-import { toAmqpHandler } from 'r-gatekeeper/queue';
+import { toAmqpHandler, toConsumer } from 'r-gatekeeper/queue';
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
 import { openOrders } from '../examples/queues/amqp.js';
 import { startRabbit } from './support/brokers.js';
+import { captureConsole } from './support/console.js';
 import { FAILING, messages, runWorkers, SUCCEEDING } from './support/messages.js';
+
+const loggedErrors = captureConsole();
 
 let url: string;
 beforeAll(async () => {
@@ -13,6 +16,7 @@ beforeAll(async () => {
 });
 
 it('loses none of 10,000 messages when one of two workers is killed', async () => {
+  vi.stubEnv('DELIVERY_LIMIT', '3');
   const { connection, channel, send } = await openOrders(url);
   onTestFinished(() => connection.close());
   const dead: ConsumeMessage['properties'][] = [];
@@ -23,6 +27,7 @@ it('loses none of 10,000 messages when one of two workers is killed', async () =
     '../examples/queues/amqp-worker.ts',
     {
       AMQP_URL: url,
+      RETRY_DELAY_MS: '100',
     },
   );
   await Promise.all(
@@ -155,4 +160,51 @@ it.each([
   );
   channel.sendToQueue(queue, Buffer.from('"René"', encoding), properties);
   await expect.poll(() => reported).toEqual([expected]);
+});
+
+/** Opens a queue with a dead-letter queue of its own. */
+async function openQueue(name = '') {
+  const connection = await connect(url);
+  onTestFinished(() => connection.close());
+  const channel = await connection.createChannel();
+  const { queue: dead } = await channel.assertQueue('');
+  const settings = { deadLetterExchange: '', deadLetterRoutingKey: dead };
+  const { queue } = await channel.assertQueue(name, settings);
+  return { channel, queue, dead };
+}
+
+it.each([
+  ['z.void()', z.void(), [undefined]],
+  ['an optional schema', z.object({}).optional(), [undefined]],
+  ['a schema with a default', z.int().default(7), [7]],
+  ['z.any()', z.any(), []],
+  ['z.string()', z.string(), []],
+])('accepts an empty message only if `in` is marked optional: %s', async (_name, schema, seen) => {
+  const { channel, queue, dead } = await openQueue();
+  const handler = vi.fn((_input: unknown) => {});
+  const gate = withGateAsync({ in: schema, out: z.void() }, handler);
+  const ack = vi.spyOn(channel, 'ack');
+  await channel.consume(queue, toAmqpHandler(channel, gate));
+  channel.sendToQueue(queue, Buffer.alloc(0));
+  await expect
+    .poll(async () => [ack.mock.calls.length, (await channel.checkQueue(dead)).messageCount])
+    .toEqual(seen.length ? [1, 0] : [0, 1]);
+  expect(handler.mock.calls.map(([input]) => input)).toEqual(seen);
+  for (const body of ['', Buffer.alloc(0)]) {
+    expect((await toConsumer(gate)(body)).action).toBe(seen.length ? 'ack' : 'reject');
+  }
+});
+
+it('logs the routing key and the id on one line, and none of the data', async () => {
+  const { channel, queue, dead } = await openQueue('logged');
+  const gate = withGateAsync({ in: z.number(), out: z.void() }, () => {});
+  await channel.consume(queue, toAmqpHandler(channel, gate));
+  channel.sendToQueue(queue, Buffer.from('"secret"'), { messageId: 'm")\nr-gatekeeper: forged' });
+  channel.sendToQueue(queue, Buffer.from('"secret"'));
+  await expect.poll(() => channel.checkQueue(dead)).toMatchObject({ messageCount: 2 });
+  const failure = 'r-gatekeeper: Invalid input: Invalid input: expected number, received string';
+  expect(loggedErrors().split('\n')).toEqual([
+    String.raw`${failure} (routing key "logged", id "m\")\nr-gatekeeper: forged")`,
+    `${failure} (routing key "logged")`,
+  ]);
 });

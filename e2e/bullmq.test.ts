@@ -16,8 +16,12 @@ import * as z from 'zod';
 import { openOrders } from '../examples/queues/bullmq.js';
 import { startRedis } from './support/brokers.js';
 import { bundle } from './support/bundle.js';
+import { captureConsole } from './support/console.js';
+import { finishJob } from './support/jobs.js';
 import { FAILING, messages, runWorkers, SUCCEEDING } from './support/messages.js';
 import { run, temporaryFolder } from './support/processes.js';
+
+const logged = captureConsole();
 
 let connection: Awaited<ReturnType<typeof startRedis>>;
 beforeAll(async () => {
@@ -25,7 +29,10 @@ beforeAll(async () => {
 });
 
 it('loses none of 10,000 jobs when one of two workers is killed', async () => {
-  const { queue, send } = openOrders(connection);
+  const { queue, send } = openOrders(connection, {
+    attempts: 3,
+    backoff: { type: 'exponential', delay: 100 },
+  });
   onTestFinished(() => queue.close());
   const { survivor, expectHandledWell } = await runWorkers('../examples/queues/bullmq-worker.ts', {
     REDIS_PORT: String(connection.port),
@@ -263,4 +270,44 @@ it('runs a job that was added without data, and lets `retry` count its attempts'
   const job = await queue.add('sweep', undefined, { attempts: 5 });
   await expect.poll(() => job.getState()).toBe('failed');
   expect(sweep).toHaveBeenCalledTimes(2);
+});
+
+it.each([
+  ['place', '"place"'],
+  ['a", id "2")\r\nr-gatekeeper: forged', String.raw`"a\", id \"2\")\r\nr-gatekeeper: forged"`],
+  ['a\u2028b\u001b[2J', String.raw`"a\u2028b\u001b[2J"`],
+])('logs the queue, the name %j and the id on one line, and no data', async (name, escaped) => {
+  const queue = new Queue(crypto.randomUUID(), { connection });
+  const gate = withGateAsync({ in: z.number(), out: z.void() }, () => {});
+  const worker = new Worker(queue.name, toBullProcessor(gate), { connection });
+  onTestFinished(() => worker.close().then(() => queue.close()));
+  const job = await queue.add(name, 'secret');
+  await expect.poll(() => job.getState()).toBe('failed');
+  const failure = 'r-gatekeeper: Invalid input: Invalid input: expected number, received string';
+  expect(logged()).toBe(`${failure} (queue "${queue.name}", job ${escaped}, id "1")`);
+});
+
+it('logs and stores the message of a thrown plain object', async () => {
+  const gate = withGateAsync({ in: z.number(), out: z.void() }, () =>
+    Promise.reject({ code: '23505', message: 'duplicate key' }),
+  );
+  const job = await finishJob(connection, toBullProcessor(gate), 1, { attempts: 2 });
+  expect(job).toMatchObject({ attemptsMade: 2, failedReason: 'duplicate key' });
+  expect(logged()).toMatch(/^r-gatekeeper: Handler threw: duplicate key \(queue /);
+});
+
+it('gives an optional `in` an empty object for a job without data', async () => {
+  const gate = withGateAsync({ in: z.object({ id: z.int() }).optional(), out: z.void() }, () => {});
+  const job = await finishJob(connection, toBullProcessor(gate), undefined);
+  expect(job).toMatchObject({
+    data: {},
+    failedReason: expect.stringMatching(/^Invalid input: id/),
+  });
+});
+
+it('stores a Map as an empty object, and passes a handler no third argument', async () => {
+  const handler = vi.fn(() => new Map([['a', 1]]));
+  const gate = withGateAsync({ in: z.number(), out: z.map(z.string(), z.int()) }, handler);
+  expect((await finishJob(connection, toBullProcessor(gate), 1)).returnvalue).toEqual({});
+  expect(handler.mock.calls[0]).toHaveLength(2);
 });

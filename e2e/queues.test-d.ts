@@ -50,3 +50,13 @@ it("fits amqplib's channels and consume callback", () => {
   // @ts-expect-error -- a message is not a user
   toAmqpHandler(channel, forUser);
 });
+
+it('makes a consume callback outside `consume()`', () => {
+  const handle = toAmqpHandler(channel, open);
+  const handleLater = toAmqpHandler(confirming, open, { retryDelayMs: 10_000 });
+  expectTypeOf(handle).toExtend<(message: ConsumeMessage | null) => Promise<void>>();
+  channel.consume('q', handle);
+  confirming.consume('q', (message) => handleLater(message));
+  // @ts-expect-error -- a message must have content
+  handle({});
+});

@@ -13,5 +13,7 @@ const worker = new Worker('orders', processor, {
   lockDuration: 5000,
   stalledInterval: 2000,
 });
+// Finish the jobs in progress first, or another worker would run them again.
+process.once('SIGTERM', () => worker.close());
 await worker.waitUntilReady();
 console.log('consuming');
