@@ -82,7 +82,15 @@ function declaredParams(schema: $ZodType, params: object | undefined): [string, 
 
 function readRoot(schema: $ZodType, root: FormNode, { maxFields }: FormLimits): Decoded {
   const field = fieldOf(schema);
-  const reading: Reading = { path: [], issues: [], causes: [], filling: [], maxFields, gaps: 0 };
+  const reading: Reading = {
+    path: [],
+    issues: [],
+    causes: [],
+    filling: [],
+    hasFallback: !!field.hasFallback,
+    maxFields,
+    gaps: 0,
+  };
   const isAbsent = !root.children && field.types.length > 0;
   const value = readNode(isAbsent ? undefined : root, field, reading);
   return { value, issues: reading.issues, causes: reading.causes };

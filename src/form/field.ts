@@ -10,6 +10,10 @@ export interface Field {
   isMarkedOptional?: boolean | undefined;
   nullable: boolean;
   hasDefault?: boolean | undefined;
+  /** Whether it has a `.catch()`. */
+  hasFallback?: boolean | undefined;
+  /** Whether it is `z.any()` or `z.unknown()`. Other fields with no types may expect text. */
+  isAny?: boolean | undefined;
   /** One for each branch of a union. Empty if it accepts anything, or converts text itself. */
   types: FieldType[];
 }
@@ -52,6 +56,10 @@ export function isList({ type }: FieldType): boolean {
   return type === 'array' || type === 'set' || type === 'tuple';
 }
 
+export function takesFields({ type }: FieldType): boolean {
+  return type === 'object' || type === 'record';
+}
+
 export function isVoid({ type }: FieldType): boolean {
   return type === 'void' || type === 'undefined';
 }
@@ -83,9 +91,7 @@ export function typesAt(schema: $ZodType | undefined, path: string[]): FieldType
   let types = own.length && !own[0]?.isOpen ? own : [...own, ANY];
   for (const key of path) {
     const children = types.flatMap((type) => {
-      const { shape = {}, items, element, rest, valueType, catchall } = type;
-      const other = items?.[Number(key)] ?? element ?? rest ?? valueType ?? catchall;
-      const child = Object.hasOwn(shape, key) ? shape[key] : other;
+      const child = schemaUnder(type, key);
       return child || type === ANY ? typesAt(child, []) : [];
     });
     types = [...new Set(children)];
@@ -93,8 +99,16 @@ export function typesAt(schema: $ZodType | undefined, path: string[]): FieldType
   return types;
 }
 
+/** The schema for one key of an object, a record or a list. */
+export function schemaUnder(type: FieldType, key: string): $ZodType | undefined {
+  const { shape = {}, items, element, rest, valueType, catchall } = type;
+  if (Object.hasOwn(shape, key)) return shape[key];
+  return items?.[Number(key)] ?? element ?? rest ?? valueType ?? catchall;
+}
+
 function opened(field: Field): Field {
-  return { ...field, types: field.types.map((type) => ({ ...type, isOpen: true })) };
+  const types = field.types.map((type) => ({ ...type, isOpen: true }));
+  return { ...field, isAny: false, types };
 }
 
 function describe(def: Def): Field {
@@ -115,6 +129,7 @@ function describe(def: Def): Field {
     case 'nullable':
       return { ...fieldOf(def.innerType), nullable: true };
     case 'catch':
+      return { ...fieldOf(def.innerType), hasFallback: true };
     case 'readonly':
     case 'promise':
     case 'success':
@@ -129,6 +144,7 @@ function describe(def: Def): Field {
       return describeIntersection(fieldOf(def.left), fieldOf(def.right));
     case 'any':
     case 'unknown':
+      return { ...UNTYPED, isAny: true };
     case 'custom':
     case 'transform':
       return UNTYPED;
@@ -143,7 +159,7 @@ function describe(def: Def): Field {
       return only({ type: 'string', formatted: true });
     case 'string': {
       const formatted = [def, ...(def.checks ?? []).map(defOf)].some(({ format }) => format);
-      return only({ type: 'string', formatted, checks: def.checks });
+      return only({ type: 'string', formatted, checks: def.checks, coerce: def.coerce });
     }
     default:
       return only(def);
@@ -161,7 +177,7 @@ function describePipe(def: Def): Field {
     const refusesBlank = typeof def.transform?.('' as never, { issues: [] } as never) !== 'boolean';
     return { ...field, types: [{ type: 'string', falseText, refusesBlank }] };
   }
-  if (def.transform) return field;
+  if (def.transform) return { ...field, isAny: false };
   if (start.type === 'any' || start.type === 'unknown') return fieldOf(def.out);
   const [first] = field.types;
   if (start.type !== 'string' || !first) return field;
@@ -180,6 +196,7 @@ function describeUnion({ options = [], discriminator }: Def): Field {
     isMarkedOptional: branches.some((branch) => branch.isMarkedOptional),
     nullable: branches.some((branch) => branch.nullable),
     hasDefault: branches.some((branch) => branch.hasDefault),
+    hasFallback: branches.some((branch) => branch.hasFallback),
     types: discriminator ? types.map((type) => ({ ...type, discriminator })) : types,
   };
   return branches.every((branch) => branch.types.length) ? field : opened(field);
@@ -198,6 +215,7 @@ function describeIntersection(left: Field, right: Field): Field {
     isMarkedOptional: left.isMarkedOptional && right.isMarkedOptional,
     nullable: left.nullable && right.nullable,
     hasDefault: left.hasDefault ?? right.hasDefault,
+    hasFallback: left.hasFallback || right.hasFallback,
     types: left.types.flatMap((a) => right.types.map((b) => merge(a, b))),
   };
 }

@@ -1,6 +1,7 @@
 import type { $ZodType } from 'zod/v4/core';
 import { fits } from './convert.js';
-import { fieldOf, isBoolean, isCheckbox, isList, UNTYPED } from './field.js';
+import { refuseNode, unwantedFieldsOf } from './fallback.js';
+import { fieldOf, isBoolean, isCheckbox, isList, takesFields, UNTYPED } from './field.js';
 import type { Field, FieldType } from './field.js';
 import { refuse, type Reading } from './reading.js';
 import { hasOnlyIndexes, orderRows } from './rows.js';
@@ -14,9 +15,12 @@ export function readNode(node: FormNode | undefined, field: Field, reading: Read
   if (!node) return readAbsent(field, reading);
   if (node.given) return node.given.value;
   if (node.fault) return refuse(node.fault, reading);
+  if (node.rowsWithoutIndex) {
+    return refuseNode('A row of a list needs an index in its name', node, field, reading);
+  }
   if (node.value !== undefined) {
     if (!node.children) return readValues(node, node.value, field, reading);
-    return refuse('Sent both as a value and with fields inside it', reading);
+    return refuseNode('Sent both as a value and with fields inside it', node, field, reading);
   }
 
   // A row keeps its place in the list, whatever it holds.
@@ -25,11 +29,10 @@ export function readNode(node: FormNode | undefined, field: Field, reading: Read
   if (mayBeMissing && field.types.length && isAllStripped(node, field))
     return readAbsent(field, reading);
 
-  const list = field.types.find(isList);
   const isRoot = !reading.path.length;
-  const mayBeList = !!list || (!field.types.length && !isRoot);
-  if (mayBeList && hasOnlyIndexes(node)) return readRows(node, list, reading);
-  return readObject(node, field.types, reading);
+  const mayBeList = field.types.some(isList) || (!field.types.length && !isRoot);
+  if (mayBeList && hasOnlyIndexes(node)) return readRows(node, field, reading);
+  return unwantedFieldsOf(node, field, reading) ?? readObject(node, field.types, reading);
 }
 
 function readAbsent({ optional, nullable, types }: Field, reading: Reading): unknown {
@@ -72,15 +75,19 @@ function readValues(node: FormNode, last: FormValue, field: Field, reading: Read
     return items.length || !field.optional ? collect(items, list) : readBlank(field);
   }
   if (repeated && !field.types.some(isCheckbox)) {
-    return refuse(`Expected one value, but ${repeated.length} were sent`, reading);
+    return refuseNode(`Expected one value, but ${repeated.length} were sent`, node, field, reading);
   }
   const value = typeof last === 'string' ? readText(last, field, reading) : last;
   return value === ABSENT ? readAbsent(field, reading) : value;
 }
 
-function readRows(node: FormNode, list: FieldType | undefined, reading: Reading): unknown {
+function readRows(node: FormNode, field: Field, reading: Reading): unknown {
+  const list = field.types.find(isList);
   const keys = orderRows(node, list, reading);
-  if (!keys) return undefined;
+  if (!keys) {
+    const message = `An index is too high: the limit is ${reading.maxFields} fields`;
+    return refuseNode(message, node, field, reading);
+  }
   node.rowKeys = keys;
   const rows = keys.map((key, place) =>
     readChild(node.children?.get(key), place, itemOf(list, place), reading),
@@ -137,8 +144,11 @@ function readChild(
 ): unknown {
   reading.path.push(key);
   const field = fieldOf(schema);
+  const { hasFallback } = reading;
+  if (field.hasFallback) reading.hasFallback = true;
   // An unknown key of a strict object is passed on unconverted, so that the schema refuses it.
   const value = readNode(node, field.types[0]?.type === 'never' ? UNTYPED : field, reading);
+  reading.hasFallback = hasFallback;
   reading.path.pop();
   return value;
 }
@@ -156,7 +166,7 @@ function pickObject(node: FormNode, types: FieldType[]): FieldType | undefined {
   let best: FieldType | undefined;
   let bestScore = -Infinity;
   for (const type of types) {
-    if (type.type !== 'object' && type.type !== 'record') continue;
+    if (!takesFields(type)) continue;
     if (types.length === 1) return type;
     const points = score(node, type);
     if (points > bestScore) [best, bestScore] = [type, points];
@@ -186,7 +196,7 @@ function matches(sent: FormNode | undefined, { optional, nullable, types }: Fiel
 
 /** Whether all these object types strip a key, such as a tracking parameter. */
 function strips(types: FieldType[], key: string): boolean {
-  const objects = types.filter(({ type }) => type === 'object' || type === 'record');
+  const objects = types.filter(takesFields);
   const isStripping = ({ shape, catchall, valueType, isOpen }: FieldType): boolean =>
     !!shape && !catchall && !valueType && !isOpen && !Object.hasOwn(shape, key);
   return objects.length > 0 && objects.every(isStripping);
@@ -194,7 +204,8 @@ function strips(types: FieldType[], key: string): boolean {
 
 /** Whether the schema strips everything under a name, which then counts as not sent. */
 function isAllStripped(node: FormNode, { types }: Field): boolean {
-  if (node.value !== undefined || node.fault || node.given || types.some(isList)) return false;
+  const hasValue = node.value !== undefined || node.fault || node.rowsWithoutIndex || node.given;
+  if (hasValue || types.some(isList)) return false;
   return [...(node.children ?? [])].every(([key, child]) => {
     const owners = types.filter(({ shape }) => shape && Object.hasOwn(shape, key));
     const others = types.filter((type) => !owners.includes(type));

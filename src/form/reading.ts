@@ -9,6 +9,8 @@ export interface Reading {
   /** The missing objects that are being filled in. It stops a recursive schema from looping. */
   filling: FieldType[];
   causes: Cause[];
+  /** Whether the current field, or an object or list around it, has a `.catch()`. */
+  hasFallback: boolean;
   maxFields: number;
   /** How many unticked checkboxes have been filled in. */
   gaps: number;

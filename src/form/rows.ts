@@ -1,6 +1,6 @@
 import { fits } from './convert.js';
 import { fieldOf, isCheckbox, isVoid, type FieldType } from './field.js';
-import { refuse, type Reading } from './reading.js';
+import type { Reading } from './reading.js';
 import type { FormNode } from './tree.js';
 
 const INDEX = /^(0|[1-9]\d*)$/;
@@ -9,7 +9,10 @@ export function hasOnlyIndexes(node: FormNode): boolean {
   return [...(node.children?.keys() ?? [])].every((key) => INDEX.test(key));
 }
 
-/** Sorts a list's keys. Gaps are kept in a tuple and in a list of checkboxes, and otherwise closed. */
+/**
+ * Sorts a list's keys. Gaps are kept in a tuple and in a list of checkboxes, and otherwise closed.
+ * Returns `undefined` if there would be more gaps than a form may have fields.
+ */
 export function orderRows(
   node: FormNode,
   list: FieldType | undefined,
@@ -24,9 +27,7 @@ export function orderRows(
     fixedCount = lastIndex + 1;
     // Counted over the whole form, so that many short names cannot each allocate a long list.
     const gaps = reading.gaps + fixedCount - sent.length;
-    if (lastIndex > reading.maxFields || gaps > reading.maxFields) {
-      return refuse(`An index is too high: the limit is ${reading.maxFields} fields`, reading);
-    }
+    if (lastIndex > reading.maxFields || gaps > reading.maxFields) return undefined;
     reading.gaps = gaps;
   }
   if (!fixedCount) return sent;

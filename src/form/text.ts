@@ -1,7 +1,8 @@
 import { defOf } from '../zod/schema.js';
 import { causeOf, convert } from './convert.js';
+import { refuseText } from './fallback.js';
 import type { Field, FieldType } from './field.js';
-import { refuse, type Reading } from './reading.js';
+import type { Reading } from './reading.js';
 
 // Text that cannot be converted is passed on unchanged, so the schema refuses it with its own
 // message, together with the other bad fields.
@@ -26,7 +27,7 @@ export function readText(text: string, field: Field, reading: Reading): unknown 
   }
   if (formatted) return fitLineBreaks(text, types);
   const coercing = types.find(({ coerce }) => coerce);
-  if (coercing) return refuse(messageOf(coercing, text), reading);
+  if (coercing) return refuseText(messageOf(coercing, text), text, field, reading);
   const message = types.map(({ type }) => causeOf(text, type)).find(Boolean);
   if (message) reading.causes.push({ path: [...reading.path], message });
   return text;

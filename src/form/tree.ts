@@ -13,8 +13,10 @@ export interface FormNode {
   repeated?: FormValue[];
   /** Whether the values are a list, even if there is only one. */
   isList?: boolean;
-  /** Why the value cannot be read. */
+  /** Why the bytes of a value could not be decoded. */
   fault?: string;
+  /** The values that were sent under a name such as `items[].qty`, which has no index. */
+  rowsWithoutIndex?: unknown[];
   given?: Given;
   children?: Map<string, FormNode>;
   /** The keys of a list's children, in the order that the schema gets them. */
@@ -73,10 +75,11 @@ export function buildTree(
 
     let node = root;
     for (const key of keys) node = node.children?.get(key) ?? setChild(node, key);
-    if (gap > 0) {
-      node.fault = 'A row of a list needs an index in its name';
-    } else if (value instanceof BadText) {
+    if (value instanceof BadText) {
       node.fault = value.reason;
+    } else if (gap > 0) {
+      node.rowsWithoutIndex ??= [];
+      node.rowsWithoutIndex.push(value instanceof Given ? value.value : value);
     } else if (value instanceof Given) {
       give(node, value.value);
     } else {

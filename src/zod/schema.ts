@@ -20,11 +20,13 @@ export interface Def extends Partial<Record<(typeof PART_KEYS)[number], $ZodType
   type: string;
   check?: string;
   checks?: $ZodCheck[];
-  coerce?: boolean;
+  coerce?: boolean | undefined;
   partial?: boolean;
   mode?: string;
   format?: string;
   pattern?: RegExp;
+  prefix?: string;
+  suffix?: string;
   value?: unknown;
   maximum?: number;
   length?: number;

@@ -103,6 +103,7 @@ describe.each([
       ],
       ['a=1', z.pipe(z.unknown(), z.number()), 1],
       ['a=1', z.catch(z.prefault(z.number(), 2), 3), 1],
+      ['a=x&a=y', z.catch(z.string(), ''), ''],
       [
         'a=1,5',
         z.pipe(
@@ -166,7 +167,6 @@ describe.each([
       ['a=Low', z.enum(Level)],
       ['', z.literal(true)],
       ['a=1&a=1', z.number()],
-      ['a=x&a=y', z.catch(z.string(), '')],
       ['a=1&a.qty=2', Row],
       ['a.qty=2&a=1', z.number()],
       ['a[].qty=1', z.array(Row)],

@@ -1,0 +1,78 @@
+import { isList, takesFields, type Field, type FieldType } from './field.js';
+import { refuse, type Reading } from './reading.js';
+import { valuesOf, type FormNode } from './tree.js';
+
+// A field that cannot be read usually gets an issue before the schema runs. Under `.catch()`, the
+// schema gets what was sent instead, so that Zod refuses it and uses the fallback. That is done only
+// if Zod is certain to refuse it: otherwise the handler would get a value that nobody meant.
+
+/** For text that `z.coerce` does not get, because it may misread it. */
+export function refuseText(message: string, text: string, field: Field, reading: Reading): unknown {
+  return reading.hasFallback && !mayAccept(field, text) ? text : refuse(message, reading);
+}
+
+/** For a name whose values or nested fields do not have the shape that the schema expects. */
+export function refuseNode(
+  message: string,
+  node: FormNode,
+  field: Field,
+  reading: Reading,
+): unknown {
+  if (!reading.hasFallback) return refuse(message, reading);
+  const list = listSentAs(node);
+  if (!mayAccept(field, list)) return list;
+  // The schema takes a list, but not the fields that were sent inside this name.
+  const hasFields = !!node.children || !!node.rowsWithoutIndex;
+  const fields = fieldsSentIn(node);
+  return hasFields && !mayAccept(field, fields) ? fields : refuse(message, reading);
+}
+
+/** Under `.catch()`, the nested fields of a name that takes none. They need not be read. */
+export function unwantedFieldsOf(
+  node: FormNode,
+  field: Field,
+  reading: Reading,
+): object | undefined {
+  if (!reading.hasFallback || field.types.some(takesFields)) return undefined;
+  const fields = fieldsSentIn(node);
+  return mayAccept(field, fields) ? undefined : fields;
+}
+
+/** Everything that was sent under a name. `a=1&a.b=2` gives `['1', { b: '2' }]`. */
+function listSentAs(node: FormNode): unknown[] {
+  const values = [...valuesOf(node), ...(node.rowsWithoutIndex ?? [])];
+  return node.children ? [...values, fieldsSentIn(node)] : values;
+}
+
+function fieldsSentIn(node: FormNode): object {
+  const fields = [...(node.children ?? [])].map(([key, child]) => {
+    const sent = child.given ? [child.given.value] : listSentAs(child);
+    return [key, sent.length === 1 ? sent[0] : sent] as const;
+  });
+  return Object.fromEntries(fields);
+}
+
+function mayAccept({ types }: Field, sent: string | object): boolean {
+  return !types.length || types.some((type) => mayTypeAccept(type, sent));
+}
+
+function mayTypeAccept(type: FieldType, sent: string | object): boolean {
+  if (type.isOpen) return true;
+  if (type.coerce) return canCoerce(type, sent);
+  // Text comes here only after it has failed to convert to this type.
+  if (typeof sent === 'string') return false;
+  return Array.isArray(sent) ? isList(type) : takesFields(type);
+}
+
+/** Makes the conversions of `$ZodNumber`, `$ZodDate` and `$ZodBigInt` in Zod's core/schemas.js. */
+function canCoerce({ type }: FieldType, sent: string | object): boolean {
+  try {
+    if (type === 'number') return Number.isFinite(Number(sent));
+    if (type === 'date') return !Number.isNaN(new Date(sent as string).getTime());
+    if (type === 'bigint') BigInt(sent as string);
+    // Anything can be made a string or a boolean.
+    return true;
+  } catch {
+    return false;
+  }
+}
