@@ -11,6 +11,9 @@ export interface Cause {
 
 const DEFAULT_MESSAGE = /^Invalid input(: expected (date|number), received string)?$/;
 
+/** Marks an error map that `namingCauses` made. */
+const NAMES_CAUSES = /* @__PURE__ */ Symbol.for('r-gatekeeper.causes');
+
 /** Replaces the default messages after a parse. */
 export function nameCauses(issues: $ZodIssue[], causes: Cause[]): void {
   if (!causes.length) return;
@@ -28,11 +31,14 @@ export function nameCauses(issues: $ZodIssue[], causes: Cause[]): void {
 
 /** An error map that replaces them during a parse. */
 export function namingCauses(own: $ZodErrorMap | undefined): $ZodErrorMap {
-  return (issue) => {
+  // Each row of a list asks for this. A wrapper for each would overflow the stack.
+  if (own && NAMES_CAUSES in own) return own;
+  const errorMap: $ZodErrorMap = (issue) => {
     const { customError, localeError } = config();
     const usual = own?.(issue) ?? customError?.(issue) ?? localeError?.(issue);
     if (issue.code !== 'invalid_type' || typeof issue.input !== 'string') return usual;
     const message = (typeof usual === 'string' ? usual : usual?.message) ?? 'Invalid input';
     return (DEFAULT_MESSAGE.test(message) && causeOf(issue.input, issue.expected)) || usual;
   };
+  return Object.assign(errorMap, { [NAMES_CAUSES]: true });
 }

@@ -1,6 +1,6 @@
 import { parse as parseQuery } from 'node:querystring';
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import * as mini from 'zod/mini';
 import { toFetchHandler } from '../../src/adapters/http/index.js';
@@ -134,4 +134,16 @@ it('gives the same result as `fromForm` and as an adapter, for generated queries
     expect(response.ok ? await response.text() : undefined).toBe(JSON.stringify(expected.data));
   });
   await fc.assert(property, { numRuns: runs(1000) });
+});
+
+it('reports each bad row of a long list, and asks the error map once for each', () => {
+  const Rows = z.array(fromQuery(z.object({ day: z.date() })));
+  const rows = Array.from({ length: 50_000 }, () => ({ day: '2026-03-01' }));
+  rows[49_000] = { day: '2026-02-30' };
+  const error = vi.fn();
+  expect(Rows.safeParse(rows, { error }).error?.issues).toMatchObject([
+    { path: [49_000, 'day'], message: expect.stringContaining('expected a real date') },
+  ]);
+  expect(error).toHaveBeenCalledOnce();
+  expect(Rows.safeParse(Array(20_000).fill({ day: 'x' })).error?.issues).toHaveLength(20_000);
 });
