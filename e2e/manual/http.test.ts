@@ -20,14 +20,15 @@ import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Elysia } from 'elysia';
 import express from 'express';
 import fastify from 'fastify';
-import { Hono } from 'hono';
+import { Hono, type Context } from 'hono';
 import { setCookie } from 'hono/cookie';
+import { cloneRawRequest } from 'hono/request';
 import Koa from 'koa';
 import multer from 'multer';
 import { apiResolver } from 'next/dist/server/api-utils/node/api-resolver.js';
 import passport from 'passport';
 import { Strategy } from 'passport-http-bearer';
-import { unwrap, withGate, type GateResult } from 'r-gatekeeper';
+import { FieldError, unwrap, withGate, type GateResult } from 'r-gatekeeper';
 import { toFetchHandler, toNodeHandler } from 'r-gatekeeper/http';
 import Stripe from 'stripe';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -41,7 +42,7 @@ import { listen, listenFastify, postJson } from '../support/servers.js';
 // The code of docs/http.md, as it stands there, on the input that production would give it.
 
 const { load } = writeBlocks();
-captureConsole();
+const logged = captureConsole();
 
 const echo = (schema: z.ZodType = z.unknown()) =>
   withGate({ in: schema, out: z.unknown() }, (input) => input);
@@ -55,25 +56,35 @@ const put = (url: string, body: object, headers: object = SIGNED_IN) =>
 
 const servers: Record<string, () => Promise<string>> = {
   Express: async () => listen((await load('http', 'app')).app),
-  Fastify: async () => listenFastify((await load('http', 'fastify')).app),
+  async Fastify() {
+    // Several tests share this app, and Fastify cannot listen again once it has closed.
+    const { app } = await load('http', 'fastify');
+    await app.ready();
+    return listen(app.routing);
+  },
   Hono: async () =>
     listen(
       getRequestListener((await load('http', 'hono')).app.fetch, {
         overrideGlobalObjects: false,
       }),
     ),
-  'Hono, after a middleware': async () => `${await servers.Hono()}/audited`,
+  async 'Hono, after a middleware has read the body'() {
+    const { updateOrder, userOf } = await load('http', 'orders');
+    const update = toFetchHandler(updateOrder, {
+      context: (request) => userOf(request.headers.get('authorization')),
+      params: (_request, c: Context) => c.req.param(),
+    });
+    const app = new Hono().put('/orders/:id', async (c) => {
+      await c.req.arrayBuffer();
+      return update(await cloneRawRequest(c.req), c);
+    });
+    return listen(getRequestListener(app.fetch, { overrideGlobalObjects: false }));
+  },
   async 'the Next.js route'() {
     const { PUT } = await load('http', 'route');
     const fetch = (request: Request) =>
       PUT(request, { params: Promise.resolve({ id: request.url.split('/').at(-1) }) });
     return listen(getRequestListener(fetch, { overrideGlobalObjects: false }));
-  },
-  async 'a controller'() {
-    const controller = new (await load('http', 'controller')).OrdersController();
-    return listen(
-      express().put('/orders/:id', express.json(), (...args) => controller.update(...args)),
-    );
   },
 };
 
@@ -99,6 +110,18 @@ it.each(Object.keys(servers))(
     }
   },
 );
+
+it.each(Object.keys(servers))('logs and hides a crash: %s', async (name) => {
+  const url = await servers[name]();
+  const { orders } = await load('http', 'orders');
+  const has = vi.spyOn(orders, 'has').mockImplementation(() => {
+    throw new Error('secret');
+  });
+  onTestFinished(() => has.mockRestore());
+  const response = await put(`${url}/orders/1`, { qty: 1 });
+  expect([response.status, (await response.json()).detail]).toEqual([500, 'Something went wrong']);
+  expect(logged()).toContain('secret');
+});
 
 it('takes only a good signature, and none when the secret is unset or blank', async () => {
   const { signedWith } = await load('http', 'webhook');
@@ -131,7 +154,13 @@ it("sends a Location that stays text, and the team's own error body", async () =
 describe('authentication', () => {
   it('lets Passport refuse before the route', async () => {
     passport.use(new Strategy((token, done) => done(null, token === 'demo' && { name: 'Ada' })));
-    const url = `${await listen((await load('http', 'passport')).app)}/orders/1`;
+    const { updateOrder } = await load('http', 'orders');
+    const app = express().put(
+      '/orders/:id',
+      passport.authenticate('bearer', { session: false }),
+      toNodeHandler(updateOrder, { context: (request: express.Request) => request.user }),
+    );
+    const url = `${await listen(app)}/orders/1`;
     expect(await (await put(url, { qty: 1 })).json()).toEqual({ by: 'Ada' });
     expect((await put(url, { qty: 1 }, { authorization: 'Bearer forged' })).status).toBe(401);
   });
@@ -150,31 +179,6 @@ describe('authentication', () => {
   });
 });
 
-it('shares options between routes, and gives the tracker only bugs', async () => {
-  const { app, signedIn, tracker } = await load('http', 'shared');
-  const captured = vi.spyOn(tracker, 'captureException');
-  const crash = new Error('Down');
-  const giving = (handler: () => never) =>
-    toNodeHandler(withGate({ in: z.any(), out: z.int() }, handler), signedIn);
-  app.put(
-    '/crash',
-    giving(() => {
-      throw crash;
-    }),
-  );
-  app.put(
-    '/output',
-    giving(() => 'x' as never),
-  );
-  const url = await listen(app);
-  expect((await postJson(`${url}/orders/1`, '{"qty": 1}', SIGNED_IN)).status).toBe(201);
-  expect((await put(`${url}/orders/1`, { qty: 1 }, {})).status).toBe(401);
-  expect((await put(`${url}/orders/1`, {})).status).toBe(400);
-  expect(captured).not.toHaveBeenCalled();
-  for (const path of ['/crash', '/output']) expect((await put(url + path, {})).status).toBe(500);
-  expect(captured.mock.calls).toEqual([[crash], [expect.any(z.ZodError)]]);
-});
-
 describe('route parameters', () => {
   it('takes the id from the path in a nested router and in the Pages Router', async () => {
     const route = await load('http', 'params');
@@ -190,7 +194,12 @@ describe('route parameters', () => {
   });
 
   it('adds the query of a POST, below the path', async () => {
-    const url = await listen((await load('http', 'params')).app);
+    const { authenticate, updateOrder } = await load('http', 'orders');
+    const route = toNodeHandler(updateOrder, {
+      context: authenticate,
+      params: (request: express.Request) => ({ ...request.query, ...request.params }),
+    });
+    const url = await listen(express().post('/restock/:id', route));
     const statusOf = async (path: string) =>
       (await postJson(`${url}/restock/${path}`, '{}', SIGNED_IN)).status;
     const paths = ['1?qty=2', '2?qty=2&id=1', '1?qty=x', '1?qty=1&qty=2', '1'];
@@ -265,7 +274,77 @@ it("sends Hono's headers and cookies with a success and with a failure", async (
   }
 });
 
+describe('dates in JSON', () => {
+  const at = '2026-03-01T12:00:00+01:00';
+  const serve = (date: z.ZodType) => {
+    const gate = withGate(
+      { in: z.object({ at: date }), out: z.object({ at: z.date() }) },
+      identity,
+    );
+    return listen(toNodeHandler(gate));
+  };
+  const send = (url: string, value: unknown) => postJson(url, JSON.stringify({ at: value }));
+
+  it("takes ISO text with the page's schema, and nothing else", async () => {
+    const url = await serve((await load('http', 'dates')).JsonDate);
+    expect(await (await send(url, at)).json()).toEqual({ at: '2026-03-01T11:00:00.000Z' });
+    for (const bad of [null, 0, '', '2026-02-30T00:00:00Z']) {
+      expect((await send(url, bad)).status).toBe(400);
+    }
+  });
+
+  it('takes a `z.date()` from the query, but not from JSON', async () => {
+    const url = await serve(z.date());
+    expect((await fetch(`${url}?${new URLSearchParams({ at })}`)).status).toBe(200);
+    expect((await send(url, at)).status).toBe(400);
+  });
+
+  it('reads null as 1970 with `z.coerce.date()`', async () => {
+    const response = await send(await serve(z.coerce.date()), null);
+    expect(await response.json()).toEqual({ at: '1970-01-01T00:00:00.000Z' });
+  });
+});
+
 describe('what the HTTP page warns of', () => {
+  it('gives the route parameters alone for a POST with no body', async () => {
+    const gate = echo(z.object({ id: z.int(), note: z.string().optional() }));
+    const route = toNodeHandler(gate);
+    const url = await listen(express().post('/', route).post('/:id', route));
+    expect(await (await fetch(`${url}/7`, { method: 'POST' })).json()).toEqual({ id: 7 });
+    expect((await fetch(url, { method: 'POST' })).status).toBe(400);
+  });
+
+  it("does not coerce JSON as Fastify's validator does", async () => {
+    const body = { type: 'object', properties: { qty: { type: 'number' } } };
+    const app = fastify()
+      .post('/fastify', { schema: { body } }, async (request) => request.body)
+      .post('/gate', toNodeHandler(echo(z.object({ qty: z.number() }))))
+      .post('/coerce', toNodeHandler(echo(z.object({ qty: z.coerce.number() }))));
+    const url = await listenFastify(app);
+    const send = (path: string) => postJson(url + path, '{"qty": "5"}');
+    expect(await (await send('/fastify')).json()).toEqual({ qty: 5 });
+    expect((await send('/gate')).status).toBe(400);
+    expect(await (await send('/coerce')).json()).toEqual({ qty: 5 });
+  });
+
+  it('sends a whole file for a request with a Range', async () => {
+    const gate = withGate({ in: z.any(), out: z.file() }, () => new File(['whole'], 'a.txt'));
+    const url = await listen(toNodeHandler(gate));
+    const response = await fetch(url, { headers: { range: 'bytes=0-1' } });
+    expect([response.status, await response.text()]).toEqual([200, 'whole']);
+  });
+
+  it("sends a crash's message, and a FieldError as a 500, with only `unwrap` in Fastify", async () => {
+    const gate = withGate({ in: z.boolean(), out: z.void() }, (crashes) => {
+      if (crashes) throw new Error('secret');
+      return new FieldError('name', 'Taken');
+    });
+    const url = await listenFastify(fastify().post('/', async ({ body }) => unwrap(gate(body))));
+    expect(await (await postJson(url, 'true')).json()).toMatchObject({ message: 'secret' });
+    expect((await postJson(url, 'false')).status).toBe(500);
+    expect(await (await postJson(url, '1')).json()).not.toHaveProperty('issues');
+  });
+
   it("skips Express's replacer and error middleware", async () => {
     const onError = vi.fn((_error, _request, _response, next) => next());
     const app = express().set('json replacer', () => 'replaced');

@@ -1,0 +1,136 @@
+import { getRequestListener } from '@hono/node-server';
+import createError from 'http-errors';
+import { FieldError, unwrap, withGate } from 'r-gatekeeper';
+import { afterEach, describe, expect, it, vi } from 'vitest';
+import * as z from 'zod';
+import { captureConsole } from '../support/console.js';
+import { writeBlocks } from '../support/markdown.js';
+import { listen } from '../support/servers.js';
+
+// The routes of docs/http.md and docs/openapi.md that call a gate themselves.
+
+const { load } = writeBlocks();
+const logged = captureConsole();
+
+const { prices } = await load('http', 'set-price');
+const { ApiError } = await load('http', 'api-error');
+const save = vi.spyOn(prices, 'save');
+afterEach(() => void save.mockReset());
+
+const listeners = {
+  express: async (app: never) => app,
+  hono: async (app: { fetch: never }) =>
+    getRequestListener(app.fetch, { overrideGlobalObjects: false }),
+  async fastify(app: { ready(): Promise<void>; routing: never }) {
+    await app.ready();
+    return app.routing;
+  },
+};
+
+describe.each([
+  ['Express', 'http', 'express-route', listeners.express, 400],
+  ['Fastify', 'http', 'fastify-route', listeners.fastify, 415],
+  ['Hono', 'http', 'hono-route', listeners.hono, 415],
+  ['@fastify/swagger', 'openapi', 'fastify', listeners.fastify, 415],
+  ['@hono/zod-openapi', 'openapi', 'hono', listeners.hono, 415],
+])('%s', (_name, page, file, toListener, statusForWrongType) => {
+  async function put(path = '1', body = '{"price": 5}', change: Record<string, unknown> = {}) {
+    const url = await listen(await toListener((await load(page, file)).app as never));
+    const all = { 'content-type': 'application/json', 'x-shop': 'tea', ...change };
+    const headers = Object.entries(all).filter(([, value]) => value);
+    // With bytes, `fetch` adds no content type of its own.
+    return fetch(`${url}/prices/${path}`, { method: 'PUT', headers, body: Buffer.from(body) });
+  }
+  async function ask(...args: Parameters<typeof put>) {
+    const response = await put(...args);
+    return [response.status, await response.json()];
+  }
+
+  it('applies a transform once, and reads the query', async () => {
+    expect(await ask()).toEqual([200, { cents: 500, currency: 'USD' }]);
+    expect(await ask('1?currency=EUR')).toEqual([200, { cents: 500, currency: 'EUR' }]);
+  });
+
+  it('sends only the fields of `out`', async () => {
+    save.mockResolvedValue({ cents: 1, currency: 'USD', margin: 'secret' });
+    expect(await ask()).toEqual([200, { cents: 1, currency: 'USD' }]);
+  });
+
+  it.each([
+    ['1', '{"price": "5"}', ['body', 'price']],
+    ['one', '{"price": 5}', ['params', 'id']],
+    ['1?currency=EUR&currency=NOK', '{"price": 5}', ['query', 'currency']],
+  ])("sends the issues of %s %s in the app's format", async (target, body, path) => {
+    expect(await ask(target, body)).toEqual([
+      400,
+      { message: 'Invalid input', issues: [expect.objectContaining({ path })] },
+    ]);
+    expect(save).not.toHaveBeenCalled();
+  });
+
+  it("leaves the app's own error as it is, returned or thrown", async () => {
+    expect(await ask('2', '{"id": 1, "price": 5}')).toEqual([404, { message: 'No such product' }]);
+    save.mockRejectedValue(new ApiError(409, 'Locked', { by: 'Ada' }));
+    expect(await ask()).toEqual([409, { message: 'Locked', by: 'Ada' }]);
+  });
+
+  it('sends the issue of a FieldError', async () => {
+    save.mockResolvedValue(new FieldError(['body', 'price'], 'Too low'));
+    expect(await ask()).toMatchObject([
+      422,
+      { issues: [{ path: ['body', 'price'], message: 'Too low' }] },
+    ]);
+  });
+
+  it('sends the status, code and headers of another returned error', async () => {
+    save.mockResolvedValue(
+      createError(429, 'Wait', { code: 'busy', headers: { 'Retry-After': 9 } }),
+    );
+    const response = await put();
+    expect([response.status, await response.json()]).toEqual([
+      429,
+      { message: 'Wait', code: 'busy', issues: [] },
+    ]);
+    expect(response.headers.get('retry-after')).toBe('9');
+    expect(response.headers.get('content-type')).toMatch(/^application\/json/);
+  });
+
+  const inner = withGate({ in: z.int('secret'), out: z.int() }, (value) => value);
+  const fromSdk = Object.assign(new Error('secret'), { status: 401, statusCode: 401, code: 7 });
+
+  it.each([
+    ['a crash', () => Promise.reject(new Error('secret')), 'secret'],
+    ["an SDK's 401", () => Promise.reject(fromSdk), 'secret'],
+    ['invalid output', async () => ({ cents: 'secret' }), 'Invalid output'],
+    ["an inner gate's invalid input", async () => unwrap(inner('x')), 'another gate'],
+  ])('logs and hides %s', async (_case, fail, log) => {
+    save.mockImplementation(fail);
+    expect(await ask()).toEqual([500, { message: 'Something went wrong' }]);
+    expect(logged()).toContain(log);
+  });
+
+  it('refuses a body that is malformed, empty, too large or of another type', async () => {
+    expect((await put('1', '{')).status).toBe(400);
+    expect((await put('1', '')).status).toBe(400);
+    expect((await put('1', `{"price": 5}${' '.repeat(100_000)}`)).status).toBe(413);
+    for (const type of ['application/xml', undefined]) {
+      expect((await put('1', undefined, { 'content-type': type })).status).toBe(statusForWrongType);
+    }
+    expect([400, 415]).toContain(
+      (await put('1', undefined, { 'content-type': 'text/plain' })).status,
+    );
+    expect(save).not.toHaveBeenCalled();
+    expect(logged()).toBe('');
+  });
+
+  if (page !== 'openapi') return;
+
+  it('still checks the declared headers', async () => {
+    const response = await put('1', undefined, { 'x-shop': undefined });
+    expect([response.status, await response.text()]).toEqual([
+      400,
+      expect.stringContaining('x-shop'),
+    ]);
+    expect(save).not.toHaveBeenCalled();
+  });
+});
