@@ -8,8 +8,21 @@ import { E2E, freePort, run, start, temporaryFolder } from '../support/processes
 
 // The code of the NestJS page, pasted into projects such as `nest new` makes.
 
+const NEST_11 = join(E2E, 'nest-commonjs');
+
 const blocks = blocksOf('docs/nestjs.md');
-const settingsFor = (name: string) => JSON.parse(blocks.find(({ note }) => note === name)!.code);
+const settingsFor = (name: string) => {
+  const all = [...blocks, ...blocksOf('docs/testing.md')];
+  return JSON.parse(all.find(({ note }) => note === name)!.code);
+};
+
+/** The page's helper, with the two changes that "Keeping your own error format" describes. */
+const OWN_DATA_OF = `import { toException } from './to-exception.js';
+export class AppError extends Error {}
+${blocks
+  .find(({ file }) => file === 'data-of.ts')!
+  .code.replace('cause instanceof HttpException', '$& || cause instanceof AppError')
+  .replace(/throw new HttpException.*/, 'throw toException(problem);')}`;
 
 /** The settings of a Nest project that the page does not mention. */
 const NEST_SETTINGS = {
@@ -28,7 +41,11 @@ function createProject(parent: string, type: string, settings = {}) {
   const folder = temporaryFolder(parent);
   const write = (name: string, text: string) => writeFileSync(join(folder, name), text);
   mkdirSync(join(folder, 'src'));
-  for (const { file, code, language } of blocks) if (language === 'ts') write(`src/${file}`, code);
+  for (const { file, code, language } of blocks) {
+    const needsNest12 = file === 'prices.controller.ts';
+    if (language === 'ts' && !(needsNest12 && parent === NEST_11)) write(`src/${file}`, code);
+  }
+  write('src/own-data-of.ts', OWN_DATA_OF);
   cpSync(join(E2E, 'support/nest-main.ts'), join(folder, 'src/main.ts'));
   const compilerOptions = {
     ...NEST_SETTINGS,
@@ -42,8 +59,6 @@ function createProject(parent: string, type: string, settings = {}) {
     run(process.execPath, [resolve(bin), ...args], folder);
   return { folder, write, node };
 }
-
-const NEST_11 = join(E2E, 'nest-commonjs');
 
 describe.each([
   ['Nest 11 as CommonJS', 'express', NEST_11, 'commonjs'],
@@ -106,7 +121,7 @@ describe.each([
   it('sends the status, code and issues of a returned error', async () => {
     expect(await ask('GET', '/cases/field')).toMatchObject([
       422,
-      { issues: [{ path: ['name'], message: 'Taken' }] },
+      { issues: [{ path: ['body', 'name'], message: 'Taken' }] },
     ]);
     expect(await ask('GET', '/cases/status')).toMatchObject([
       410,
@@ -125,6 +140,23 @@ describe.each([
     expect(await ask('GET', `/cases/default/${name}`)).toEqual([
       500,
       { statusCode: 500, message: 'Internal server error' },
+    ]);
+  });
+
+  it("keeps the app's own error class and format", async () => {
+    expect(await ask('GET', '/cases/own/own')).toEqual([402, { own: 'Pay first' }]);
+    expect(await ask('GET', '/cases/own/input')).toEqual([
+      400,
+      { statusCode: 400, error: 'Bad Request', message: ['name: Required'] },
+    ]);
+    expect(await ask('GET', '/cases/own/status')).toEqual([
+      410,
+      { statusCode: 410, error: 'Gone', message: 'Gone' },
+    ]);
+    expect(await ask('GET', '/cases/own/field')).toMatchObject([422, { message: ['name: Taken'] }]);
+    expect(await ask('GET', '/cases/own/crash')).toEqual([
+      500,
+      { message: 'Internal server error' },
     ]);
   });
 
@@ -155,6 +187,10 @@ describe.each([
       responses: { 200: json({ required: ['id', 'name', 'phone'] }) },
     });
     expect(Object.keys(document.paths['/users/{id}'].delete.responses)).toEqual(['204']);
+    expect(document.paths['/cases/no-input'].get).toMatchObject({
+      parameters: [],
+      responses: { 200: json({ type: 'string' }) },
+    });
   });
 
   if (PLATFORM !== 'express') return;
@@ -170,6 +206,61 @@ describe.each([
     expect((await upload(5_000_001, 'image/png')).status).toBe(413);
     expect((await fetch(`${url}/photos`, { method: 'POST' })).status).toBe(400);
   });
+});
+
+describe("Nest 12's own Swagger decorators", () => {
+  let folder: string;
+  beforeAll(async () => {
+    const project = createProject(E2E, 'module');
+    folder = project.folder;
+    cpSync(join(E2E, 'manual/nest-12-main.ts'), join(folder, 'src/main.ts'));
+    await project.node('typescript/bin/tsc');
+  });
+
+  async function serve(hasPipe: boolean) {
+    const env = { PORT: String(await freePort()), PIPE: String(hasPipe) };
+    const server = await start(process.execPath, ['dist/main.js'], /listening.*\n/, {
+      cwd: folder,
+      env,
+    });
+    const put = async (id: string, body: string, type = 'application/json') => {
+      const init = { method: 'PUT', body, headers: { 'content-type': type } };
+      const response = await fetch(`http://127.0.0.1:${env.PORT}/prices/${id}`, init);
+      return [response.status, await response.json()];
+    };
+    return { put, documents: JSON.parse(/listening (.*)/.exec(server.output())![1]) };
+  }
+
+  it('makes the same document as without the gate, and needs a converter for a date', async () => {
+    const { withGate, withoutGate, date, convertedDate } = (await serve(false)).documents;
+    expect(withGate).toEqual(withoutGate);
+    expect(withGate.paths['/prices/{id}'].put).toMatchObject({
+      parameters: [{ name: 'id', in: 'path' }],
+      requestBody: { content: { 'application/json': { schema: { required: ['price'] } } } },
+      responses: { 200: { content: { 'application/json': { schema: { required: ['cents'] } } } } },
+    });
+    expect(date).toContain('Date cannot be represented');
+    expect(await new Validator().validate(convertedDate)).toEqual({ valid: true });
+  });
+
+  it.each([false, true])('applies a transform once, with a global pipe: %s', async (hasPipe) => {
+    const { put } = await serve(hasPipe);
+    expect(await put('1', '{"price": 5}')).toEqual([200, { cents: 500 }]);
+    expect((await put('1', '{"price": "5"}'))[0]).toBe(400);
+    expect((await put('one', '{"price": 5}'))[0]).toBe(400);
+    expect((await put('1', '{"price": 5}', 'text/plain'))[0]).toBe(400);
+    expect((await put('1', `{"price": 5}${' '.repeat(200_000)}`))[0]).toBe(413);
+    // So many cents are not a safe integer, so the output is invalid.
+    expect(await put('1', '{"price": 1e20}')).toEqual([
+      500,
+      { statusCode: 500, message: 'Internal server error' },
+    ]);
+  });
+});
+
+it('compiles in an older project, whose target is ES2021', async () => {
+  const { node } = createProject(NEST_11, 'commonjs', { target: 'ES2021' });
+  expect(await node('typescript/bin/tsc')).toBe('');
 });
 
 it("runs a CommonJS project's tests with ts-jest", async () => {

@@ -15,7 +15,9 @@ import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { Exclude, Transform } from 'class-transformer';
 import { FieldError, unwrap, withGate } from 'r-gatekeeper';
 import * as z from 'zod';
+import { ApiGate } from './api-gate.js';
 import { dataOf } from './data-of.js';
+import { AppError, dataOf as dataInOwnFormat } from './own-data-of.js';
 import { PhotosController } from './upload.js';
 import { UsersModule } from './users.module.js';
 
@@ -26,6 +28,7 @@ class CatchAll implements common.ExceptionFilter {
     const response = host.switchToHttp().getResponse();
     if (error instanceof HttpException)
       return response.status(error.getStatus()).send(error.getResponse());
+    if (error instanceof AppError) return response.status(402).send({ own: error.message });
     console.log(`Filter got: ${error.message}`);
     response.status(500).send({ message: 'Internal server error' });
   }
@@ -43,15 +46,18 @@ const raise = (error: Error) => () => {
 const gate = (handler: () => unknown, out: z.ZodType = z.unknown()) =>
   withGate({ in: z.void(), out }, handler);
 const inner = withGate({ in: z.enum(['secret']), out: z.any() }, (value) => value);
+const Named = z.object({ body: z.object({ name: z.string('Required') }) });
 
 const gates = {
-  field: gate(() => new FieldError('name', 'Taken')),
+  field: gate(() => new FieldError(['body', 'name'], 'Taken')),
   status: gate(() => Object.assign(new Error('Gone'), { status: 410, code: 'gone' })),
   unavailable: gate(raise(new common.ServiceUnavailableException('Later'))),
   crash: gate(raise(new Error('secret'))),
   sdk: gate(raise(Object.assign(new Error('secret'), { statusCode: 401 }))),
   output: gate(() => 'secret', z.int()),
   inner: gate(() => unwrap(inner('x'))),
+  own: gate(() => new AppError('Pay first')),
+  input: withGate({ in: z.preprocess(() => ({ body: {} }), Named), out: z.void() }, () => {}),
   loose: gate(() => new Entity(), z.looseObject({})),
   entity: gate(() => new Entity(), z.instanceof(Entity)),
 };
@@ -65,9 +71,20 @@ class CasesController {
     return this.run(name);
   }
 
+  @Get('own/:name')
+  runInOwnFormat(@Param('name') name: keyof typeof gates) {
+    return dataInOwnFormat<unknown>(gates[name](undefined));
+  }
+
+  @Get('no-input')
+  @ApiGate({ in: z.void(), out: z.string() })
+  runWithNoInput() {
+    return 'ok';
+  }
+
   @Get(':name')
   run(@Param('name') name: keyof typeof gates) {
-    return dataOf(gates[name](undefined));
+    return dataOf<unknown>(gates[name](undefined));
   }
 }
 
