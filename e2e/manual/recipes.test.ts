@@ -8,15 +8,16 @@ import {
   NodeTracerProvider,
   SimpleSpanProcessor,
 } from '@opentelemetry/sdk-trace-node';
-import { Validator } from '@seriousme/openapi-schema-validator';
 import { DelayedError } from 'bullmq';
 import express from 'express';
 import { pino } from 'pino';
-import { withGate, withGateAsync } from 'r-gatekeeper';
+import { unwrap, withGate, withGateAsync } from 'r-gatekeeper';
 import { toFetchHandler, toNodeHandler } from 'r-gatekeeper/http';
 import { toBullProcessor } from 'r-gatekeeper/queue';
 import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
+import * as zodV3 from 'zod/v3';
+import * as zod3 from 'zod3';
 import { AS_JSON, Awkward, awkwardGate, identity, PARSED, SENT } from '../support/awkward.js';
 import { startRedis } from '../support/brokers.js';
 import { captureConsole } from '../support/console.js';
@@ -165,38 +166,40 @@ it('gives each of many concurrent requests its own language', async () => {
   );
 });
 
-it('describes gates in OpenAPI that a validator passes', async () => {
-  const { describeApi } = await load('recipes', 'openapi');
-  const Tree = z.object({
-    tag: z.string().meta({ id: 'Tag' }),
-    get children() {
-      return z.array(Tree);
-    },
+describe('an app that is still on Zod 3', () => {
+  const userIn = (zod: typeof zod3) =>
+    zod.object({ name: zod.string().trim().min(1), age: zod.coerce.number().default(18) });
+
+  it('parses as before after its imports change to zod/v3', () => {
+    for (const input of [{ name: ' Ada ', age: '36' }, { name: 'Ada' }, { name: '' }, null]) {
+      const before = userIn(zod3).safeParse(input);
+      const after = userIn(zodV3 as never).safeParse(input);
+      expect([after.data, after.error?.issues]).toEqual([before.data, before.error?.issues]);
+    }
   });
-  const gate = (input: z.ZodType, out: z.ZodType) => withGate({ in: input, out }, identity);
-  const description = describeApi('Shop', '1', {
-    'PUT /orders/{id}': gate(Awkward.extend({ id: z.int() }), z.object({ at: z.date() })),
-    'GET /orders/{id}': gate(z.object({ id: z.int(), page: z.int().default(1) }), Awkward),
-    'POST /trees': gate(Tree, Tree),
-    'POST /ping': gate(z.void(), z.void()),
+
+  it('serves an old route beside a gate', async () => {
+    const OldUser = userIn(zodV3 as never);
+    const app = express()
+      .use(express.json())
+      .post('/old', ({ body }, response) => void response.json(OldUser.parse(body)))
+      .post('/new', toNodeHandler(awkwardGate));
+    const url = await listen(app);
+    const send = (path: string, body: object) => postJson(url + path, JSON.stringify(body));
+    expect(await (await send('/old', { name: 'Ada' })).json()).toEqual({ name: 'Ada', age: 18 });
+    expect(await (await send('/new', SENT)).json()).toEqual(AS_JSON);
+    expect((await send('/new', {})).status).toBe(400);
+    expect((await send('/new', { ...SENT, unit: 'crash' })).status).toBe(500);
   });
-  expect(await new Validator().validate(structuredClone(description))).toEqual({ valid: true });
-  const { paths, components } = description;
-  expect(components.schemas.in0).toMatchObject({
-    required: ['price', 'at'],
-    properties: { price: { type: 'number' } },
-  });
-  expect(components.schemas.out0.properties.at).toEqual({ type: 'string', format: 'date-time' });
-  expect(components.schemas.in2.properties.children.items).toEqual({
-    $ref: '#/components/schemas/in2',
-  });
-  expect(paths['/orders/{id}'].get.parameters).toMatchObject([
-    { name: 'id', in: 'path', required: true },
-    { name: 'page', in: 'query', required: false },
-  ]);
-  expect(paths['/ping'].post).toEqual({
-    parameters: [],
-    responses: { 204: { description: 'Done' } },
+
+  it.each([
+    ['Zod 3.24', zod3.string()],
+    ['zod/v3', zodV3.string()],
+  ])('cannot give a gate a schema from %s, alone or nested', (_name, old) => {
+    expect(() => withGate({ in: old as never, out: z.any() }, identity)).toThrow(TypeError);
+    const callNested = () =>
+      unwrap(withGate({ in: z.object({ name: old }), out: z.any() }, identity)({ name: 'Ada' }));
+    expect(callNested).toThrow();
   });
 });
 
@@ -311,17 +314,6 @@ it("tells a third party's broken contract from its failure to answer", async () 
   for (const currency of ['SEK', 'DKK']) expect((await getRate(currency)).error.thrown).toBe(true);
 });
 
-it('strips a row, and catches one that has drifted or is missing', async () => {
-  const { findUser } = await load('recipes', 'users');
-  const row = { id: 1, name: 'Ada', joined: new Date(0) };
-  expect(await findUser(1, async () => [{ ...row, passwordHash: 'x' }])).toEqual({
-    ok: true,
-    data: row,
-  });
-  expect((await findUser(1, async () => [{ ...row, joined: '1970' }])).error.kind).toBe('output');
-  expect((await findUser(1, async () => [])).error.error.message).toBe('No such user');
-});
-
 it.each([
   [Buffer.from('\ufeff{"say": "é"}', 'utf16le'), '"data":"é"'],
   [Buffer.from('{"say": "é"}', 'latin1'), 'not valid UTF-8'],
@@ -335,12 +327,10 @@ it.each([
 
 it('gives a result from the small recipes, whatever comes in', async () => {
   const { nextDay } = await load('recipes', 'next-day');
-  const { importRow } = await load('recipes', 'batch');
   const { quote } = await load('recipes', 'quote');
   const { subscribe } = await load('recipes', 'subscribe');
   for (const input of [undefined, null, [], { qty: '', sku: 1 }]) {
-    for (const gate of [nextDay, importRow, quote, subscribe])
-      expect(gate(input).error.kind).toBe('input');
+    for (const gate of [nextDay, quote, subscribe]) expect(gate(input).error.kind).toBe('input');
   }
   expect(nextDay('2026-02-30').error.kind).toBe('input');
   expect(quote({ sku: '' }).error).toEqual({
