@@ -290,6 +290,9 @@ describe('with and without upload middleware', () => {
     z.object({ photo: z.preprocess(same, z.string().optional()) }),
     z.preprocess(same, z.object({ photo: z.string() })),
     z.looseObject({}),
+    z.object({ photo: z.any() }),
+    z.object({ photo: z.unknown() }),
+    z.object({ photo: z.custom() }),
   ])('lets middleware replace a file with its URL: %#', async (schema) => {
     const store: RequestHandler = (request, _response, next) => {
       request.body.photo = `/${request.file!.originalname}`;
@@ -314,6 +317,46 @@ describe('with and without upload middleware', () => {
     },
   );
 
+  it('passes on the values of a JSON field that middleware has parsed', async () => {
+    const Meta = z.object({
+      parent: z.string().nullish(),
+      tags: z.array(z.string()).optional(),
+      extra: z.record(z.string(), z.unknown()),
+    });
+    const parseMeta: RequestHandler = (request, _response, next) => {
+      request.body.meta = JSON.parse(request.body.meta);
+      next();
+    };
+    const schema = z.object({ meta: Meta, photo: z.file() });
+    const url = await listen(express5().post('/', multer().any(), parseMeta, route(schema)));
+    const meta = { parent: null, tags: [], extra: { n: 1, on: false, inner: { none: null } } };
+    const fields: Field[] = [
+      ['meta', JSON.stringify(meta)],
+      ['photo', file('a')],
+    ];
+    expect(await post(url, fields)).toEqual({ meta, photo: A });
+  });
+
+  it('reads an empty form', async () => {
+    const schema = z.object({ news: z.boolean(), scans: z.array(z.file()) });
+    for (const url of Object.values(await serveEachWay(schema))) {
+      const response = await fetch(url, { method: 'POST', body: new FormData() });
+      expect(await response.json()).toEqual({ news: false, scans: [] });
+    }
+  });
+
+  it('cannot tell a repeated name from the keys 0 and 1 behind multer', async () => {
+    const urls = await serveEachWay(z.object({ m: z.record(z.string(), z.string()) }));
+    const named = (first: string, second: string): Field[] => [
+      [first, 'a'],
+      [second, 'b'],
+    ];
+    expect(await post(urls.plain, named('m', 'm'))).toEqual([400, 'm']);
+    for (const fields of [named('m', 'm'), named('m[0]', 'm[1]')]) {
+      expect(await post(urls.multer, fields)).toEqual({ m: { 0: 'a', 1: 'b' } });
+    }
+  });
+
   it('leaves an undeclared file out of a strict object under a preprocess', async () => {
     const urls = await serveEachWay(z.preprocess(same, z.strictObject({ n: z.string() })));
     for (const url of [urls.multer, urls.fastify])
@@ -337,8 +380,9 @@ describe('with and without upload middleware', () => {
       [
         ['a', file('a')],
         ['a', 'url'],
+        ['a', 'url'],
       ],
-      [A, 'url'],
+      [A, 'url', 'url'],
       NO_ORDER,
     ],
     [

@@ -1,10 +1,10 @@
 import { Given, type FormEntries } from './tree.js';
 
-interface Rules {
+export interface Rules {
   /** Whether a value goes to the schema unchanged. Otherwise it becomes text. */
   isGiven?: (value: unknown, name: string) => boolean;
   /** Whether a list of texts was sent as `a[0]` and `a[1]`, not by repeating `a`. */
-  isIndexed?: (name: string) => boolean;
+  isIndexed?: ((name: string) => boolean) | undefined;
 }
 
 /** Turns a form or query that a framework has parsed into an object back into its fields. */
@@ -20,12 +20,12 @@ export function* flatten(parsed: unknown, rules: Rules = {}, name = ''): FormEnt
   // multer leaves gaps in a list, so a list with one was sent with indexes.
   const isRepeated = isList && entries.every(isValue) && !rules.isIndexed?.(name);
   for (const [key, child] of entries) {
-    // `undefined` was not sent, but it may hold a place in a list.
-    if (child === undefined && !(isList && rules.isGiven)) continue;
     if (isList && Number(key) > Number.MAX_SAFE_INTEGER) {
       throw new TypeError(`Upload middleware has rounded a key of the form to ${Number(key)}`);
     }
     const nested = isRepeated ? name.replace(/(\[])?$/, '[]') : `${name}[${key}]`;
+    // `undefined` was not sent, but it may hold a place in a list.
+    if (child === undefined && !(isList && rules.isGiven?.(child, nested))) continue;
     yield* flatten(child, rules, name ? nested : key || '[]');
   }
 }

@@ -1,6 +1,11 @@
 const DOT = 46;
 const OPEN = 91;
 
+/** The keys of a name, without the empty key of a `[]`. */
+export function pathOf(name: string): string[] {
+  return splitName(name).filter(Boolean);
+}
+
 /** Splits `a.b[0]` into keys, and stops after `max + 1`. A malformed name is a single key. */
 export function splitName(name: string, max = Infinity): string[] {
   // A regular expression here would take most of the time of reading a form.

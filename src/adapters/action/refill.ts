@@ -1,6 +1,6 @@
 import type { PlainIssue } from '../../errors/issues.js';
 import { formatPath } from '../../errors/text.js';
-import { splitName } from '../../form/name.js';
+import { pathOf } from '../../form/name.js';
 import { valuesOf, type FormNode } from '../../form/tree.js';
 
 // A name looks secret if its letters contain one of these, ignoring case and separators.
@@ -17,7 +17,7 @@ const SECRET_WORDS = ['pass', 'pw', 'pin', 'otp', 'totp', 'cvv', 'cvc', 'ssn'];
 /** The text that was sent, by name, without files and secrets. */
 export function textOf(root: FormNode, omit: readonly string[]): Record<string, string | string[]> {
   const values: Record<string, string | string[]> = {};
-  const omitted = omit.map((name) => splitName(name).filter(Boolean));
+  const omitted = omit.map(pathOf);
   const isOmitted = (path: string[]): boolean =>
     omitted.some((keys) => keys.length === path.length && keys.every((key, i) => key === path[i]));
 

@@ -6,7 +6,7 @@ import { endedEarly, tooLarge } from '../shared/bad-input.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../shared/types.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor } from './options.js';
 import { discard, toServerErrorReply } from './reply.js';
-import { alreadyRead, joinChunks, NO_BYTES, type RequestBody } from './request.js';
+import { alreadyRead, joinChunks, NO_BYTES, unreadableBody, type RequestBody } from './request.js';
 import { createServe } from './serve.js';
 import { isWebStream, startStream, type ByteStream } from './stream.js';
 
@@ -109,7 +109,7 @@ async function toStreamResponse(
 }
 
 async function readBytes(request: Request, max: number): Promise<RequestBody> {
-  if (request.bodyUsed) return { parsed: alreadyRead };
+  if (request.bodyUsed) return unreadableBody(alreadyRead);
   if (Number(request.headers.get('content-length')) > max) throw tooLarge(max);
   if (!request.body) return NO_BYTES;
   const reader = request.body.getReader();

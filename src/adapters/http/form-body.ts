@@ -1,5 +1,6 @@
+import type { GateSchemaType } from '../../core/types.js';
 import { isForm } from '../../form/decode.js';
-import { flatten } from '../../form/flatten.js';
+import { fieldsOfParsed } from '../../form/parsed.js';
 import { BadText, type FormEntries } from '../../form/tree.js';
 import { BadInput } from '../shared/bad-input.js';
 import { charsetOf, decodeText } from '../shared/decode.js';
@@ -100,7 +101,7 @@ function hasReplacement([name, value]: Part): boolean {
 }
 
 /** The fields of a form that the framework has already parsed into an object. */
-export function flattenFields(parsed: unknown): FormEntries {
+export function flattenFields(parsed: unknown, schema: GateSchemaType): FormEntries {
   if (typeof parsed === 'string') return splitFields(parsed, 'utf-8');
-  return isForm(parsed) ? parsed : flatten(parsed);
+  return isForm(parsed) ? parsed : fieldsOfParsed([parsed], schema);
 }

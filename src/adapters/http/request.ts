@@ -5,7 +5,7 @@ import type { FormEntries } from '../../form/tree.js';
 import { BadInput, formValue } from '../shared/bad-input.js';
 import { charsetIn, decodeBody } from '../shared/decode.js';
 import { parseJson } from '../shared/parse-json.js';
-import { flattenFields, parseMultipart, parseQuery, parseUrlEncoded } from './form-body.js';
+import { parseMultipart, parseQuery, parseUrlEncoded } from './form-body.js';
 
 export interface BodyOptions {
   /**
@@ -20,8 +20,17 @@ export interface BodyOptions {
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
-/** A body's bytes. If the framework has read them: a way to get its value, and any bytes it kept. */
-export type RequestBody = Bytes | { parsed: () => unknown; bytes?: Bytes | undefined };
+/** A body that the framework has already read. */
+export interface ParsedBody {
+  /** Gives its value. */
+  parsed: () => unknown;
+  /** Gives its fields, if it is a form. */
+  fields: () => FormEntries;
+  /** Its bytes, if the framework kept them. */
+  bytes?: Bytes | undefined;
+}
+
+export type RequestBody = Bytes | ParsedBody;
 
 /** A request from any kind of server. */
 export interface Incoming {
@@ -42,6 +51,11 @@ const TYPE_NAMES: Record<string, string> = {
 };
 
 export const NO_BYTES = new Uint8Array();
+
+/** A body that throws when it is decoded. A request of a refused type still gets its 415. */
+export function unreadableBody(fail: () => never): ParsedBody {
+  return { parsed: fail, fields: fail };
+}
 
 /** Not the sender's fault: other code on the server has consumed the body. */
 export function alreadyRead(): never {
@@ -75,8 +89,8 @@ export function decodeRequest(
     throw new BadInput(`The Content-Type must be ${types}`, { status: 415 });
   }
   if ('parsed' in body) {
+    if (kind === 'form') return { fields: body.fields() };
     const parsed = body.parsed();
-    if (kind === 'form') return { fields: flattenFields(parsed) };
     // Fastify and `express.text()` leave a `text/plain` body as text.
     return { value: !kind && typeof parsed === 'string' ? parseJson(parsed) : parsed };
   }

@@ -2,10 +2,19 @@ import type { GateSchemaType } from '../../../core/types.js';
 import { ownStatusOf } from '../../../errors/libraries.js';
 import { isEmptyObject } from '../../../form/decode.js';
 import { takesNoInput } from '../../../form/field.js';
+import type { FormEntries } from '../../../form/tree.js';
 import { BadInput, endedEarly, tooLarge } from '../../shared/bad-input.js';
-import { alreadyRead, joinChunks, NO_BYTES, type Bytes, type Incoming } from '../request.js';
+import { flattenFields } from '../form-body.js';
+import {
+  alreadyRead,
+  joinChunks,
+  NO_BYTES,
+  unreadableBody,
+  type Bytes,
+  type Incoming,
+} from '../request.js';
 import { rawRequestOf, type NodeRequest, type RawRequest } from './types.js';
-import { isMultipart, readUploads } from './uploads.js';
+import { isEmptyMultipart, isMultipart, readUploads } from './uploads.js';
 
 export function toIncoming(
   request: NodeRequest,
@@ -38,7 +47,7 @@ export function toIncoming(
       try {
         body = (request as { body?: unknown }).body;
       } catch (cause) {
-        return { parsed: () => blameSender(cause as Error) };
+        return unreadableBody(() => blameSender(cause as Error));
       }
       // Body parsers turn an empty body into `{}`, and a mock's body is `{}` by default.
       const isEmpty = isMock
@@ -49,10 +58,15 @@ export function toIncoming(
       const { rawBody } = request as { rawBody?: unknown };
       const bytes = [body, rawBody].find((each) => each instanceof Uint8Array) as Bytes | undefined;
       if (bytes && bytes.length > max) throw tooLarge(max);
-      if (body === undefined || body === bytes) return bytes ?? { parsed: alreadyRead };
-      const parsed = (): unknown =>
-        isMultipart(request) ? readUploads(request, schema, hasInputHook) : body;
-      return { parsed, bytes };
+      if (body === undefined && !bytes && isEmptyMultipart(request)) {
+        return { parsed: () => undefined, fields: () => [] };
+      }
+      if (body === undefined || body === bytes) return bytes ?? unreadableBody(alreadyRead);
+      const fields = (): FormEntries =>
+        isMultipart(request)
+          ? readUploads(request, schema, hasInputHook)
+          : flattenFields(body, schema);
+      return { parsed: () => body, fields, bytes };
     },
   };
 }

@@ -1,0 +1,86 @@
+import { util, type $ZodType } from 'zod/v4/core';
+import { fieldOf, schemaUnder, type Field, type FieldType } from './field.js';
+import { flatten, type Rules } from './flatten.js';
+import { pathOf } from './name.js';
+import { buildTree, Given, type FormEntries, type FormNode } from './tree.js';
+
+// A body parser makes only text and files, but other middleware may add any value to a form, as in
+// `req.body.meta = JSON.parse(req.body.meta)`. Such a value goes to the schema unchanged if its
+// field is of that type. Otherwise it is read as text, so that a number still fills a `z.string()`.
+
+/**
+ * The fields of a form that middleware has parsed.
+ *
+ * @param parts objects with values by name. There are several if a name has both text and files.
+ */
+export function fieldsOfParsed(
+  parts: unknown[],
+  schema: $ZodType,
+  { isIndexed }: Pick<Rules, 'isIndexed'> = {},
+): FormEntries {
+  const isGiven = (value: unknown, name: string): boolean => {
+    if (!holdsMoreThanText(value)) return false;
+    const fields = fieldsAt(schema, pathOf(name));
+    return fields.length > 0 && fields.every((field) => takesUnchanged(field, value));
+  };
+  const entries = parts.flatMap((part) => [...flatten(part, { isGiven, isIndexed })]);
+  if (!entries.some(([, value]) => value instanceof Given)) return entries;
+
+  // A given value would hide whatever else has its name, such as the file for which `null` stands.
+  const names = entries.map(([name]) => [name, ''] as const);
+  const { root } = buildTree(names, [], { maxFields: Infinity, maxDepth: Infinity });
+  return entries.flatMap(([name, value]) => {
+    const wouldHide = value instanceof Given && isShared(root, pathOf(name));
+    return wouldHide ? [...flatten(value.value, { isIndexed }, name)] : [[name, value] as const];
+  });
+}
+
+/** The fields under a path of keys: one for each branch of a union that has that path. */
+function fieldsAt(schema: $ZodType, path: string[]): Field[] {
+  let fields = [fieldOf(schema)];
+  for (const key of path) fields = [...new Set(fields.flatMap((field) => fieldsUnder(field, key)))];
+  return fields;
+}
+
+function fieldsUnder(field: Field, key: string): Field[] {
+  // Whatever is inside an untyped field, such as `z.any()` or a preprocess, is treated like it.
+  if (!field.types.length) return [field];
+  return field.types.flatMap((type) => schemaUnder(type, key) ?? []).map(fieldOf);
+}
+
+function takesUnchanged({ isAny, nullable, types }: Field, value: unknown): boolean {
+  // multer makes a list with gaps for `a[999999999]`, which the handler should not have to walk.
+  if (isAny) return !hasGaps(value);
+  if (value === null) return nullable;
+  return types.some((type) => isOfType(value, type));
+}
+
+function isOfType(value: unknown, { type, values }: FieldType): boolean {
+  if (value instanceof Date) return type === 'date';
+  if (Array.isArray(value)) return type === 'array' && !value.length;
+  if (typeof value === 'object') return false;
+  return type === typeof value || !!values?.includes(value);
+}
+
+/** Whether a value is, or has inside it, something that a body parser would not make. */
+function holdsMoreThanText(value: unknown): boolean {
+  if (value === undefined || typeof value === 'string' || value instanceof Blob) return false;
+  const children = childrenOf(value);
+  return !children.length || children.some(holdsMoreThanText);
+}
+
+function hasGaps(value: unknown): boolean {
+  const children = childrenOf(value);
+  return (Array.isArray(value) && value.length !== children.length) || children.some(hasGaps);
+}
+
+function childrenOf(value: unknown): unknown[] {
+  return Array.isArray(value) || util.isPlainObject(value) ? Object.values(value) : [];
+}
+
+/** Whether several fields have a path, or start with it. */
+function isShared(root: FormNode, path: string[]): boolean {
+  let node: FormNode | undefined = root;
+  for (const key of path) node = node?.children?.get(key);
+  return !node || !!(node.repeated ?? node.children ?? node.rowsWithoutIndex);
+}

@@ -1,0 +1,74 @@
+import { expect, it } from 'vitest';
+import * as z from 'zod';
+import { decodeForm } from '../../src/form/decode.js';
+import { fieldsOfParsed } from '../../src/form/parsed.js';
+
+function read(schema: z.ZodType, ...parts: object[]) {
+  const { value, issues } = decodeForm(schema, fieldsOfParsed(parts, schema));
+  return issues.length ? issues[0]!.message : value;
+}
+
+const date = new Date(5);
+const json = { n: 1, on: true, none: null, list: [], empty: {}, 17: [1, 'a'], 'a]b': date };
+const same = (value: unknown) => value;
+
+it.each<[z.ZodType, unknown]>([
+  [z.number(), 1e21],
+  [z.string().or(z.number()), 42],
+  [z.string().or(z.boolean()), false],
+  [z.literal(['1', 1]), 1],
+  [z.date(), date],
+  [z.string().nullish(), null],
+  [z.array(z.string()).optional(), []],
+  [z.array(z.string()).default(['x']), []],
+  [z.array(z.int().nullable()), [1, null, 3]],
+  [z.object({ parent: z.int().nullish() }).optional(), { parent: null }],
+  [z.any(), json],
+  [z.unknown().optional(), { 17: 1 }],
+  [z.looseObject({}), { n: 1, list: [] }],
+  [z.record(z.string(), z.unknown()), { n: 1, inner: json }],
+  [z.json(), { n: 1, none: null, list: [true] }],
+])('passes on a value of the type that the field has: %#', (a, value) => {
+  expect(read(z.object({ a }), { a: value })).toEqual({ a: value });
+});
+
+it.each<[z.ZodType, unknown, unknown]>([
+  [z.string(), 42, '42'],
+  [z.stringbool(), true, 'true'],
+  [z.boolean(), 1, true],
+  [z.array(z.int()), 7, [7]],
+  [z.string().optional(), null, undefined],
+  [z.string().optional(), [], undefined],
+  [z.set(z.string()), [], new Set()],
+  [z.custom(), 42, '42'],
+  [z.preprocess(same, z.number()), 42, '42'],
+  [z.preprocess(same, z.object({ n: z.any() })), { n: 1 }, { n: '1' }],
+  [z.unknown().transform(same), 42, '42'],
+  [z.codec(z.any(), z.any(), { decode: same, encode: same }), 42, '42'],
+  [z.object({ n: z.string() }).or(z.object({ n: z.int() })), { n: 1 }, { n: '1' }],
+])('reads any other value as text: %#', (a, value, expected) => {
+  expect(read(z.object({ a }), { a: value })).toEqual({ a: expected });
+});
+
+const file = new File(['a'], 'a.txt');
+
+it.each<[z.ZodType, unknown, object, unknown]>([
+  [z.file().nullable(), null, { a: file }, file],
+  [z.array(z.file()), [], { 'a[0]': file }, [file]],
+  [z.array(z.string()), [], { 'a[]': 'x' }, ['x']],
+  [z.any(), { scan: null }, { 'a.scan': file }, { scan: file }],
+])('does not let a value hide what was sent under its name: %#', (a, value, sent, expected) => {
+  expect(read(z.object({ a }), { a: value }, sent)).toEqual({ a: expected });
+  expect(read(z.object({ a }), sent, { a: value })).toEqual({ a: expected });
+});
+
+it('closes the gaps of a list inside an untyped field', () => {
+  const list = Object.assign([], { 999_999_999: 'x' });
+  expect(read(z.object({ a: z.any() }), { a: { list, userId: 7 } })).toEqual({
+    a: { list: ['x'], userId: 7 },
+  });
+});
+
+it('does not let one value hide another of the same name', () => {
+  expect(read(z.object({ a: z.int() }), { a: 1 }, { a: 2 })).toMatch('2 were sent');
+});
