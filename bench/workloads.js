@@ -63,6 +63,17 @@ const rows = JSON.parse(
   ),
 );
 
+const contactsSchema = () =>
+  z.array(z.object({ name: z.string().trim().min(1), email: z.string().trim().pipe(z.email()) }));
+const contacts = JSON.parse(
+  JSON.stringify(
+    Array.from({ length: 20 }, (_, index) => ({
+      name: `User ${index}`,
+      email: ` user${index}@example.com `,
+    })),
+  ),
+);
+
 const refinedSchema = () =>
   orderSchema().refine(({ items }) => items.every(({ qty }) => qty < 100));
 
@@ -82,6 +93,7 @@ export const WORKLOADS = {
   order: [workload(orderSchema, orderOf(20))],
   'rich order': [workload(richSchema, orderOf(20, rich))],
   'trimmed rows': [workload(rowsSchema, rows)],
+  'piped emails': [workload(contactsSchema, contacts)],
   '200 items': [workload(orderSchema, orderOf(200))],
   '2,000 items': [workload(orderSchema, orderOf(2000))],
   '50 gates': Array.from({ length: 50 }, (_, index) =>

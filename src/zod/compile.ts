@@ -1,4 +1,5 @@
 import { compile, config, version, type $ZodType } from 'zod/v4/core';
+import { withLinearPatterns } from './affix-patterns.js';
 import { classOf, FORMATS, isPureNode } from './purity.js';
 import { defOf, type Def, type Node, type Schema } from './schema.js';
 import { childrenOf } from './walk.js';
@@ -39,9 +40,9 @@ export function compileSchema(schema: Schema, isForced: boolean): Compiled | und
 
   // On invalid input, a compiled schema calls its source's `safeParse`. The caller does that here.
   const source = Object.create(schema, { safeParse: { value: () => undefined } }) as Schema;
-  const compiled = compile(source);
+  const compiled = withLinearPatterns(nodes, () => compile(source));
   // `compile` returns its argument if it cannot compile it, or if `new Function` is forbidden.
-  return compiled === source ? undefined : (compiled.safeParse as Compiled);
+  return compiled && compiled !== source ? (compiled.safeParse as Compiled) : undefined;
 }
 
 /** Lists a node once for each place where the compiler writes its code, or gives up past `max`. */
@@ -106,10 +107,16 @@ function isCompilable(node: Node): boolean {
       return hasConstantDefault(def);
     case 'Pipe':
       // The only pure transform is the one that `fromForm` makes.
-      return classOf(def.in as $ZodType) === 'Transform';
+      return classOf(def.in as $ZodType) === 'Transform' || isStringOrPipeOfStrings(node);
     default:
       return FORMATS.has(name) || ALWAYS_COMPILABLE.has(name);
   }
+}
+
+function isStringOrPipeOfStrings(node: Node): boolean {
+  const { type, in: start, out } = defOf(node);
+  if (type !== 'pipe') return type === 'string';
+  return isStringOrPipeOfStrings(start as $ZodType) && isStringOrPipeOfStrings(out as $ZodType);
 }
 
 function suitsKind(check: Node, kind: string): boolean {

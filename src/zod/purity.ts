@@ -8,7 +8,8 @@ import { holding, listNodes } from './walk.js';
 export const FORMATS = new Map(
   `Email GUID UUID URL Emoji NanoID CUID CUID2 ULID XID KSUID IPv4 IPv6 MAC CIDRv4 CIDRv6 Base64
   Base64URL E164 IBAN JWT CreditCard:credit_card ISODateTime:datetime ISODate:date ISOTime:time
-  ISODuration:duration CheckRegex:regex CheckLowerCase:lowercase CheckUpperCase:uppercase`
+  ISODuration:duration CheckRegex:regex CheckLowerCase:lowercase CheckUpperCase:uppercase
+  CheckStartsWith:starts_with CheckEndsWith:ends_with`
     .split(/\s+/)
     .map((entry) => {
       const [name = '', format = name.toLowerCase()] = entry.split(':');
@@ -24,7 +25,7 @@ const CLASSES = new Set(
   Nullable NonOptional Default Prefault Catch Success Readonly Pipe Preprocess Codec Transform Lazy
   Check CheckLessThan CheckGreaterThan CheckMultipleOf CheckNumberFormat CheckBigIntFormat
   CheckMaxSize CheckMinSize CheckSizeEquals CheckMaxLength CheckMinLength CheckLengthEquals
-  CheckStringFormat CheckIncludes CheckStartsWith CheckEndsWith CheckMimeType
+  CheckStringFormat CheckIncludes CheckMimeType
   CheckOverwrite`.split(/\s+/),
 );
 

@@ -32,6 +32,9 @@ class LongString extends (z.ZodString as unknown as new (def: object) => z.core.
   }
 }
 
+/** Makes a wrong refusal of text visible: the second branch then gives other data. */
+const inUnion = (first: z.core.$ZodType) => z.union([first, z.string().toUpperCase()]);
+
 /**
  * Makes random schemas of every kind from a seed, and counts the calls of their callbacks.
  * `hasTraps` adds what Zod's compiler is known to get wrong.
@@ -67,7 +70,10 @@ export function createGenerator(
   const leaves: (() => Sample)[] = [
     () => leaf(z.string(), 'a', ''),
     () => leaf(z.string().trim().toLowerCase().min(2).max(3), ' Ab ', 'a', '😀😀', 'abcd'),
-    () => leaf(z.string().regex(/^a/g).endsWith('z'), 'az', 'ay', 'bz'),
+    () => leaf(z.string().regex(/^a/g).endsWith('z'), 'az', 'ay', 'bz', 'a\nz', 'az\n'),
+    () => leaf(z.string().startsWith('a'), 'ab', 'a\nb', '\na', 'b'),
+    () => leaf(z.string().trim().pipe(z.email()), ' a@example.com\n', 'a\n@example.com'),
+    () => leaf(z.url().pipe(z.string().toUpperCase().endsWith('M')), ' https://a.com\n', 'a:b'),
     () => leaf(z.string().includes('b', { position: 1 }).startsWith('a'), 'ab', 'ba'),
     () => leaf(mini.string().check(mini.trim(), mini.length(1)), ' a', 'ab'),
     () => leaf(z.email(), 'a@example.com', 'a@'),
@@ -105,6 +111,7 @@ export function createGenerator(
   if (hasTraps) {
     const anyWith = (item: unknown) => z.any().check(item as never);
     leaves.push(
+      () => leaf(z.string().includes('b', { position: 1 }), 'ab', '\nb', 'a\nb', 'b'),
       () => leaf(anyWith(z.gt(5)), 'abc', 6, {}),
       () => leaf(anyWith(z.minLength(2)), 'ab', 1, { length: 'x' }),
       () =>
@@ -239,6 +246,7 @@ export function createGenerator(
     (a) => [z.set(a.schema).min(1), () => new Set(some(a.value))],
     (a, b) => [z.union([a.schema, b.schema]), either(a, b)],
     (a) => [z.union([a.schema, z.unknown()]), a.value],
+    (a) => [inUnion(a.schema), a.value],
     (a, b) => [z.xor([a.schema, b.schema]), either(a, b)],
     (a, b) => [
       z.discriminatedUnion('kind', [
@@ -343,6 +351,24 @@ export function createGenerator(
       },
     );
   }
+  if (callbacks !== 'none') {
+    // A union of a callback and a list that has none, bare or under a refinement, in either order.
+    for (const isRead of [false, true]) {
+      containers.push((a) => {
+        const Row = z.object({ a: z.string().min(1), b: z.int() });
+        const rows = z.array(pick<z.core.$ZodType>([Row, z.pipe(Row, z.unknown())]));
+        const other = pick([z.instanceof(Date), waiting(z.unknown()), reading(z.unknown())]);
+        const union = z.union(
+          pick([
+            [rows, other],
+            [other, rows],
+          ]),
+        );
+        const row = () => pick([{ a: 'a', b: 1 }, { a: 'a', b: 1 }, { a: '', b: 1 }, {}]);
+        return [isRead ? reading(union) : union, () => (random() < 0.8 ? some(row) : a.value())];
+      });
+    }
+  }
   const earlier: Sample[] = [];
 
   const sample = (depth: number): Sample => {
@@ -366,6 +392,9 @@ export function createGenerator(
 
   return {
     sample: sample(pick([1, 2, 3, 4])),
+    /** Each kind of leaf, as the first branch of a union. */
+    leavesInUnions: () =>
+      leaves.map((make) => make()).map(({ schema, value }) => ({ schema: inUnion(schema), value })),
     takeCalls: () => calls.splice(0).sort(),
     stopThrowing: () => void (throwsOnNull = false),
   };

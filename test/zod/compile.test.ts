@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import * as classic from 'zod';
 import * as mini from 'zod/mini';
 import { fromForm } from '../../src/form/index.js';
@@ -22,7 +22,7 @@ const TEXTS =
   DE89370400440532013000 eyJhbGciOiJIUzI1NiJ9.e30.x 4111111111111111 4111111111111112 2026-03-01
   2026-03-01T09:30:00Z 2026-02-30 09:30 P1D ab AB`
     .split(/\s+/)
-    .flatMap((text) => [text, ` ${text}\n`]);
+    .flatMap((text) => [text, ` ${text}\n`, `${text}\n`, `\n${text}`, `a\r\n${text}`]);
 
 const formatsOf = (z: typeof mini) =>
   [
@@ -32,6 +32,11 @@ const formatsOf = (z: typeof mini) =>
     z['cuid' as 'cuid2'],
     () => z.url({ normalize: true, hostname: /example/ }),
     () => z.regex(/^a/g),
+    () => z.startsWith('a'),
+    () => z.startsWith('a', { pattern: /b/ } as never),
+    () => z.endsWith('.com'),
+    () => z.endsWith(''),
+    () => z.endsWith('\ude00'),
     z.lowercase,
     z.uppercase,
   ].map((make) => make());
@@ -41,6 +46,12 @@ const leavesOf = (z: typeof mini): Made[] => [
   [z.string().check(z.trim(), z.minLength(2), z.maxLength(3)), [' ab ', '😀😀', 'abcd']],
   [z.string().check(z.toLowerCase(), z.length(2), z.toUpperCase()), ['aB', '😀😀']],
   [z.url(), [' https://example.com ']],
+  [z.string().check(z.startsWith('a'), z.endsWith('z')), ['az', 'a\nz', '\naz', 'az\n']],
+  [z.pipe(z.string().check(z.trim()), z.email()), [' a@example.com\n', 'a\n@example.com']],
+  [
+    z.pipe(z.pipe(z.url(), z.string().check(z.toUpperCase())), z.string().check(z.maxLength(11))),
+    [' https://a.b\n', 'https://a.bc'],
+  ],
   [z.number().check(z.gt(0), z.lte(2), z.multipleOf(0.5)), [1.5, 0, 0.7, Infinity]],
   [z.int(), [1.5, 2 ** 53, -0]],
   [z.number().check(z.uint32()), [-1, 2 ** 32]],
@@ -90,6 +101,7 @@ const holdersOf = (z: typeof mini): ((made: Made) => Made)[] => [
   ([a, values]) => [z.tuple([a], z.string()), inList(values)],
   ([a, values]) => [z.tuple([z.number()], a), inList(values)],
   ([a, values]) => [z.union([a, z.literal('a')]), values],
+  ([a, values]) => [z.union([a, z.unknown()]), values],
   ([a, values]) => [z.union([z.literal('a'), a]), values],
   ([a, values]) => [
     z.discriminatedUnion('b', [
@@ -124,7 +136,10 @@ it.each([
     const asCheck = z.string().check(format);
     expect(TEXTS.some((text) => asCheck.safeParse(text).success)).toBe(true);
     for (const schema of format instanceof z.core.$ZodType ? [format, asCheck] : [asCheck]) {
-      expect(expectAgreement([schema, [...TEXTS, ...JUNK]], classOf(format))).toBe(true);
+      const inUnion = z.union([schema, z.string().check(z.toUpperCase())]);
+      for (const each of [schema, inUnion, z.pipe(z.string().check(z.trim()), schema as never)]) {
+        expect(expectAgreement([each, [...TEXTS, ...JUNK]], classOf(format))).toBe(true);
+      }
     }
   }
 });
@@ -151,7 +166,7 @@ it.each([
 
 let count = 0;
 it.each<classic.core.$ZodType>([
-  z.string().startsWith('a'),
+  z.string().includes('a'),
   z.string().normalize(),
   z.string().refine(Boolean),
   z.hex(),
@@ -168,7 +183,9 @@ it.each<classic.core.$ZodType>([
   z.string().exactOptional(),
   z.string().catch(''),
   z.string().prefault(''),
-  z.string().pipe(z.email()),
+  z.string().pipe(z.coerce.number()),
+  z.unknown().pipe(z.email()),
+  z.string().pipe(z.string().includes('a')),
   z.stringbool(),
   z.xor([z.string(), z.number()]),
   z.lazy(() => z.string()),
@@ -176,6 +193,26 @@ it.each<classic.core.$ZodType>([
   new (class extends z.ZodString {})({ type: 'string' }),
 ])('compiles nothing that is off the list: %#', (schema) => {
   expect(compileSchema(z.object({ a: z.array(schema) }), false)).toBeUndefined();
+});
+
+it('compiles `.endsWith()` without the pattern of Zod, which takes quadratic time', () => {
+  const check = z.endsWith('z');
+  const { pattern } = check._zod.def;
+  // When this fails, see whether src/zod/affix-patterns.ts is still needed.
+  expect(pattern).toEqual(/.*z$/);
+  const test = vi.spyOn(pattern!, 'test');
+  const schema = z.string().check(check);
+  for (const isForced of [false, true]) {
+    const compiled = compileSchema(schema, isForced)!;
+    expect([compiled('az')?.data, compiled('za')]).toEqual(['az', undefined]);
+  }
+  expect(test).not.toHaveBeenCalled();
+  expect(check._zod.def.pattern).toBe(pattern);
+  z.compile(schema).safeParse('az');
+  expect(test).toHaveBeenCalled();
+
+  Object.freeze(check._zod.def);
+  expect(compileSchema(schema, false)).toBeUndefined();
 });
 
 it('runs on a tested Zod. After an upgrade, see CONTRIBUTING.md', () => {

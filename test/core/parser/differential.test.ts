@@ -180,6 +180,16 @@ it.each<Mode>([
   },
 );
 
+it('takes the branch that Zod takes, whichever kind of schema is first in a union', async () => {
+  for (const { schema, value } of createGenerator(1, 'none').leavesInUnions()) {
+    const gate = withGate({ in: schema, out: z.unknown() }, (data) => [data]);
+    for (let call = 0; call < COMPILE_AT * 1.5; call++) {
+      const sent = value();
+      expect(outcome(gate(sent))).toStrictEqual(await plainZod(schema, sent, false));
+    }
+  }
+});
+
 it.each([
   [z.object({ a: z.intersection(z.email().optional(), z.unknown()) }), {}],
   [z.object({ a: z.success(z.date().optional()) }), {}],
