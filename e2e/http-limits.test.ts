@@ -84,6 +84,7 @@ describe.each(['Hono', 'Express 5', 'Fastify', 'node:http'])('%s', (name) => {
     ['20,000 levels', '/json', '['.repeat(20_000) + ']'.repeat(20_000), 'limit is 256 levels'],
     ['1 MiB of empty objects', '/rows', filled('{}'), '"path":[0,"a"]'],
     ['1 MiB of empty objects, on a refined schema', '/refined', filled('{}'), '"path":[0,"a"]'],
+    ['1 MiB of empty objects, in a union with a callback', '/file-or-rows', filled('{}'), '"path"'],
     [
       'a record of empty objects',
       '/record',

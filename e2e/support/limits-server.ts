@@ -22,6 +22,7 @@ const gates = {
   '/json': echo(z.json()),
   '/rows': echo(z.array(Row)),
   '/record': echo(z.record(z.string(), Row)),
+  '/file-or-rows': echo(z.union([z.instanceof(File), z.array(Row)])),
   '/refined': echo(z.array(Row.refine(() => true))),
   '/checks': echo(
     z.array(z.string().min(3).regex(/a/).includes('b').startsWith('c').endsWith('d')),

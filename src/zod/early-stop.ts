@@ -25,13 +25,22 @@ export function canStopEarly(schema: $ZodType): boolean {
     return element ? isPipe(element) : !!rest && items.some(isPipe);
   });
   const canTell = (node: Node): boolean => {
-    const { type, when, checks = [], discriminator, unionFallback, in: start } = defOf(node);
+    const {
+      type,
+      when,
+      checks = [],
+      options = [node],
+      discriminator,
+      unionFallback,
+      in: start,
+    } = defOf(node);
     // A class that is not Zod's own may do anything with the parts of a value.
     const isUnknown = type && !/string|number|custom/.test(type) && !classOf(node);
     if (isUnknown || (when && !isBuiltIn(when))) return true;
     if (!hasContainer(node)) return false;
     const recovers = discriminator ? unionFallback : RECOVERS_FROM_FAILURE.test(type);
-    if (recovers && hasCallback(node)) return true;
+    // A union is judged by its branches, because Zod stops each of them separately.
+    if (recovers && options.some((part) => hasContainer(part) && hasCallback(part))) return true;
     const readsValue = /success|intersection/.test(type) || !checks.every(isPureNode);
     return readsValue ? hasHoles(schema) : !!start && hasHoles(start);
   };
