@@ -70,6 +70,7 @@ it.each<[z.ZodType, unknown]>([
   [z.unknown(), ['x', a, 'y']],
   [z.array(z.object({ x: z.int().optional() })), [{}, { x: 1 }]],
   [z.array(z.int().optional()), [1, undefined, 3]],
+  [z.record(z.string(), z.string()), { 'a]b': 'x', b: 'z' }],
   [z.record(z.string(), z.string()), { 'a[0]': 'x', '': 'y', b: 'z' }],
 ])('neither drops nor moves a value: %#', (field, value) => {
   expect(fromQuery(z.object({ field })).parse({ field: value })).toStrictEqual({ field: value });
