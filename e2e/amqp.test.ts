@@ -177,6 +177,7 @@ it.each([
   ['z.void()', z.void(), [undefined]],
   ['an optional schema', z.object({}).optional(), [undefined]],
   ['a schema with a default', z.int().default(7), [7]],
+  ['z.any().optional()', z.any().optional(), [undefined]],
   ['z.any()', z.any(), []],
   ['z.string()', z.string(), []],
 ])('accepts an empty message only if `in` is marked optional: %s', async (_name, schema, seen) => {
