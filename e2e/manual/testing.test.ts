@@ -1,14 +1,20 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { blocksOf, writeBlocks } from '../support/markdown.js';
 import { E2E, run, temporaryFolder } from '../support/processes.js';
 
-it('passes the Vitest example', async () => {
+it('passes the Vitest examples, but not the mock without `spy`', async () => {
   const folder = join(writeBlocks().folder, 'docs/testing.md');
   writeFileSync(join(folder, 'vitest.config.js'), 'export default {};');
   const report = await run('npx', ['vitest', 'run', '--reporter=json'], folder);
-  expect(JSON.parse(report)).toMatchObject({ numPassedTests: 2, numFailedTests: 0 });
+  expect(JSON.parse(report)).toMatchObject({ numPassedTests: 3, numFailedTests: 0 });
+
+  const mock = join(folder, 'mock.test.ts');
+  writeFileSync(mock, readFileSync(mock, 'utf8').replace(', { spy: true }', ''));
+  await expect(run('npx', ['vitest', 'run', 'mock.test.ts'], folder)).rejects.toThrow(
+    /TypeError[^]*r-gatekeeper/,
+  );
 });
 
 describe('Jest', () => {
