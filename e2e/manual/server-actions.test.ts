@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { beforeAll, describe, expect, it } from 'vitest';
@@ -16,6 +16,27 @@ const LAYOUT = `export default function Layout({ children }: { children: React.R
 const OURS = {
   'price/page.tsx': `export { PriceForm as default } from '../tasks/[id]/price-form';`,
   'search/page.tsx': `export { default } from '../tasks/[id]/search-page';`,
+  'tasks/page.tsx': `import { connection } from 'next/server';
+    import { DeleteButton } from './[id]/delete-button';
+    import { tasks } from './[id]/tasks';
+
+    export default async function Page() {
+      await connection();
+      return [...tasks.keys(), 1.5].map((id) => <div key={id} id={'task-' + id}><DeleteButton id={id} /></div>);
+    }`,
+  'count/route.ts': `import { toPlainResult } from 'r-gatekeeper';
+    import { countTasks } from '../tasks/[id]/cached';
+    import { tasks } from '../tasks/[id]/tasks';
+
+    // It can first give the user a task, or break the store for this one call.
+    export async function POST(request: Request) {
+      const { name, input, add, isDown } = await request.json();
+      if (add) tasks.set(add, { ...tasks.get(1)!, id: add, owner: name });
+      if (isDown) tasks.values = () => { throw new Error('secret'); };
+      const result = await countTasks(input, { name, role: 'member' });
+      tasks.values = Map.prototype.values;
+      return Response.json(toPlainResult(result));
+    }`,
   'mutate/actions.ts': `'use server';
     import * as z from 'zod';
     import { signedIn } from '../tasks/[id]/signed-in';
@@ -52,6 +73,14 @@ const OURS = {
     }`,
 };
 
+/** Added to the page's store: a task for each delete test, and one whose deletion crashes. */
+const MORE_TASKS = `
+  for (const id of [2, 3, 4]) tasks.set(id, { ...tasks.get(1)!, id });
+  tasks.delete = (id) => {
+    if (id === 4) throw new Error('Database down');
+    return Map.prototype.delete.call(tasks, id);
+  };`;
+
 let folder: string;
 let app: Awaited<ReturnType<typeof startNext>>;
 beforeAll(async () => {
@@ -65,6 +94,7 @@ beforeAll(async () => {
   for (const { file, code } of blocksOf('docs/server-actions.md')) {
     writeFileSync(join(route, file), code.replaceAll(".js';", "';"));
   }
+  appendFileSync(join(route, 'tasks.ts'), MORE_TASKS);
   for (const [path, code] of Object.entries(OURS)) {
     mkdirSync(dirname(join(folder, 'app', path)), { recursive: true });
     writeFileSync(join(folder, 'app', path), code);
@@ -120,13 +150,53 @@ describe.each([true, false])('with JavaScript %s', (javaScriptEnabled) => {
   });
 });
 
+describe.each([true, false])('the delete button, with JavaScript %s', (javaScriptEnabled) => {
+  const task = (id: number) => `[id="task-${id}"]`;
+  async function press(user: string, id: number) {
+    const page = await app.visit('/tasks', { javaScriptEnabled, user });
+    await page.click(`${task(id)} button`);
+    return page;
+  }
+
+  it('deletes a task', async () => {
+    const id = javaScriptEnabled ? 2 : 3;
+    const page = await press('ada', id);
+    await expect.poll(() => page.locator(`${task(id)}, ${task(1)}`).count()).toBe(1);
+    expect(await page.locator(task(id)).count()).toBe(0);
+  });
+
+  it.each([
+    ['', 1, 'Sign in first'],
+    ['bob', 1, 'That task is not yours'],
+    ['ada', 1.5, 'Invalid input'],
+    ['ada', 4, 'Something went wrong'],
+  ])('shows why %j could not delete task %d', async (user, id, message) => {
+    const page = await press(user, id);
+    await expect.poll(() => page.textContent(`${task(id)} [role=alert]`)).toBe(message);
+    expect(await page.content()).not.toContain('Database down');
+  });
+});
+
+it('caches a count for each user, and does not keep a crash', async () => {
+  async function count(request: object) {
+    const body = JSON.stringify(request);
+    const result = await (await fetch(`${app.baseURL}/count`, { method: 'POST', body })).json();
+    return result.data ?? result.error.message;
+  }
+  expect(await count({ name: 'cy', add: 10 })).toBe(1);
+  expect(await count({ name: 'cy', add: 11 })).toBe(1);
+  expect(await count({ name: 'cy', input: 'text' })).toBe('Invalid input');
+  expect(await count({ name: 'dan', isDown: true })).toBe('Something went wrong');
+  expect(await count({ name: 'dan' })).toBe(0);
+});
+
 it('makes only the actions public, and no gate', () => {
   const manifest = readFileSync(
     join(folder, '.next/server/server-reference-manifest.json'),
     'utf8',
   );
   const names = [...manifest.matchAll(/"exportedName": ?"(\w+)"/g)].map(([, name]) => name);
-  expect(new Set(names)).toEqual(new Set(['saveForm', 'setPrice', 'claim']));
+  expect(new Set(names)).toEqual(new Set(['saveForm', 'deleteForm', 'setPrice', 'claim']));
 });
 
 describe('react-hook-form', () => {
@@ -154,18 +224,15 @@ describe('react-hook-form', () => {
     )('form [role=alert]').toBe('Could not reach the server');
   });
 
-  it('shows a refusal, and logs who was refused', async () => {
+  it('shows a refusal', async () => {
     await (await save('', 'tea', '5'))('form [role=alert]').toBe('Sign in first');
     await (await save('bob', 'tea', '5'))('form [role=alert]').toBe('Not allowed');
-    await expect
-      .poll(app.server.errors)
-      .toContain('{"user":"bob","message":"Handler failed: Not allowed"}');
   });
 });
 
-it("logs a crash in a signed-in action with the user's name and the stack", async () => {
+it('logs a crash in a signed-in action with its stack', async () => {
   await (await app.visit('/mutate', { user: 'cy' })).click('text=crash');
-  await expect.poll(app.server.errors).toMatch(/"user":"cy".*"stack":"Error: secret\\n +at /);
+  await expect.poll(app.server.errors).toMatch(/Handler threw: secret\n +at /);
 });
 
 it('gives TanStack Query the data or an error', async () => {
@@ -183,8 +250,12 @@ it.each([
   ['', 'Page 1 of all'],
   ['?page=2&tags=a', 'Page 2 of a'],
   ['?page=&tags=a&tags=<b>', 'Page 1 of a, <b>'],
-  ['?page=x', 'Invalid search'],
-  ['?page=1&page=2', 'Invalid search'],
+  ['?page=x&tags=a', 'Page 1 of a'],
+  ['?page=0&tags=a', 'Page 1 of a'],
+  ['?page=2&page=3&tags=a', 'Page 1 of a'],
+  ['?page=2&page.x=3&tags=a', 'Page 1 of a'],
+  ['?page=2&tags.x=a', 'Page 2 of all'],
+  [`?page${'.a'.repeat(40)}=1`, 'Invalid search'],
 ])('reads the searchParams "%s"', async (query, shown) => {
   expect(await (await app.visit(`/search${query}`)).textContent('p')).toBe(shown);
 });
