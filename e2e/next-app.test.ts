@@ -1,11 +1,38 @@
-import { join } from 'node:path';
+import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { flood } from './support/flood.js';
 import { startNext } from './support/next.js';
-import { E2E, EXAMPLES } from './support/processes.js';
+import { E2E, EXAMPLES, temporaryFolder } from './support/processes.js';
 
 const MARKUP = '<img src=x onerror="document.title=1">';
+
+/** Caches whole gates with no key parts. Nobody should copy that, so it is not in the example. */
+const CACHED_ROUTE = `
+  import { unstable_cache } from 'next/cache';
+  import { withGateAsync } from 'r-gatekeeper';
+  import * as z from 'zod';
+
+  const schemas = { in: z.int(), out: z.string() };
+  let isDown = true;
+  const gates = {
+    user: unstable_cache(withGateAsync(schemas, async (id) => 'User ' + id)),
+    product: unstable_cache(withGateAsync(schemas, async (id) => 'Product ' + id)),
+    flaky: unstable_cache(
+      withGateAsync(schemas, async () => {
+        if (!isDown) return 'Up again';
+        isDown = false;
+        throw new Error('Down');
+      }),
+    ),
+  };
+
+  export async function GET(request: Request) {
+    const name = new URL(request.url).searchParams.get('gate') as keyof typeof gates;
+    const result = await gates[name](1);
+    return Response.json(result.ok ? result.data : { message: result.error.error.message });
+  }`;
 
 type App = Awaited<ReturnType<typeof startNext>>;
 let server: App['server'];
@@ -13,7 +40,12 @@ let baseURL: string;
 let visit: App['visit'];
 
 beforeAll(async () => {
-  ({ server, baseURL, visit } = await startNext(join(EXAMPLES, 'next-app')));
+  const folder = temporaryFolder(EXAMPLES);
+  const filter = (path: string) => basename(path) !== '.next';
+  cpSync(join(EXAMPLES, 'next-app'), folder, { recursive: true, filter });
+  mkdirSync(join(folder, 'app/api/cached'));
+  writeFileSync(join(folder, 'app/api/cached/route.ts'), CACHED_ROUTE);
+  ({ server, baseURL, visit } = await startNext(folder));
 });
 
 const expectText = (page: Page, selector: string) =>
@@ -228,6 +260,21 @@ it('serves a route handler, before and after compiling', async () => {
   expect(await (await post('{}')).json()).toMatchObject({
     status: 400,
     issues: [{ path: ['copies'] }],
+  });
+});
+
+describe('a gate in unstable_cache, with no key parts', () => {
+  const call = async (gate: string) => (await fetch(`${baseURL}/api/cached?gate=${gate}`)).json();
+
+  it("does not return another gate's data", async () => {
+    const answers = [];
+    for (const gate of ['user', 'product', 'user', 'product']) answers.push(await call(gate));
+    expect(answers).toEqual(['User 1', 'Product 1', 'User 1', 'Product 1']);
+  });
+
+  it('keeps a crash, and loses its error', async () => {
+    expect(await call('flaky')).toEqual({ message: 'Down' });
+    expect(await call('flaky')).toEqual({});
   });
 });
 
