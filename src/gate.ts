@@ -1,11 +1,20 @@
 import type { ZodError } from 'zod';
 import type { input, output } from 'zod/v4/core';
 import { createCheck } from './core/check.js';
-import { ADAPTER_RETHROW, RETHROW, type IsControlFlow } from './core/control-flow.js';
-import { rethrowIfControlFlow, throwIfControlFlow } from './core/control-flow.js';
+import {
+  ADAPTER_RETHROW,
+  RETHROW,
+  rethrowIfControlFlow,
+  throwIfControlFlow,
+  type IsControlFlow,
+} from './core/control-flow.js';
 import type { AsyncHandler, AsyncHint, ErrorsOf, RestOf, SyncHandler } from './core/inference.js';
-import { fireAndForget, isThenable, throwNeedsAsyncGate } from './core/promises.js';
-import type { MaybePromise } from './core/promises.js';
+import {
+  fireAndForget,
+  isThenable,
+  throwNeedsAsyncGate,
+  type MaybePromise,
+} from './core/promises.js';
 import type { GateSchemas, GateSchemaType, ParseOptions } from './core/types.js';
 import { isError, toError } from './core/values.js';
 
@@ -135,7 +144,7 @@ function createGate(
   if (typeof handler !== 'function') throw new TypeError('The handler must be a function');
   const call = createCall(schemas, handler, options);
   // Next.js's `unstable_cache` keys on a function's text, which is otherwise the same for all gates.
-  // React redefines this property.
+  // React's `registerServerReference` redefines this property.
   const value = (): string => `withGate(${String(handler)})`;
   Object.defineProperty(call, 'toString', { value, writable: true, configurable: true });
   return Object.assign(call, { schemas, [RETHROW]: options.rethrow });

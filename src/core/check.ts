@@ -1,7 +1,7 @@
 import { createParser } from '#parser';
 import type { ZodError } from 'zod';
 import { assertSchema } from '../zod/schema.js';
-import { largeCallsOf } from './large-input.js';
+import { findShortcuts, largeCallsOf } from './large-input.js';
 import type { Parsed } from './parser/base.js';
 import { andThen, fireAndForget } from './promises.js';
 import type { GateSchemas, ParseOptions } from './types.js';
@@ -11,9 +11,10 @@ type Invalid = { kind: 'input'; error: ZodError } | { kind: 'output'; error: Zod
 type Checked = { ok: true; data: unknown } | { ok: false; error: Invalid };
 type Mismatch = Invalid | { kind: 'handler'; error: Error; thrown: true };
 type Check = (value: unknown, input?: unknown) => Checked | Promise<Checked>;
+type DryRun = Partial<GateSchemas> & { onMismatch: (error: Mismatch) => unknown };
 
 interface CheckOptions extends ParseOptions {
-  dryRun?: (Partial<GateSchemas> & { onMismatch: (error: Mismatch) => unknown }) | undefined;
+  dryRun?: DryRun | undefined;
 }
 
 /**
@@ -36,19 +37,20 @@ export function createCheck(
   const checkWith = (name: string, schema: unknown): Check => {
     assertSchema(name, schema);
     const parse = createParser(schema, isAsync, options);
-    const calls = largeCallsOf(schemas);
+    const largeCalls = largeCallsOf(schemas);
     return (value, input) => {
-      const sent = side === 'in' ? value : input;
-      const shortcuts = calls.size ? [...calls].map((call) => call(sent, side)) : undefined;
-      const parsed = parse(value, shortcuts?.find(Boolean));
+      const parsed = parse(value, findShortcuts(largeCalls, side === 'in' ? value : input, side));
       return parsed instanceof Promise ? parsed.then(toResult) : toResult(parsed);
     };
   };
 
   const check = checkWith(`schemas.${side}`, (schemas as GateSchemas | undefined)?.[side]);
   if (!dryRun?.[side]) return check;
+  return withDryRun(check, checkWith(`dryRun.${side}`, dryRun[side]), dryRun, isAsync);
+}
 
-  const candidate = checkWith(`dryRun.${side}`, dryRun[side]);
+/** Tries `candidate` on each value that passes `check`. The result is always that of `check`. */
+function withDryRun(check: Check, candidate: Check, dryRun: DryRun, isAsync: boolean): Check {
   const report = (error: Mismatch): void => fireAndForget(() => dryRun.onMismatch(error));
   const tryCandidate = async (value: unknown, input: unknown): Promise<void> => {
     try {
@@ -59,7 +61,9 @@ export function createCheck(
   };
   return (value, input) =>
     andThen(check(value, input), (result) => {
-      const trial = result.ok && tryCandidate(value, input);
-      return trial && isAsync ? trial.then(() => result) : result;
+      if (!result.ok) return result;
+      const trial = tryCandidate(value, input);
+      // In a sync gate, the trial has already ended.
+      return isAsync ? trial.then(() => result) : result;
     }) as ReturnType<Check>;
 }

@@ -25,9 +25,9 @@ export function rethrowIfControlFlow(thrown: unknown, ...tests: Tests): void {
 
 /** For an error that was returned: the handler may have caught a `redirect()` and returned it. */
 export function throwIfControlFlow(error: unknown, ...tests: Tests): void {
-  const nextError = tryCall(findNextError, error);
+  const nextError = tryCall(() => findNextError(error));
   if (nextError) throw nextError;
-  if (tests.some((test) => tryCall(test, error))) throw error;
+  if (tests.some((test) => tryCall(() => test?.(error)))) throw error;
 }
 
 // Next.js also looks at an error's causes. The limit ends a circular chain of them.

@@ -1,5 +1,5 @@
 import type { Params, RawIssue, Schema } from '../zod/schema.js';
-import { shared } from '../zod/shared.js';
+import { globalState } from '../zod/global-state.js';
 
 /** Looks for up to `max` issues in a value, so that Zod need not collect all of them. */
 export type PreCheck = (schema: Schema, value: unknown, params: Params, max: number) => RawIssue[];
@@ -10,8 +10,11 @@ export interface Shortcuts {
   canStopEarly: (schema: Schema) => boolean;
 }
 
-/** Gives the shortcuts for one side of a gate, if its input is a large one from an adapter. */
-export type Lookup = (input: unknown, side: 'in' | 'out') => Shortcuts | undefined;
+/**
+ * One call that an adapter is making with a large input. Given the input that the gate received,
+ * it returns the shortcuts for one side of the gate, or `undefined` if that is another call's.
+ */
+export type LargeCall = (input: unknown, side: 'in' | 'out') => Shortcuts | undefined;
 
 /** Past this many values, collecting every issue would let a sender exhaust the process. */
 export const LARGE = 1000;
@@ -20,30 +23,62 @@ export const LARGE = 1000;
 export const SMALL = 64;
 
 /** The calls with large input in progress. The key is `gate.schemas`, which a wrapper has too. */
-export function largeCallsOf(schemas: object): Set<Lookup> {
-  if (!shared.largeCalls.has(schemas)) shared.largeCalls.set(schemas, new Set());
-  return shared.largeCalls.get(schemas) as Set<Lookup>;
+export function largeCallsOf(schemas: object): Set<LargeCall> {
+  const calls = globalState.largeCalls.get(schemas) ?? new Set();
+  globalState.largeCalls.set(schemas, calls);
+  return calls as Set<LargeCall>;
+}
+
+/** The shortcuts for a gate's input, if it belongs to one of these calls. */
+export function findShortcuts(
+  calls: Set<LargeCall>,
+  input: unknown,
+  side: 'in' | 'out',
+): Shortcuts | undefined {
+  // Every call is asked, because each needs to learn when its own input has arrived.
+  return calls.size ? [...calls].map((call) => call(input, side)).find(Boolean) : undefined;
 }
 
 /** Whether a value consists of at most `max` values, including itself. It counts no further. */
 export function hasAtMost(max: number, value: unknown): boolean {
-  const fits = (each: unknown): boolean => --max >= 0 && everyChild(each, fits);
+  let count = 0;
+  const fits = (each: unknown): boolean => {
+    count++;
+    return count <= max && everyChild(each, fits);
+  };
   return fits(value);
 }
 
+type Test = (child: unknown) => boolean;
+
 /** Calls `test` on each item or field of a value, until it returns false. */
-export function everyChild(value: unknown, test: (child: unknown) => boolean): boolean {
+export function everyChild(value: unknown, test: Test): boolean {
   if (typeof value !== 'object' || !value || ArrayBuffer.isView(value)) return true;
-  if (Array.isArray(value)) {
-    for (let index = 0; index < value.length; index++) if (!test(value[index])) return false;
-  } else if (value instanceof Map || value instanceof Set) {
-    for (const child of value) if (!test(child)) return false;
-  } else {
-    // V8 optimizes this exact pattern: with many keys, it is several times faster than the others.
-    for (const key in value) {
-      const isOwn = Object.prototype.hasOwnProperty.call(value, key);
-      if (isOwn && !test(value[key as keyof object])) return false;
-    }
+  if (Array.isArray(value)) return everyItem(value, test);
+  if (value instanceof Map || value instanceof Set) return everyMember(value, test);
+  return everyField(value, test);
+}
+
+// Not `every`, which skips holes. Zod parses each of them.
+function everyItem(list: unknown[], test: Test): boolean {
+  for (let index = 0; index < list.length; index++) {
+    if (!test(list[index])) return false;
+  }
+  return true;
+}
+
+function everyMember(collection: Iterable<unknown>, test: Test): boolean {
+  for (const member of collection) {
+    if (!test(member)) return false;
+  }
+  return true;
+}
+
+// V8 optimizes this exact pattern: with many keys, it is several times faster than the others.
+function everyField(fields: object, test: Test): boolean {
+  for (const key in fields) {
+    const isOwn = Object.prototype.hasOwnProperty.call(fields, key);
+    if (isOwn && !test(fields[key as keyof object])) return false;
   }
   return true;
 }

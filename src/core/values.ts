@@ -4,9 +4,11 @@ import { $ZodError } from 'zod/v4/core';
 
 export function isError(value: unknown): value is Error {
   try {
-    // An error made with `new ZodError()` does not extend Error.
-    if (value instanceof $ZodError) return true;
-    return value instanceof Object ? value instanceof Error : hasClassNamed(value, 'Error');
+    // In Zod's core/errors.js, only `$ZodRealError` extends Error, and `new ZodError()` does not.
+    return (
+      value instanceof $ZodError ||
+      (value instanceof Object ? value instanceof Error : hasClassNamed(value, 'Error'))
+    );
   } catch {
     // A revoked proxy throws on any access.
     return false;
@@ -15,29 +17,23 @@ export function isError(value: unknown): value is Error {
 
 export function toError(cause: unknown): Error {
   if (isError(cause)) return cause;
-  const message = tryCall(messageOf, cause);
+  // Some clients, such as Supabase's, describe an error with a plain object.
+  const message = tryCall(() => (cause as Partial<Error>).message ?? cause);
   return new Error(typeof message === 'string' ? message : 'A non-Error was thrown', { cause });
 }
 
-// Some clients, such as Supabase's, describe an error with a plain object.
-function messageOf(thrown: unknown): unknown {
-  return (thrown as Partial<Error>).message ?? thrown;
-}
-
 /** Gives `undefined` if `action` throws, so that a broken getter or `rethrow` loses no result. */
-export function tryCall<T>(action: ((arg: unknown) => T) | undefined, arg: unknown): T | undefined {
+export function tryCall<T>(action: () => T): T | undefined {
   try {
-    return action?.(arg);
+    return action();
   } catch {
     return undefined;
   }
 }
 
 export function hasClassNamed(value: unknown, name: string): boolean {
-  while (value && (value = Object.getPrototypeOf(value))) {
-    if (value.constructor?.name === name) return true;
-  }
-  return false;
+  const prototype: unknown = value && Object.getPrototypeOf(value);
+  return !!prototype && (prototype.constructor?.name === name || hasClassNamed(prototype, name));
 }
 
 /** The name of a built-in class, such as `'FormData'`. */

@@ -50,7 +50,7 @@ export function publicMessageOf(error: HttpError): unknown {
 
 /** Whether an error says that none of its details are for the client. */
 export function isMarkedPrivate(error: HttpError): boolean {
-  // h3 sets `unhandled` when it wraps some other exception.
+  // h3 sets `unhandled` when it wraps some other exception, and then sends none of its details.
   return error.expose === false || (isFromH3(error) && !!error.unhandled);
 }
 

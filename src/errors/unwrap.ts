@@ -5,7 +5,8 @@ import { toPlainError } from './plain.js';
 
 /**
  * Returns the data of a successful result, and throws for a failed one. Use it where only an
- * exception has an effect: in a transaction, a job runner, or a framework with error handlers.
+ * exception has an effect, such as in a transaction or a job runner. In an HTTP route it is not
+ * enough, because an error handler answers 500 for a returned error such as a `FieldError`.
  *
  * @throws the handler's own error, a `GateInputError` with the status 400, or a `GateOutputError`
  * @example
@@ -26,10 +27,11 @@ export function unwrap<T>(result: GateResult<T>): T {
   }
 
   if (failure.kind === 'output') {
-    // The message has no issues in it, because Fastify sends an error's message to the client.
+    // The message has no issues in it, because Fastify's `defaultErrorHandler` sends it.
     throw Object.assign(new Error('Invalid output', { cause }), { name: 'GateOutputError' });
   }
-  // Express, Fastify and Nest answer 400 for an error with these fields.
+  // These fields make a 400 in Express (finalhandler), Fastify (`setErrorStatusCode`) and Nest
+  // (`BaseExceptionFilter.isHttpError`).
   throw Object.assign(new Error(formatGateError(failure), { cause }), {
     name: 'GateInputError',
     issues: toPlainError(failure).issues,

@@ -1,4 +1,4 @@
-import { config, type $ZodErrorMap, type $ZodIssue } from 'zod/v4/core';
+import { config, type $ZodErrorMap, type $ZodIssue, type $ZodRawIssue } from 'zod/v4/core';
 import { causeOf } from './convert.js';
 
 // For a bad date or number, Zod says "expected date, received string". That default message is
@@ -22,7 +22,7 @@ export function nameCauses(issues: $ZodIssue[], causes: Cause[]): void {
   const visit = (issue: $ZodIssue, above: PropertyKey[]): void => {
     const path = [...above, ...issue.path];
     if (issue.code === 'invalid_union') issue.errors?.flat().forEach((inner) => visit(inner, path));
-    if (issue.code !== 'invalid_type' || !/^(date|number)$/.test(issue.expected)) return;
+    if (issue.code !== 'invalid_type' || !['date', 'number'].includes(issue.expected)) return;
     const message = DEFAULT_MESSAGE.test(issue.message) && messages.get(placeOf(path));
     if (message) Object.assign(issue, { message });
   };
@@ -34,11 +34,19 @@ export function namingCauses(own: $ZodErrorMap | undefined): $ZodErrorMap {
   // Each row of a list asks for this. A wrapper for each would overflow the stack.
   if (own && NAMES_CAUSES in own) return own;
   const errorMap: $ZodErrorMap = (issue) => {
-    const { customError, localeError } = config();
-    const usual = own?.(issue) ?? customError?.(issue) ?? localeError?.(issue);
+    const usual = usualMessageOf(issue, own);
     if (issue.code !== 'invalid_type' || typeof issue.input !== 'string') return usual;
     const message = (typeof usual === 'string' ? usual : usual?.message) ?? 'Invalid input';
     return (DEFAULT_MESSAGE.test(message) && causeOf(issue.input, issue.expected)) || usual;
   };
   return Object.assign(errorMap, { [NAMES_CAUSES]: true });
+}
+
+/** Asks the error maps in the order of `finalizeIssue` in Zod's core/util.js. */
+function usualMessageOf(
+  issue: $ZodRawIssue,
+  own: $ZodErrorMap | undefined,
+): ReturnType<$ZodErrorMap> {
+  const { customError, localeError } = config();
+  return own?.(issue) ?? customError?.(issue) ?? localeError?.(issue);
 }

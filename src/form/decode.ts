@@ -2,11 +2,19 @@ import type { $ZodType } from 'zod/v4/core';
 import { tagOf } from '../core/values.js';
 import { defOf, type RawIssue } from '../zod/schema.js';
 import type { Cause } from './causes.js';
-import { declaredKeysOf, fieldOf, FORM_LIMITS, takesNoInput } from './field.js';
+import { declaredKeysOf } from './declared.js';
+import { fieldOf, FORM_LIMITS, takesNoInput } from './field.js';
 import { readNode } from './read.js';
-import type { Reading } from './reading.js';
-import { buildTree, DEFAULT_LIMITS, setText, setValue } from './tree.js';
-import type { FormEntries, FormLimits, FormNode } from './tree.js';
+import { createLayout, type FormLayout, type Reading } from './reading.js';
+import {
+  buildTree,
+  DEFAULT_LIMITS,
+  setText,
+  setValue,
+  type FormEntries,
+  type FormLimits,
+  type FormNode,
+} from './tree.js';
 
 export interface Decoded {
   /** The value for the schema to parse, if there are no issues. */
@@ -16,7 +24,7 @@ export interface Decoded {
 }
 
 export interface DecodedForm extends Decoded {
-  root: FormNode;
+  layout: FormLayout;
 }
 
 type Fields = Record<string, unknown>;
@@ -52,11 +60,12 @@ export function decodeForm(
   const keys = fieldOf(schema).types.flatMap(({ shape = {} }) => Object.keys(shape));
   const wholeKeys = keys.filter((key) => /[.[]/.test(key));
   const { root, limitIssue } = buildTree(entries, wholeKeys, limits);
-  if (takesNoInput(schema)) return { value: undefined, issues: [], causes: [], root };
-  if (limitIssue) return { value: undefined, issues: [limitIssue], causes: [], root };
+  const layout = createLayout(root);
+  if (takesNoInput(schema)) return { value: undefined, issues: [], causes: [], layout };
+  if (limitIssue) return { value: undefined, issues: [limitIssue], causes: [], layout };
   for (const [key, text] of declaredParams(schema, params)) setText(root, key, text);
   for (const [key, value] of Object.entries(bound)) setValue(root, key, value);
-  return { ...readRoot(schema, root, limits), root };
+  return { ...readRoot(schema, layout, limits), layout };
 }
 
 /** Adds route parameters to a decoded body. They are converted like the fields of a form. */
@@ -69,7 +78,7 @@ export function withParams(schema: $ZodType, body: unknown, params: object): Dec
   // The body's own fields may say which branch of a union the parameters belong to.
   for (const key of declaredKeysOf(schema)) setValue(root, key, body?.[key]);
   for (const [key, text] of texts) setText(root, key, text);
-  const read = readRoot(schema, root, DEFAULT_LIMITS);
+  const read = readRoot(schema, createLayout(root), DEFAULT_LIMITS);
   const converted = texts.map(([key]) => [key, (read.value as Fields)[key]] as const);
   return { ...read, value: { ...body, ...Object.fromEntries(converted) } };
 }
@@ -80,9 +89,11 @@ function declaredParams(schema: $ZodType, params: object | undefined): [string, 
   return entries.filter(([key, text]) => text !== undefined && declared.includes(key));
 }
 
-function readRoot(schema: $ZodType, root: FormNode, { maxFields }: FormLimits): Decoded {
+function readRoot(schema: $ZodType, layout: FormLayout, { maxFields }: FormLimits): Decoded {
+  const { root } = layout;
   const field = fieldOf(schema);
   const reading: Reading = {
+    layout,
     path: [],
     issues: [],
     causes: [],

@@ -1,6 +1,6 @@
 import type { $ZodType } from 'zod/v4/core';
 import { defOf, type Def } from '../zod/schema.js';
-import { partsOf } from '../zod/walk.js';
+import { innerSchemasOf } from '../zod/walk.js';
 
 /** What a schema accepts, without wrappers such as `.optional()` or `.refine()`. */
 export interface Field {
@@ -39,7 +39,8 @@ export function fieldOf(schema: $ZodType | undefined): Field {
   if (!field) {
     // A placeholder, in case a lazy schema contains itself.
     fields.set(schema, UNTYPED);
-    fields.set(schema, (field = describe(defOf(schema))));
+    field = describe(defOf(schema));
+    fields.set(schema, field);
   }
   return field;
 }
@@ -68,42 +69,6 @@ export function isVoid({ type }: FieldType): boolean {
 export function takesNoInput(schema: $ZodType): boolean {
   const { types } = fieldOf(schema);
   return types.length > 0 && types.every(isVoid);
-}
-
-/** The keys of the objects that a schema accepts, even behind a preprocess. */
-export function declaredKeysOf(schema: $ZodType): string[] {
-  return declaredTypesOf(schema).flatMap(({ shape = {} }) => Object.keys(shape));
-}
-
-function declaredTypesOf(schema: $ZodType | undefined): FieldType[] {
-  const { types } = fieldOf(schema);
-  if (types.length || !schema) return types;
-  const { innerType, in: start, out } = defOf(schema);
-  return [innerType, start, out].flatMap(declaredTypesOf);
-}
-
-/** Stands for a schema that may accept anything, such as `z.unknown()` or `z.instanceof()`. */
-export const ANY: FieldType = { type: 'any' };
-
-/** What a schema accepts under a path of keys, even behind a preprocess. */
-export function typesAt(schema: $ZodType | undefined, path: string[]): FieldType[] {
-  const own = declaredTypesOf(schema);
-  let types = own.length && !own[0]?.isOpen ? own : [...own, ANY];
-  for (const key of path) {
-    const children = types.flatMap((type) => {
-      const child = schemaUnder(type, key);
-      return child || type === ANY ? typesAt(child, []) : [];
-    });
-    types = [...new Set(children)];
-  }
-  return types;
-}
-
-/** The schema for one key of an object, a record or a list. */
-export function schemaUnder(type: FieldType, key: string): $ZodType | undefined {
-  const { shape = {}, items, element, rest, valueType, catchall } = type;
-  if (Object.hasOwn(shape, key)) return shape[key];
-  return items?.[Number(key)] ?? element ?? rest ?? valueType ?? catchall;
 }
 
 function opened(field: Field): Field {
@@ -135,7 +100,7 @@ function describe(def: Def): Field {
     case 'success':
       return fieldOf(def.innerType);
     case 'lazy':
-      return fieldOf(partsOf(def)[0]);
+      return fieldOf(innerSchemasOf(def)[0]);
     case 'pipe':
       return describePipe(def);
     case 'union':
@@ -171,12 +136,7 @@ function describePipe(def: Def): Field {
   // The transform of `fromForm` changes no types, so the schema after it decides.
   if (start.transform && FORM_LIMITS in start.transform) return fieldOf(def.out);
   const field = fieldOf(def.in);
-  // After a clone, only the source text distinguishes `z.stringbool()` from a user's codec.
-  if (/["'`]stringbool["'`]/.test(String(def.transform))) {
-    const falseText = def.reverseTransform?.(false as never) as string;
-    const refusesBlank = typeof def.transform?.('' as never, { issues: [] } as never) !== 'boolean';
-    return { ...field, types: [{ type: 'string', falseText, refusesBlank }] };
-  }
+  if (isStringBool(def)) return { ...field, types: [describeStringBool(def)] };
   if (def.transform) return { ...field, isAny: false };
   if (start.type === 'any' || start.type === 'unknown') return fieldOf(def.out);
   const [first] = field.types;
@@ -186,6 +146,18 @@ function describePipe(def: Def): Field {
   const formatted = [first, ...end].some((type) => type.formatted);
   const checks = [first, ...(end.length === 1 ? end : [])].flatMap((type) => type.checks ?? []);
   return { ...field, types: [{ ...first, formatted, checks }] };
+}
+
+// `_stringbool` in Zod's core/api.js makes an ordinary codec. After a clone, only the source text
+// of its transform tells it from a user's.
+function isStringBool({ transform }: Def): boolean {
+  return /["'`]stringbool["'`]/.test(String(transform));
+}
+
+function describeStringBool(def: Def): FieldType {
+  const falseText = def.reverseTransform?.(false as never) as string;
+  const blank = def.transform?.('' as never, { issues: [] } as never);
+  return { type: 'string', falseText, refusesBlank: typeof blank !== 'boolean' };
 }
 
 function describeUnion({ options = [], discriminator }: Def): Field {

@@ -1,31 +1,66 @@
 import { Given, type FormEntries } from './tree.js';
 
-export interface Rules {
+export interface FlattenRules {
   /** Whether a value goes to the schema unchanged. Otherwise it becomes text. */
   isGiven?: (value: unknown, name: string) => boolean;
   /** Whether a list of texts was sent as `a[0]` and `a[1]`, not by repeating `a`. */
   isIndexed?: ((name: string) => boolean) | undefined;
 }
 
-/** Turns a form or query that a framework has parsed into an object back into its fields. */
-export function* flatten(parsed: unknown, rules: Rules = {}, name = ''): FormEntries {
-  if (name && rules.isGiven?.(parsed, name)) return void (yield [name, new Given(parsed)]);
-  if (parsed instanceof Blob) return void (yield [name, parsed as File]);
-  if (typeof parsed !== 'object') return void (yield [name, `${parsed as string}`]);
+/**
+ * Turns a form or query that a framework has parsed into an object back into its fields.
+ *
+ * @param name the name under which `parsed` was sent, or `''` for the whole form
+ */
+export function flatten(parsed: unknown, rules: FlattenRules = {}, name = ''): FormEntries {
+  if (name && rules.isGiven?.(parsed, name)) return [[name, new Given(parsed)]];
+  if (typeof parsed !== 'object' || parsed instanceof Blob) return flattenLeaf(parsed, name);
+  if (Array.isArray(parsed)) return flattenList(parsed, rules, name);
+  return flattenObject(parsed ?? {}, rules, name);
+}
 
-  const isList = Array.isArray(parsed);
-  const entries = Object.entries(parsed ?? {});
-  const isValue = ([key, item]: [string, unknown], index: number): boolean =>
-    key === String(index) && (typeof item === 'string' || item instanceof Blob);
-  // multer leaves gaps in a list, so a list with one was sent with indexes.
-  const isRepeated = isList && entries.every(isValue) && !rules.isIndexed?.(name);
-  for (const [key, child] of entries) {
-    if (isList && Number(key) > Number.MAX_SAFE_INTEGER) {
-      throw new TypeError(`Upload middleware has rounded a key of the form to ${Number(key)}`);
-    }
-    const nested = isRepeated ? name.replace(/(\[])?$/, '[]') : `${name}[${key}]`;
-    // `undefined` was not sent, but it may hold a place in a list.
-    if (child === undefined && !(isList && rules.isGiven?.(child, nested))) continue;
-    yield* flatten(child, rules, name ? nested : key || '[]');
+function flattenLeaf(value: unknown, name: string): FormEntries {
+  return [[name, value instanceof Blob ? (value as File) : `${value as string}`]];
+}
+
+function* flattenList(list: unknown[], rules: FlattenRules, name: string): FormEntries {
+  // Not by index, because multer makes a list with a billion gaps for `a[999999999]`.
+  const entries = Object.entries(list);
+  const isRepeated = entries.every(isValueInPlace) && !rules.isIndexed?.(name);
+  for (const [key, item] of entries) {
+    const itemName = isRepeated && name ? withBrackets(name) : nameUnder(name, key);
+    // `undefined` was not sent, but it may hold a place in the list.
+    if (item === undefined && !rules.isGiven?.(item, itemName)) continue;
+    assertNotRounded(key);
+    yield* flatten(item, rules, itemName);
+  }
+}
+
+function* flattenObject(fields: object, rules: FlattenRules, name: string): FormEntries {
+  for (const [key, value] of Object.entries(fields)) {
+    if (value !== undefined) yield* flatten(value, rules, nameUnder(name, key));
+  }
+}
+
+/** A repeated name gives only texts and files, and no gaps. Any other list was sent with indexes. */
+function isValueInPlace([key, item]: [string, unknown], index: number): boolean {
+  return key === String(index) && (typeof item === 'string' || item instanceof Blob);
+}
+
+function nameUnder(parent: string, key: string): string {
+  if (parent) return `${parent}[${key}]`;
+  // An empty name would mean the whole form.
+  return key || '[]';
+}
+
+function withBrackets(name: string): string {
+  return name.endsWith('[]') ? name : `${name}[]`;
+}
+
+// `parsePath` in multer's append-field reads digits in brackets as a number, which rounds a long id.
+// This is checked here because such a body also reaches `fromQuery`, in an app's own route.
+function assertNotRounded(key: string): void {
+  if (Number(key) > Number.MAX_SAFE_INTEGER) {
+    throw new TypeError(`Upload middleware has rounded a key of the form to ${Number(key)}`);
   }
 }

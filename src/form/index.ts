@@ -31,7 +31,7 @@ export function fromForm<S extends GateSchemaType>(
   options: FormOptions = {},
 ): FormSchema<S> {
   assertSchema("fromForm's argument", schema);
-  return converting(schema, options, (sent) => isForm(sent) && sent);
+  return converting(schema, options, (sent) => (isForm(sent) ? sent : undefined));
 }
 
 /**
@@ -49,7 +49,8 @@ export function fromQuery<S extends GateSchemaType>(
     // Past the limit and a final `[]`, a value is not opened, and its name gets the issue.
     const isGiven = (value: unknown, name: string): boolean =>
       !mayHoldText(value) || name.split('[').length > maxDepth + 1;
-    return isForm(sent) ? sent : isFields(sent) && flatten(sent, { isGiven });
+    if (isForm(sent)) return sent;
+    return isFields(sent) ? flatten(sent, { isGiven }) : undefined;
   });
 }
 
@@ -57,14 +58,14 @@ function mayHoldText(value: unknown): boolean {
   if (typeof value === 'string' || value instanceof Blob) return true;
   const keys = Array.isArray(value) || util.isPlainObject(value) ? Object.keys(value) : [];
   // A key that is empty or has a `]` cannot be part of a field's name.
-  return keys.length > 0 && !keys.some((key) => /^$|]/.test(key));
+  return keys.length > 0 && !keys.some((key) => key === '' || key.includes(']'));
 }
 
 /** Puts a step before a schema that converts any value in which `fieldsOf` finds fields. */
 function converting<Result>(
   schema: GateSchemaType,
   options: FormOptions,
-  fieldsOf: (sent: unknown, maxDepth: number) => FormEntries | false,
+  fieldsOf: (sent: unknown, maxDepth: number) => FormEntries | undefined,
 ): Result {
   const limits = {
     maxFields: numberOption('maxFields', options.maxFields, DEFAULT_LIMITS.maxFields),
@@ -85,7 +86,8 @@ function converting<Result>(
   const piped = decoder
     ? decoder.pipe(classic as ZodType)
     : pipe(transform(decode), schema as never);
-  // A transform cannot reach the error map of its parse, but `run` can.
+  // `$ZodTransform` in Zod's core/schemas.js does not give a transform the context of its parse,
+  // which has the error map. `run` gets it.
   const original = piped._zod.run.bind(piped._zod);
   const run: typeof original = (payload, context: Params) => {
     if (fieldsOf(payload.value, limits.maxDepth)) context.error = namingCauses(context.error);

@@ -19,15 +19,22 @@ export function splitName(name: string, max = Infinity): string[] {
       keys.push(name.slice(at + 1, end));
       at = end + 1;
     } else {
+      // Only the first key has no dot before it.
       if (at > 0 && mark !== DOT) return [name];
-      const start = at && at + 1;
-      for (at = start; at < name.length; at++) {
-        const code = name.charCodeAt(at);
-        if (code === DOT || code === OPEN) break;
-      }
+      const start = at === 0 ? 0 : at + 1;
+      at = endOfKey(name, start);
       if (at === start) return [name];
       keys.push(name.slice(start, at));
     }
   }
   return keys.length ? keys : [name];
+}
+
+/** The position of the next dot or opening bracket, or else the end of the name. */
+function endOfKey(name: string, start: number): number {
+  for (let at = start; at < name.length; at++) {
+    const code = name.charCodeAt(at);
+    if (code === DOT || code === OPEN) return at;
+  }
+  return name.length;
 }

@@ -1,6 +1,7 @@
 import { util, type $ZodType } from 'zod/v4/core';
-import { fieldOf, schemaUnder, type Field, type FieldType } from './field.js';
-import { flatten, type Rules } from './flatten.js';
+import { schemaUnder } from './declared.js';
+import { fieldOf, type Field, type FieldType } from './field.js';
+import { flatten, type FlattenRules } from './flatten.js';
 import { pathOf } from './name.js';
 import { buildTree, Given, type FormEntries, type FormNode } from './tree.js';
 
@@ -16,7 +17,7 @@ import { buildTree, Given, type FormEntries, type FormNode } from './tree.js';
 export function fieldsOfParsed(
   parts: unknown[],
   schema: $ZodType,
-  { isIndexed }: Pick<Rules, 'isIndexed'> = {},
+  { isIndexed }: Pick<FlattenRules, 'isIndexed'> = {},
 ): FormEntries {
   const isGiven = (value: unknown, name: string): boolean => {
     if (!holdsMoreThanText(value)) return false;

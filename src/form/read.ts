@@ -1,10 +1,19 @@
 import type { $ZodType } from 'zod/v4/core';
 import { fits } from './convert.js';
 import { refuseNode, unwantedFieldsOf } from './fallback.js';
-import { fieldOf, isBoolean, isCheckbox, isList, takesFields, UNTYPED } from './field.js';
-import type { Field, FieldType } from './field.js';
+import {
+  fieldOf,
+  isBoolean,
+  isCheckbox,
+  isList,
+  UNTYPED,
+  type Field,
+  type FieldType,
+} from './field.js';
+import { pickObject } from './pick-object.js';
 import { refuse, type Reading } from './reading.js';
 import { hasOnlyIndexes, orderRows } from './rows.js';
+import { isAllStripped, strips } from './stripped.js';
 import { ABSENT, readBlank, readText } from './text.js';
 import { valuesOf, type FormNode, type FormValue } from './tree.js';
 
@@ -18,21 +27,25 @@ export function readNode(node: FormNode | undefined, field: Field, reading: Read
   if (node.rowsWithoutIndex) {
     return refuseNode('A row of a list needs an index in its name', node, field, reading);
   }
-  if (node.value !== undefined) {
-    if (!node.children) return readValues(node, node.value, field, reading);
+  if (node.value === undefined) return readNested(node, field, reading);
+  if (node.children) {
     return refuseNode('Sent both as a value and with fields inside it', node, field, reading);
   }
+  return readValues(node, node.value, field, reading);
+}
 
+/** Reads a name that has only fields inside it, as a list of rows or as an object. */
+function readNested(node: FormNode, field: Field, reading: Reading): unknown {
+  const { optional, nullable, types } = field;
   // A row keeps its place in the list, whatever it holds.
   const isRow = typeof reading.path.at(-1) === 'number';
-  const mayBeMissing = (field.optional || field.nullable) && !isRow;
-  if (mayBeMissing && field.types.length && isAllStripped(node, field))
-    return readAbsent(field, reading);
+  const mayBeMissing = (optional || nullable) && !isRow && types.length > 0;
+  if (mayBeMissing && isAllStripped(node, field)) return readAbsent(field, reading);
 
   const isRoot = !reading.path.length;
-  const mayBeList = field.types.some(isList) || (!field.types.length && !isRoot);
+  const mayBeList = types.length ? types.some(isList) : !isRoot;
   if (mayBeList && hasOnlyIndexes(node)) return readRows(node, field, reading);
-  return unwantedFieldsOf(node, field, reading) ?? readObject(node, field.types, reading);
+  return unwantedFieldsOf(node, field, reading) ?? readObject(node, types, reading);
 }
 
 function readAbsent({ optional, nullable, types }: Field, reading: Reading): unknown {
@@ -53,32 +66,44 @@ function readAbsent({ optional, nullable, types }: Field, reading: Reading): unk
   return value;
 }
 
+/** Reads a name that has one value or several, of which `last` came last. */
 function readValues(node: FormNode, last: FormValue, field: Field, reading: Reading): unknown {
-  const { repeated } = node;
-  if (!field.types.length) {
-    node.isList ||= !!repeated;
-    return node.isList ? valuesOf(node) : last;
-  }
+  if (!isReadAsList(node, last, field)) return readSingle(node, last, field, reading);
+  reading.layout.lists.add(node);
   const list = field.types.find(isList);
-  if (list && (repeated || node.isList || !field.types.some((type) => fits(last, type)))) {
-    node.isList = true;
-    // A blank input is dropped from the list, unless its position matters.
-    const keepsPlaces = !!list.items || (list.type === 'array' && fieldOf(list.element).optional);
-    const items: unknown[] = [];
-    const issuesBefore = reading.issues.length;
-    for (const value of valuesOf(node)) {
-      const place = items.length;
-      const item = readChild({ value }, place, itemOf(list, place), reading);
-      const isRefused = reading.issues.length > issuesBefore;
-      if (item !== undefined || keepsPlaces || isRefused) items.push(item);
-    }
-    return items.length || !field.optional ? collect(items, list) : readBlank(field);
-  }
-  if (repeated && !field.types.some(isCheckbox)) {
-    return refuseNode(`Expected one value, but ${repeated.length} were sent`, node, field, reading);
+  return list ? readList(valuesOf(node), list, field, reading) : valuesOf(node);
+}
+
+function isReadAsList(node: FormNode, last: FormValue, { types }: Field): boolean {
+  const isSentAsList = !!node.repeated || !!node.isList;
+  if (!types.length) return isSentAsList;
+  // In a union of a list and a single value, one value is single if it fits.
+  return types.some(isList) && (isSentAsList || !types.some((type) => fits(last, type)));
+}
+
+function readSingle(node: FormNode, last: FormValue, field: Field, reading: Reading): unknown {
+  if (!field.types.length) return last;
+  // A checkbox may come after a hidden field of the same name, and the last value counts.
+  if (node.repeated && !field.types.some(isCheckbox)) {
+    const message = `Expected one value, but ${node.repeated.length} were sent`;
+    return refuseNode(message, node, field, reading);
   }
   const value = typeof last === 'string' ? readText(last, field, reading) : last;
   return value === ABSENT ? readAbsent(field, reading) : value;
+}
+
+function readList(values: FormValue[], list: FieldType, field: Field, reading: Reading): unknown {
+  // A blank input is dropped from the list, unless its position matters.
+  const keepsPlaces = !!list.items || (list.type === 'array' && fieldOf(list.element).optional);
+  const items: unknown[] = [];
+  const issuesBefore = reading.issues.length;
+  for (const value of values) {
+    const place = items.length;
+    const item = readChild({ value }, place, itemOf(list, place), reading);
+    const isRefused = reading.issues.length > issuesBefore;
+    if (item !== undefined || keepsPlaces || isRefused) items.push(item);
+  }
+  return items.length || !field.optional ? collect(items, list) : readBlank(field);
 }
 
 function readRows(node: FormNode, field: Field, reading: Reading): unknown {
@@ -88,10 +113,11 @@ function readRows(node: FormNode, field: Field, reading: Reading): unknown {
     const message = `An index is too high: the limit is ${reading.maxFields} fields`;
     return refuseNode(message, node, field, reading);
   }
-  node.rowKeys = keys;
+  reading.layout.rowKeys.set(node, keys);
   const rows = keys.map((key, place) =>
     readChild(node.children?.get(key), place, itemOf(list, place), reading),
   );
+  // The optional items at the end of a tuple are left out.
   while (list?.items && rows.length && rows.at(-1) === undefined) rows.pop();
   return collect(rows, list);
 }
@@ -100,26 +126,32 @@ function readObject(node: FormNode, types: FieldType[], reading: Reading): objec
   const type = pickObject(node, types);
   const result = {};
   const shape = shapeOf(type);
-  let unread = node.children?.size ?? 0;
   for (const key of Object.keys(shape)) {
-    const child = node.children?.get(key);
-    if (child) unread--;
-    assign(result, key, readChild(child, key, shape[key], reading));
+    assign(result, key, readChild(node.children?.get(key), key, shape[key], reading));
   }
-  if (!unread) return result;
-  const others = type?.catchall ?? type?.valueType;
   // With a discriminator, only this branch will parse the value.
   const branches = type?.discriminator ? [type] : types;
-  for (const [key, child] of node.children ?? []) {
+  for (const key of node.children?.keys() ?? []) {
     if (Object.hasOwn(shape, key)) continue;
-    const { issues } = reading;
-    const issuesBefore = issues.length;
-    const value = readChild(child, key, others, reading);
-    // A key that the schema strips causes no issue. It is kept if valid, for the `input` hook.
-    if (issues.length > issuesBefore && strips(branches, key)) issues.length = issuesBefore;
-    else assign(result, key, value);
+    assign(result, key, readUndeclared(node.children?.get(key), key, type, branches, reading));
   }
   return result;
+}
+
+/** A key that the schema strips causes no issue. It is kept if valid, for the `input` hook. */
+function readUndeclared(
+  node: FormNode | undefined,
+  key: string,
+  object: FieldType | undefined,
+  branches: FieldType[],
+  reading: Reading,
+): unknown {
+  const { issues } = reading;
+  const issuesBefore = issues.length;
+  const value = readChild(node, key, object?.catchall ?? object?.valueType, reading);
+  if (issues.length === issuesBefore || !strips(branches, key)) return value;
+  issues.length = issuesBefore;
+  return undefined;
 }
 
 function assign(target: Record<string, unknown>, key: string, value: unknown): void {
@@ -159,58 +191,4 @@ function itemOf(list: FieldType | undefined, index: number): $ZodType | undefine
 
 function collect(items: unknown[], list: FieldType | undefined): unknown {
   return list?.type === 'set' ? new Set(items) : items;
-}
-
-/** Picks the object type that best matches the nested fields that were sent. */
-function pickObject(node: FormNode, types: FieldType[]): FieldType | undefined {
-  let best: FieldType | undefined;
-  let bestScore = -Infinity;
-  for (const type of types) {
-    if (!takesFields(type)) continue;
-    if (types.length === 1) return type;
-    const points = score(node, type);
-    if (points > bestScore) [best, bestScore] = [type, points];
-  }
-  return best;
-}
-
-// A wrong discriminator counts most, then a wrong literal, then the number of known names.
-function score(node: FormNode, { shape = {}, discriminator }: FieldType): number {
-  let total = 0;
-  for (const key of Object.keys(shape)) {
-    const sent = node.children?.get(key);
-    const field = fieldOf(shape[key]);
-    if (key === discriminator && !matches(sent, field)) total -= 1e9;
-    else if (field.types[0]?.values && !matches(sent, field)) total -= 1e6;
-    else if (sent) total++;
-  }
-  return total;
-}
-
-function matches(sent: FormNode | undefined, { optional, nullable, types }: Field): boolean {
-  const value = sent?.value;
-  if (value) return types.some((type) => fits(value, type));
-  // An unticked checkbox sends nothing.
-  return optional || nullable || types.some((type) => isBoolean(type) && fits('false', type));
-}
-
-/** Whether all these object types strip a key, such as a tracking parameter. */
-function strips(types: FieldType[], key: string): boolean {
-  const objects = types.filter(takesFields);
-  const isStripping = ({ shape, catchall, valueType, isOpen }: FieldType): boolean =>
-    !!shape && !catchall && !valueType && !isOpen && !Object.hasOwn(shape, key);
-  return objects.length > 0 && objects.every(isStripping);
-}
-
-/** Whether the schema strips everything under a name, which then counts as not sent. */
-function isAllStripped(node: FormNode, { types }: Field): boolean {
-  const hasValue = node.value !== undefined || node.fault || node.rowsWithoutIndex || node.given;
-  if (hasValue || types.some(isList)) return false;
-  return [...(node.children ?? [])].every(([key, child]) => {
-    const owners = types.filter(({ shape }) => shape && Object.hasOwn(shape, key));
-    const others = types.filter((type) => !owners.includes(type));
-    if (!owners.length) return strips(types, key);
-    if (others.some(({ catchall, valueType }) => catchall ?? valueType)) return false;
-    return owners.every(({ shape }) => isAllStripped(child, fieldOf(shape?.[key])));
-  });
 }

@@ -1,9 +1,20 @@
 import type { RawIssue } from '../zod/schema.js';
 import type { Cause } from './causes.js';
 import type { FieldType } from './field.js';
+import type { FormNode } from './tree.js';
+
+/** What was sent, and which names were read as lists. A form action refills its form from this. */
+export interface FormLayout {
+  root: FormNode;
+  /** The names whose values were read as a list. */
+  lists: Set<FormNode>;
+  /** For each list that was sent with indexes, those in the order that the schema gets its rows. */
+  rowKeys: Map<FormNode, string[]>;
+}
 
 /** The state while one form is read. */
 export interface Reading {
+  layout: FormLayout;
   path: PropertyKey[];
   issues: RawIssue[];
   /** The missing objects that are being filled in. It stops a recursive schema from looping. */
@@ -14,6 +25,10 @@ export interface Reading {
   maxFields: number;
   /** How many unticked checkboxes have been filled in. */
   gaps: number;
+}
+
+export function createLayout(root: FormNode): FormLayout {
+  return { root, lists: new Set(), rowKeys: new Map() };
 }
 
 export function refuse(message: string, { path, issues }: Reading): undefined {

@@ -1,4 +1,4 @@
-import { defOf } from '../zod/schema.js';
+import { defOf, type Def } from '../zod/schema.js';
 import { causeOf, convert } from './convert.js';
 import { refuseText } from './fallback.js';
 import type { Field, FieldType } from './field.js';
@@ -12,23 +12,29 @@ export const ABSENT: unique symbol = Symbol('absent');
 
 /** Converts one text to a value for a field. */
 export function readText(text: string, field: Field, reading: Reading): unknown {
-  const { optional, nullable, types } = field;
-  let formatted = false;
+  const { optional, types } = field;
   for (const type of types) {
-    if (type.refusesBlank && optional && !text.trim()) continue;
     // A string format is tried last, because its check has not run yet and any text would match.
-    formatted ||= !!type.formatted;
-    const value = type.formatted ? undefined : convert(text, type);
+    if (type.formatted || (type.refusesBlank && optional && !text.trim())) continue;
+    const value = convert(text, type);
     if (value !== undefined) return type.type === 'string' ? fitLineBreaks(text, types) : value;
   }
-  if (!text.trim()) {
-    if (optional || nullable) return readBlank(field);
-    return formatted ? text : ABSENT;
-  }
-  if (formatted) return fitLineBreaks(text, types);
-  const coercing = types.find(({ coerce }) => coerce);
+  const hasFormat = types.some(({ formatted }) => formatted);
+  if (text.trim())
+    return hasFormat ? fitLineBreaks(text, types) : readUnconverted(text, field, reading);
+  return readBlankText(text, field, hasFormat);
+}
+
+function readBlankText(text: string, field: Field, hasFormat: boolean): unknown {
+  if (field.optional || field.nullable) return readBlank(field);
+  // A format gets the blank, so that its own message is shown.
+  return hasFormat ? text : ABSENT;
+}
+
+function readUnconverted(text: string, field: Field, reading: Reading): unknown {
+  const coercing = field.types.find(({ coerce }) => coerce);
   if (coercing) return refuseText(messageOf(coercing, text), text, field, reading);
-  const message = types.map(({ type }) => causeOf(text, type)).find(Boolean);
+  const message = field.types.map(({ type }) => causeOf(text, type)).find(Boolean);
   if (message) reading.causes.push({ path: [...reading.path], message });
   return text;
 }
@@ -57,15 +63,21 @@ function fitLineBreaks(text: string, types: FieldType[]): string {
 
 function isTooLong(text: string, { checks = [] }: FieldType): boolean {
   const defs = checks.map(defOf);
-  const limits = defs.map(({ check = '', maximum, length }) =>
-    /^(max_length|length_equals)$/.test(check) ? (maximum ?? length ?? Infinity) : Infinity,
-  );
-  if (limits.every((limit) => text.length <= limit)) return false;
+  if (defs.every((def) => text.length <= maxLengthOf(def))) return false;
 
-  return defs.some(({ tx }, index) => {
-    // A step such as `.trim()` may shorten the text before its length is checked.
-    if (tx) text = String(tx(text as never));
-    // Zod counts code points.
-    return text.length > (limits[index] as number) && [...text].length > (limits[index] as number);
-  });
+  let current = text;
+  for (const def of defs) {
+    // A step such as `.trim()` may shorten the text before its length is checked. This also calls a
+    // user's `.overwrite()`, which then runs once more than it would in Zod.
+    if (def.tx) current = String(def.tx(current as never));
+    // `$ZodCheckMaxLength` in Zod's core/checks.js counts code points.
+    const max = maxLengthOf(def);
+    if (current.length > max && [...current].length > max) return true;
+  }
+  return false;
+}
+
+function maxLengthOf({ check, maximum, length }: Def): number {
+  const isLimit = check === 'max_length' || check === 'length_equals';
+  return isLimit ? (maximum ?? length ?? Infinity) : Infinity;
 }

@@ -11,7 +11,7 @@ export interface FormNode {
   value?: FormValue;
   /** All values, if there are several. */
   repeated?: FormValue[];
-  /** Whether the values are a list, even if there is only one. */
+  /** Whether the name asks for a list, as `tag[]` does, even if there is only one value. */
   isList?: boolean;
   /** Why the bytes of a value could not be decoded. */
   fault?: string;
@@ -19,8 +19,6 @@ export interface FormNode {
   rowsWithoutIndex?: unknown[];
   given?: Given;
   children?: Map<string, FormNode>;
-  /** The keys of a list's children, in the order that the schema gets them. */
-  rowKeys?: string[];
 }
 
 /** Takes the place of a value whose bytes could not be decoded. */
@@ -33,7 +31,9 @@ export class Given {
   constructor(readonly value: unknown) {}
 }
 
-export type FormEntries = Iterable<readonly [string, FormValue | BadText | Given]>;
+type EntryValue = FormValue | BadText | Given;
+
+export type FormEntries = Iterable<readonly [name: string, value: EntryValue]>;
 
 export const DEFAULT_LIMITS = { maxFields: 10_000, maxDepth: 32 };
 
@@ -60,8 +60,10 @@ export function buildTree(
   });
   let count = 0;
   for (const [name, value] of entries) {
+    // React adds these to the form of a server action.
     if (name.startsWith('$ACTION_')) continue;
-    if (++count > maxFields) return refuse(`Too many fields: the limit is ${maxFields}`);
+    count++;
+    if (count > maxFields) return refuse(`Too many fields: the limit is ${maxFields}`);
     if (isUntouchedFile(value)) continue;
 
     const isList = name.endsWith('[]') && !wholeKeys.includes(name);
@@ -70,29 +72,46 @@ export function buildTree(
     if (keys.length > maxDepth) {
       return refuse(`Nested too deeply: the limit is ${maxDepth} levels`, keys.slice(0, 1));
     }
-    const gap = keys.indexOf('', 1);
-    if (gap > 0) keys.length = gap;
-
-    let node = root;
-    for (const key of keys) node = node.children?.get(key) ?? setChild(node, key);
-    if (value instanceof BadText) {
-      node.fault = value.reason;
-    } else if (gap > 0) {
-      node.rowsWithoutIndex ??= [];
-      node.rowsWithoutIndex.push(value instanceof Given ? value.value : value);
-    } else if (value instanceof Given) {
-      give(node, value.value);
-    } else {
-      node.name ??= name;
-      node.isList ||= isList;
-      addValue(node, value);
-    }
+    const missingIndex = keys.indexOf('', 1);
+    if (missingIndex > 0) addRowWithoutIndex(nodeAt(root, keys.slice(0, missingIndex)), value);
+    else addField(nodeAt(root, keys), name, value, isList);
   }
   return { root };
 }
 
+/** The node under a path of keys. It is made if there is none. */
+function nodeAt(root: FormNode, keys: string[]): FormNode {
+  let node = root;
+  for (const key of keys) node = node.children?.get(key) ?? setChild(node, key);
+  return node;
+}
+
+function addField(node: FormNode, name: string, value: EntryValue, isList: boolean): void {
+  if (value instanceof BadText) {
+    node.fault = value.reason;
+  } else if (value instanceof Given) {
+    give(node, value.value);
+  } else {
+    node.name ??= name;
+    node.isList ||= isList;
+    addValue(node, value);
+  }
+}
+
+function addRowWithoutIndex(node: FormNode, value: EntryValue): void {
+  if (value instanceof BadText) {
+    node.fault = value.reason;
+  } else {
+    node.rowsWithoutIndex ??= [];
+    node.rowsWithoutIndex.push(value instanceof Given ? value.value : value);
+  }
+}
+
 function addValue(node: FormNode, value: FormValue): void {
-  if (node.value !== undefined) (node.repeated ??= [node.value]).push(value);
+  if (node.value !== undefined) {
+    node.repeated ??= [node.value];
+    node.repeated.push(value);
+  }
   node.value = value;
 }
 
@@ -120,7 +139,8 @@ function give(node: FormNode, value: unknown): void {
 
 function setChild(node: FormNode, key: string): FormNode {
   const child: FormNode = {};
-  (node.children ??= new Map()).set(key, child);
+  node.children ??= new Map();
+  node.children.set(key, child);
   return child;
 }
 

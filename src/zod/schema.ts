@@ -11,12 +11,12 @@ export type Callback = (...args: never[]) => unknown;
 
 /** The keys of a definition that hold one schema each. */
 // prettier-ignore
-export const PART_KEYS = [
+export const INNER_SCHEMA_KEYS = [
   'element', 'rest', 'keyType', 'valueType', 'catchall', 'innerType', 'in', 'out', 'left', 'right', 'schema',
 ] as const;
 
 /** The parts of Zod's definitions, of schemas and of checks, that this library reads. */
-export interface Def extends Partial<Record<(typeof PART_KEYS)[number], $ZodType>> {
+export interface Def extends Partial<Record<(typeof INNER_SCHEMA_KEYS)[number], $ZodType>> {
   type: string;
   check?: string;
   checks?: $ZodCheck[];
@@ -55,7 +55,7 @@ export interface RawIssue {
   [detail: string]: unknown;
 }
 
-/** The second argument of `safeParse`. `abortEarly` is internal to Zod. */
+/** The second argument of `safeParse`. `abortEarly` is internal to Zod: see early-stop.ts. */
 export interface Params {
   error?: $ZodErrorMap;
   abortEarly?: boolean;
@@ -80,8 +80,10 @@ export function assertSchema(name: string, value: unknown): asserts value is Sch
 
 /** Makes an error of the class that this schema fails with. `zod` and `zod/mini` differ in it. */
 export function createZodError(schema: $ZodType, issues: RawIssue[], params?: Params): ZodError {
-  // It has the methods of the schema's class, and nothing of the schema itself.
-  const _zod = { value: { run: () => ({ issues }) } };
-  const failing = Object.create(schema._zod.constr.prototype as object, { _zod }) as Schema;
+  // Zod gives issues their messages only at the end of a parse (`_safeParse` in core/parse.js). So
+  // this parses with an object that has the methods of the schema's class, and always fails.
+  const failing = Object.create(schema._zod.constr.prototype as object, {
+    _zod: { value: { run: () => ({ issues }) } },
+  }) as Schema;
   return (failing.safeParse?.(0, params) ?? safeParse(failing, 0, params)).error as ZodError;
 }

@@ -1,51 +1,77 @@
 import type { $ZodType } from 'zod/v4/core';
-import { defOf, PART_KEYS, type Def, type Node } from './schema.js';
+import { defOf, INNER_SCHEMA_KEYS, type Def, type Node } from './schema.js';
 
-type Test = (node: Node) => boolean;
+/** The schemas and checks in a schema, each with its children. */
+export type NodeList = Map<Node, Node[]>;
+
+export type NodeTest = (node: Node) => boolean;
 
 // A function that calls itself can make an endless schema. Real schemas are far smaller.
 const MAX_DEPTH = 100;
 const MAX_NODES = 10_000;
 
-/** The schemas and checks in a schema, nearest first, each with its children. */
-export function listNodes(root: $ZodType): Map<Node, Node[]> {
-  const nodes = new Map<Node, Node[]>();
+/** Lists the nodes of a schema, nearest first. It leaves out those past a limit, or unreadable. */
+export function listNodes(root: $ZodType): NodeList {
+  const nodes: NodeList = new Map();
+  // The loop also reaches the entries that it adds.
   const depths = new Map<Node, number>([[root, 0]]);
   for (const [node, depth] of depths) {
     if (depth > MAX_DEPTH || nodes.size > MAX_NODES) break;
-    try {
-      const children = childrenOf(defOf(node));
-      nodes.set(node, children);
-      for (const child of children) if (!depths.has(child)) depths.set(child, depth + 1);
-    } catch {
-      // A getter may refer to a schema that is not defined yet.
+    const children = tryChildrenOf(node);
+    if (!children) continue;
+    nodes.set(node, children);
+    for (const child of children) {
+      if (!depths.has(child)) depths.set(child, depth + 1);
     }
   }
   return nodes;
 }
 
-/** Extends a test to a node's descendants: one match is enough. An unlisted node always matches. */
-export function holding(nodes: Map<Node, Node[]>, test: Test): Test {
-  const without = new Set([...nodes.keys()].reverse().filter((node) => !test(node)));
-  for (let size = -1; size !== without.size;) {
-    size = without.size;
-    for (const node of without) {
-      if (!nodes.get(node)?.every((child) => without.has(child))) without.delete(node);
+/**
+ * Makes a test for whether a node, or any node inside it, passes `test`. Nothing is known about a
+ * node that is not in the list, so it counts as passing.
+ */
+export function selfOrDescendant(nodes: NodeList, test: NodeTest): NodeTest {
+  const matches = new Set([...nodes.keys()].filter(test));
+  const isMatch: NodeTest = (node) => matches.has(node) || !nodes.has(node);
+
+  // Matches spread from children to parents. A recursive or shared node may need several rounds.
+  const deepestFirst = [...nodes].reverse();
+  let countBefore: number;
+  do {
+    countBefore = matches.size;
+    for (const [node, children] of deepestFirst) {
+      if (children.some(isMatch)) matches.add(node);
     }
-  }
-  return (node) => !without.has(node);
+  } while (matches.size > countBefore);
+  return isMatch;
 }
 
+function tryChildrenOf(node: Node): Node[] | undefined {
+  try {
+    return childrenOf(defOf(node));
+  } catch {
+    // A getter may refer to a schema that is not defined yet.
+    return undefined;
+  }
+}
+
+/** A node's inner schemas and its checks. */
 export function childrenOf(def: Def): Node[] {
-  return def.checks ? [...partsOf(def), ...def.checks] : partsOf(def);
+  return def.checks ? [...innerSchemasOf(def), ...def.checks] : innerSchemasOf(def);
 }
 
 /** The schemas directly inside a node. */
-export function partsOf(def: Def): $ZodType[] {
+export function innerSchemasOf(def: Def): $ZodType[] {
   const { shape, getter } = def;
-  // Zod calls a lazy node's getter once, and keeps the result here.
-  if (getter) return [(def._cachedInner ??= getter())];
-  const parts = shape ? Reflect.ownKeys(shape).map((key) => shape[key]) : [];
-  for (const key of PART_KEYS) parts.push(def[key]);
-  return parts.concat(def.items, def.options).filter((part) => part !== undefined && part !== null);
+  if (getter) {
+    // `$ZodLazy` in Zod's core/schemas.js calls the getter once, and keeps the result here.
+    def._cachedInner ??= getter();
+    return [def._cachedInner];
+  }
+  const schemas = shape ? Reflect.ownKeys(shape).map((key) => shape[key]) : [];
+  for (const key of INNER_SCHEMA_KEYS) schemas.push(def[key]);
+  return schemas
+    .concat(def.items, def.options)
+    .filter((each) => each !== undefined && each !== null);
 }

@@ -148,3 +148,9 @@ it('reports each bad row of a long list, and asks the error map once for each', 
   expect(error).toHaveBeenCalledOnce();
   expect(Rows.safeParse(Array(20_000).fill({ day: 'x' })).error?.issues).toHaveLength(20_000);
 });
+
+it('throws for a key that multer has rounded, and does not pass on another id', () => {
+  const ids = Object.assign([], { [2 ** 60]: 'x' });
+  const schema = fromQuery(z.object({ ids: z.record(z.string(), z.string()) }));
+  expect(() => schema.parse({ ids })).toThrow('rounded a key');
+});

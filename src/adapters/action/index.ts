@@ -1,15 +1,24 @@
 import type { input } from 'zod/v4/core';
 import type { GateSchemas } from '../../core/types.js';
 import { isHidden } from '../../errors/fault.js';
-import { toPlainResult } from '../../errors/plain.js';
-import type { CodesOf, PlainResult, Returned } from '../../errors/plain.js';
+import {
+  toPlainResult,
+  type CodesOf,
+  type PlainResult,
+  type Returned,
+} from '../../errors/plain.js';
 import { decodeForm, isFields, isForm, type DecodedForm } from '../../form/decode.js';
 import type { GateError } from '../../gate.js';
 import { formValue } from '../shared/bad-input.js';
 import { createCall } from '../shared/call.js';
 import { createReporter } from '../shared/report.js';
-import type { AdapterOptions, AnyGate, ErrorsIn } from '../shared/types.js';
-import type { NoContextFor, OptionsFor } from '../shared/types.js';
+import type {
+  AdapterOptions,
+  AnyGate,
+  ErrorsIn,
+  NoContextFor,
+  OptionsFor,
+} from '../shared/types.js';
 import { toFormFailure, type FormState } from './state.js';
 import type { FormAction, FormActionOptions, NamesOf, Unchecked } from './types.js';
 
@@ -93,7 +102,7 @@ export function toFormAction<T>(
     const bound = bind.length ? Object.fromEntries(entries) : undefined;
     const { result, decode } = await act(args, args.at(-1), bound);
     // If `context` refused the call, the form is decoded now, so that what was typed is not lost.
-    return result.ok ? result : toFormFailure(result.error, decode()?.root, omitValues);
+    return result.ok ? result : toFormFailure(result.error, decode()?.layout, omitValues);
   };
 }
 
@@ -110,8 +119,10 @@ function createAction<T, Args extends unknown[]>(
   const call = createCall(gate, { context: options.context, defaults: () => [] });
   return async (args, input, bound) => {
     let form: DecodedForm | undefined;
-    const decode = (): DecodedForm | undefined =>
-      (form ??= isForm(input) ? decodeForm(gate.schemas.in, input, { bound }) : undefined);
+    const decode = (): DecodedForm | undefined => {
+      if (isForm(input)) form ??= decodeForm(gate.schemas.in, input, { bound });
+      return form;
+    };
     const result = await call(args, (causes) => {
       const decoded = decode();
       if (decoded) return formValue(decoded, causes);

@@ -1,6 +1,7 @@
 import type { PlainIssue } from '../../errors/issues.js';
 import { formatPath } from '../../errors/text.js';
 import { pathOf } from '../../form/name.js';
+import type { FormLayout } from '../../form/reading.js';
 import { valuesOf, type FormNode } from '../../form/tree.js';
 
 // A name looks secret if its letters contain one of these, ignoring case and separators.
@@ -15,22 +16,25 @@ const SECRET_PARTS = [
 const SECRET_WORDS = ['pass', 'pw', 'pin', 'otp', 'totp', 'cvv', 'cvc', 'ssn'];
 
 /** The text that was sent, by name, without files and secrets. */
-export function textOf(root: FormNode, omit: readonly string[]): Record<string, string | string[]> {
+export function textOf(
+  layout: FormLayout,
+  omit: readonly string[],
+): Record<string, string | string[]> {
   const values: Record<string, string | string[]> = {};
   const omitted = omit.map(pathOf);
   const isOmitted = (path: string[]): boolean =>
     omitted.some((keys) => keys.length === path.length && keys.every((key, i) => key === path[i]));
 
   const visit = (node: FormNode, path: string[]): void => {
-    const { name, isList } = node;
+    const { name } = node;
     if (isOmitted(path) || (name && omit.includes(name))) return;
     const texts = valuesOf(node).filter((value) => typeof value === 'string');
     if (name && name !== '__proto__' && texts.length && !looksSecret(name)) {
-      values[name] = isList ? texts : (texts.at(-1) as string);
+      values[name] = isList(node, layout) ? texts : (texts.at(-1) as string);
     }
     for (const [key, child] of node.children ?? []) visit(child, [...path, key]);
   };
-  for (const [key, child] of root.children ?? []) visit(child, [key]);
+  for (const [key, child] of layout.root.children ?? []) visit(child, [key]);
   return values;
 }
 
@@ -43,16 +47,27 @@ function looksSecret(name: string): boolean {
 }
 
 /** The name of the field that an issue belongs beside. */
-export function nameOf(path: PlainIssue['path'], root: FormNode | undefined): string {
+export function nameOf(path: PlainIssue['path'], layout: FormLayout | undefined): string {
+  return formatPath(layout ? pathAsSent(path, layout) : path);
+}
+
+function pathAsSent(path: PlainIssue['path'], layout: FormLayout): PlainIssue['path'] {
   const sent: PlainIssue['path'] = [];
-  let node = root;
+  let node: FormNode | undefined = layout.root;
   for (const key of path) {
-    // The items of a multi-select have no names of their own.
-    if (typeof key === 'number' && node?.isList && !node.children) break;
-    // Rows whose indexes had gaps were renumbered for the schema.
-    const row = typeof key === 'number' ? node?.rowKeys?.[key] : undefined;
+    let row: string | undefined;
+    if (node && typeof key === 'number') {
+      // The items of a multi-select have no names of their own.
+      if (isList(node, layout) && !node.children) break;
+      // Rows whose indexes had gaps were renumbered for the schema.
+      row = layout.rowKeys.get(node)?.[key];
+    }
     sent.push(row ? Number(row) : key);
     node = node?.children?.get(row ?? String(key));
   }
-  return formatPath(sent);
+  return sent;
+}
+
+function isList(node: FormNode, { lists }: FormLayout): boolean {
+  return !!node.isList || lists.has(node);
 }

@@ -1,5 +1,5 @@
 import type { PlainError } from '../../errors/plain.js';
-import type { FormNode } from '../../form/tree.js';
+import type { FormLayout } from '../../form/reading.js';
 import { nameOf, textOf } from './refill.js';
 
 /** Allows any name, and makes an editor suggest the known ones. */
@@ -28,16 +28,16 @@ export type FormState<T, Code extends string = string, Name extends string = str
 
 export function toFormFailure(
   error: PlainError,
-  root: FormNode | undefined,
+  layout: FormLayout | undefined,
   omitValues: readonly string[],
 ): NonNullable<FormState<never>> {
   const formErrors = error.issues.length ? [] : [error.message];
   const byName = new Map<string, string[]>();
   for (const { path, message } of error.issues) {
-    const name = nameOf(path, root);
+    const name = nameOf(path, layout);
     if (name && name !== '__proto__') byName.set(name, [...(byName.get(name) ?? []), message]);
     else formErrors.push(message);
   }
-  const values = root ? textOf(root, omitValues) : {};
+  const values = layout ? textOf(layout, omitValues) : {};
   return { ok: false, error, fieldErrors: Object.fromEntries(byName), formErrors, values };
 }

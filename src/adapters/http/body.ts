@@ -1,5 +1,5 @@
 import { tagOf } from '../../core/values.js';
-import { toBytes } from '../shared/decode.js';
+import { toBytes } from '../shared/bytes.js';
 import { stringifyWithoutLoss } from '../shared/write-json.js';
 import { isStream, toByteStream, type ByteStream } from './stream.js';
 

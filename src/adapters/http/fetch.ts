@@ -100,7 +100,9 @@ async function toStreamResponse(
   let isWaiting = true;
   const started = await startStream(stream, (cancel) => {
     if (signal.aborted) cancel();
-    signal.addEventListener('abort', () => isWaiting && cancel());
+    signal.addEventListener('abort', () => {
+      if (isWaiting) cancel();
+    });
   });
   isWaiting = false;
   if (started) return new Response(started, init);
@@ -114,13 +116,15 @@ async function readBytes(request: Request, max: number): Promise<RequestBody> {
   if (!request.body) return NO_BYTES;
   const reader = request.body.getReader();
   const chunks: Uint8Array[] = [];
-  for (let size = 0; size <= max;) {
+  let size = 0;
+  while (size <= max) {
     const { done, value } = await reader.read().catch((cause) => Promise.reject(endedEarly(cause)));
     if (done) return joinChunks(chunks, size);
     chunks.push(value);
     size += value.length;
   }
-  // The rest is left to the host. Cancelling it ends an h3 process, and loses the reply elsewhere.
+  // The rest is left to the host. h3's `getRequestWebStream` goes on writing to a cancelled stream,
+  // which ends the process. Other hosts close the socket, which loses the reply.
   reader.releaseLock();
   throw tooLarge(max);
 }

@@ -3,7 +3,7 @@ import { isForm } from '../../form/decode.js';
 import { fieldsOfParsed } from '../../form/parsed.js';
 import { BadText, type FormEntries } from '../../form/tree.js';
 import { BadInput } from '../shared/bad-input.js';
-import { charsetOf, decodeText } from '../shared/decode.js';
+import { charsetOf, decodeText } from '../shared/bytes.js';
 
 // Invalid bytes affect only their own field, because the schema may not use that field.
 
@@ -86,9 +86,12 @@ export async function parseMultipart(
   return fields.map(([name, value], index) => [name, isInvalid[index] ? fault : value]);
 }
 
-type Part = [name: string, value: FormDataEntryValue];
+type MultipartField = [name: string, value: FormDataEntryValue];
 
-async function parseByPlatform(bytes: Uint8Array<ArrayBuffer>, type: string): Promise<Part[]> {
+async function parseByPlatform(
+  bytes: Uint8Array<ArrayBuffer>,
+  type: string,
+): Promise<MultipartField[]> {
   try {
     return [...(await new Response(bytes, { headers: { 'content-type': type } }).formData())];
   } catch (cause) {
@@ -96,7 +99,7 @@ async function parseByPlatform(bytes: Uint8Array<ArrayBuffer>, type: string): Pr
   }
 }
 
-function hasReplacement([name, value]: Part): boolean {
+function hasReplacement([name, value]: MultipartField): boolean {
   return (name + (typeof value === 'string' ? value : value.name)).includes('\ufffd');
 }
 

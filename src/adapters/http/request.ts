@@ -3,7 +3,7 @@ import type { Cause } from '../../form/causes.js';
 import { decodeForm, withParams } from '../../form/decode.js';
 import type { FormEntries } from '../../form/tree.js';
 import { BadInput, formValue } from '../shared/bad-input.js';
-import { charsetIn, decodeBody } from '../shared/decode.js';
+import { charsetIn, decodeBody } from '../shared/bytes.js';
 import { parseJson } from '../shared/parse-json.js';
 import { parseMultipart, parseQuery, parseUrlEncoded } from './form-body.js';
 
@@ -73,37 +73,53 @@ export function decodeRequest(
   { accept = ['json'] }: BodyOptions,
 ): DecodedRequest | Promise<DecodedRequest> {
   const isEmpty = !('parsed' in body) && !body.length;
-  if (!takesBody(request) || (request.method === 'DELETE' && isEmpty)) {
-    return { fields: parseQuery(request.url) };
-  }
+  if (isInputInQuery(request, isEmpty)) return { fields: parseQuery(request.url) };
 
   const type = request.header('content-type') ?? '';
-  const mediaType = mediaTypeOf(type);
-  const kind = kindOf(mediaType);
-  const isAccepted = (each: string): boolean =>
-    each.includes('/') ? mediaTypeOf(each) === mediaType : each === kind;
-  if (!accept.some(isAccepted)) {
+  if (!isAccepted(type, accept)) {
     // axios sends a type with no body. So does an empty form on another site, but it has an Origin.
     if (isEmpty && !(type && request.header('origin'))) return { value: undefined };
     const types = accept.map((each) => TYPE_NAMES[each] ?? each).join(' or ');
     throw new BadInput(`The Content-Type must be ${types}`, { status: 415 });
   }
-  if ('parsed' in body) {
-    if (kind === 'form') return { fields: body.fields() };
-    const parsed = body.parsed();
-    // Fastify and `express.text()` leave a `text/plain` body as text.
-    return { value: !kind && typeof parsed === 'string' ? parseJson(parsed) : parsed };
-  }
-  if (!/^(identity)?$/i.test(request.header('content-encoding') ?? '')) {
-    const message = 'A Content-Encoding is not supported: send the body uncompressed';
-    throw new BadInput(message, { status: 415 });
-  }
+  if ('parsed' in body) return decodeParsed(body, type);
+  assertUncompressed(request);
+  return decodeBytes(body, type);
+}
 
+function isInputInQuery(request: Incoming, isBodyEmpty: boolean): boolean {
+  return !takesBody(request) || (request.method === 'DELETE' && isBodyEmpty);
+}
+
+function isAccepted(contentType: string, accept: readonly string[]): boolean {
+  const mediaType = mediaTypeOf(contentType);
+  return accept.some((each) =>
+    each.includes('/') ? mediaTypeOf(each) === mediaType : each === kindOf(mediaType),
+  );
+}
+
+function assertUncompressed(request: Incoming): void {
+  if (/^(identity)?$/i.test(request.header('content-encoding') ?? '')) return;
+  const message = 'A Content-Encoding is not supported: send the body uncompressed';
+  throw new BadInput(message, { status: 415 });
+}
+
+function decodeParsed(body: ParsedBody, contentType: string): DecodedRequest {
+  const kind = kindOf(mediaTypeOf(contentType));
+  if (kind === 'form') return { fields: body.fields() };
+  const parsed = body.parsed();
+  // Fastify's `defaultPlainTextParser` and `express.text()` leave a `text/plain` body as text.
+  return { value: !kind && typeof parsed === 'string' ? parseJson(parsed) : parsed };
+}
+
+function decodeBytes(bytes: Bytes, contentType: string): DecodedRequest | Promise<DecodedRequest> {
+  const mediaType = mediaTypeOf(contentType);
   // An empty URL-encoded body is still a form: unticked checkboxes send nothing.
-  if (mediaType === URL_ENCODED) return { fields: parseUrlEncoded(body, charsetIn(type)) };
-  if (isEmpty) return { value: undefined };
-  if (mediaType === MULTIPART) return parseMultipart(body, type).then((fields) => ({ fields }));
-  return { value: parseJson(decodeBody(body, charsetIn(type))) };
+  if (mediaType === URL_ENCODED) return { fields: parseUrlEncoded(bytes, charsetIn(contentType)) };
+  if (!bytes.length) return { value: undefined };
+  if (mediaType === MULTIPART)
+    return parseMultipart(bytes, contentType).then((fields) => ({ fields }));
+  return { value: parseJson(decodeBody(bytes, charsetIn(contentType))) };
 }
 
 function mediaTypeOf(contentType: string): string {

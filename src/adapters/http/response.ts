@@ -33,7 +33,7 @@ export interface Problem {
 type IfKnown<T> = [T] extends [never] ? never : unknown extends T ? never : unknown;
 
 /**
- * Turns a result into the reply that `toNodeHandler` would send, for a controller of your own.
+ * Turns a result into the reply that `toNodeHandler` would send, for a route of your own.
  * It supports JSON and bytes, but not files or streams.
  *
  * @example

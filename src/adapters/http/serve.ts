@@ -13,10 +13,23 @@ import { toStreamedContent } from './body.js';
 import { addMissingHeaders } from './headers.js';
 import type { AnyHttpOptions } from './options.js';
 import { discard, toCrashReply, toHookReply, toResponse, type Reply } from './reply.js';
-import { decodeRequest, NO_BYTES, takesBody, toInput } from './request.js';
-import type { Bytes, Incoming, RequestBody } from './request.js';
-import { hasBody, statusOfData, successStatusOf, toDataResponse } from './response.js';
-import { toProblem, toProblemResponse } from './response.js';
+import {
+  decodeRequest,
+  NO_BYTES,
+  takesBody,
+  toInput,
+  type Bytes,
+  type Incoming,
+  type RequestBody,
+} from './request.js';
+import {
+  hasBody,
+  statusOfData,
+  successStatusOf,
+  toDataResponse,
+  toProblem,
+  toProblemResponse,
+} from './response.js';
 
 // The part that `toFetchHandler` and `toNodeHandler` share: from a request to its reply.
 
@@ -43,21 +56,18 @@ export function createServe(
   }
 
   async function succeed(data: unknown, args: Args, report: Reporter): Promise<Reply> {
-    let usual: Reply | undefined;
-    let status: number;
+    let ready: Reply | undefined;
     try {
       // Made first, so that a stream that fails while `respond` runs has a listener.
-      const streamed = toStreamedContent(data, (thrown) => reportCrash(thrown, report));
-      if (isResponseLike(data)) usual = toResponse(data);
-      status = usual?.status ?? statusOfData(data, successStatus);
-      if (streamed) usual = { status, ...streamed };
+      ready = toReadyReply(data, successStatus, report);
     } catch (thrown) {
       return fail(thrownError(thrown).error, args, report);
     }
+    const status = ready?.status ?? statusOfData(data, successStatus);
     const custom = respond && (await callRespond({ ok: true, data }, status, args, report));
     if (custom) return custom;
-    if (usual && (isResponse(usual) || hasBody(status))) return usual;
-    if (usual) discard(usual);
+    if (ready && (isResponse(ready) || hasBody(status))) return ready;
+    if (ready) discard(ready);
     try {
       return toDataResponse(status, data);
     } catch (thrown) {
@@ -100,6 +110,13 @@ export function createServe(
     if (result.reply) return toHookReply(result.reply, report);
     return result.ok ? succeed(result.data, args, report) : fail(result.error, args, report);
   };
+}
+
+/** The reply for data that is not sent as JSON or bytes: a Response, a file or a stream. */
+function toReadyReply(data: unknown, status: number, report: Reporter): Reply | undefined {
+  if (isResponseLike(data)) return toResponse(data);
+  const streamed = toStreamedContent(data, (thrown) => reportCrash(thrown, report));
+  return streamed && { status, ...streamed };
 }
 
 type BufferClass = { from(buffer: ArrayBuffer, offset: number, length: number): Bytes };

@@ -1,7 +1,7 @@
 import { fireAndForget } from '../../core/promises.js';
 import { tagOf } from '../../core/values.js';
 import { GENERIC_MESSAGE } from '../../errors/fault.js';
-import { toBytes } from '../shared/decode.js';
+import { toBytes } from '../shared/bytes.js';
 import { isNodeStream } from '../shared/write-json.js';
 
 export type ByteStream = ReadableStream<Uint8Array>;
@@ -65,7 +65,8 @@ export function toByteStream(source: Source, onError: (thrown: unknown) => void)
 
   const pull = async (controller: ReadableStreamDefaultController<Uint8Array>): Promise<void> => {
     try {
-      const next = await (chunks ??= iterate(source)).next();
+      chunks ??= iterate(source);
+      const next = await chunks.next();
       if (next.done) controller.close();
       else controller.enqueue(toChunk(next.value));
     } catch (thrown) {

@@ -1,6 +1,6 @@
 import { numberOption } from '../../core/number-option.js';
 import { createCall } from '../shared/call.js';
-import { charsetIn } from '../shared/decode.js';
+import { charsetIn } from '../shared/bytes.js';
 import { uncaught } from '../shared/refusal.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
 import { createMessageReader, type MessageOptions } from './message.js';
@@ -54,7 +54,8 @@ export function toAmqpHandler<Message extends { content: Uint8Array }>(
   return async (message) => {
     if (!message) return;
     const read = (): unknown => readMessage(message.content, declaredCharsetOf(message));
-    // amqplib ignores this promise, so nothing would catch control flow. It counts as a crash.
+    // amqplib's `dispatchMessage` does not await this promise, so nothing would catch control flow.
+    // It counts as a crash.
     const result = await call([message], read).catch(uncaught);
     const { action } = toVerdict(result, options, [message], identifyMessage);
     const requeue = action === 'retry';

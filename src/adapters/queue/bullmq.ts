@@ -49,7 +49,7 @@ export function toBullProcessor<T>(
     return uncaught(thrown);
   };
 
-  // BullMQ passes an abort signal only to a processor that declares all three parameters.
+  // BullMQ's `Worker` passes an abort signal only to a processor that declares all three parameters.
   return async (job, token, signal) => {
     const args: Args<AnyJob & JobBasics> = [job as AnyJob & JobBasics, token, signal];
     // BullMQ stores `{}` for a job that was added without data.
@@ -61,7 +61,7 @@ export function toBullProcessor<T>(
     const verdict = toVerdict(result, options, args, identifyJob);
     if (verdict.action !== 'ack') throw toBullError(verdict);
     try {
-      // If BullMQ itself failed to serialize the result, it would run the job again.
+      // If `Job.moveToCompleted` failed to serialize the result, BullMQ would run the job again.
       stringify(verdict.data);
       return verdict.data;
     } catch (cause) {
@@ -80,7 +80,7 @@ function identifyJob(...[job]: Args<AnyJob>): Record<string, unknown> {
 function toBullError(verdict: Exclude<Verdict<never>, { action: 'ack' }>): Error {
   const { action, error: failure } = verdict;
   if (failure.kind === 'handler' && action === 'retry') return failure.error;
-  // BullMQ also recognizes its error class by name, so it need not be imported.
+  // BullMQ's `Job.shouldRetryJob` also knows its error class by name, so it need not be imported.
   const name = action === 'reject' ? 'UnrecoverableError' : 'Error';
   return Object.assign(new Error(formatGateError(failure), { cause: failure.error }), { name });
 }
@@ -89,7 +89,7 @@ const CONTROL_FLOW_CLASSES = ['DelayedError', 'WaitingError', 'WaitingChildrenEr
 // A minified bundle has lost the names of the classes, but not their default messages.
 const CONTROL_FLOW_MESSAGE = /^bullmq:(movedTo(Delayed|Wait|WaitingChildren)|rateLimitExceeded)$/;
 
-// BullMQ's worker treats these errors as "this job has moved", not as a failure.
+// BullMQ's `Worker.handleFailed` treats these errors as "this job has moved", not as a failure.
 function isControlFlow(thrown: unknown): boolean {
   if (!isError(thrown) || isZodError(thrown)) return false;
   const isOfClass = (name: string): boolean => thrown.name === name || hasClassNamed(thrown, name);

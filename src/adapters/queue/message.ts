@@ -4,7 +4,7 @@ import { describeError } from '../../errors/format.js';
 import { numberOption } from '../../core/number-option.js';
 import { fieldOf } from '../../form/field.js';
 import { BadInput, tooLarge } from '../shared/bad-input.js';
-import { decodeBody, toBytes } from '../shared/decode.js';
+import { decodeBody, toBytes } from '../shared/bytes.js';
 import { parseJson } from '../shared/parse-json.js';
 
 // A method, whose parameter TypeScript compares loosely, so that `JSON.parse` fits.

@@ -1,5 +1,10 @@
-import { ADAPTER_RETHROW, RETHROW, type IsControlFlow } from '../../core/control-flow.js';
-import { rethrowIfControlFlow, throwIfControlFlow } from '../../core/control-flow.js';
+import {
+  ADAPTER_RETHROW,
+  RETHROW,
+  rethrowIfControlFlow,
+  throwIfControlFlow,
+  type IsControlFlow,
+} from '../../core/control-flow.js';
 import type { PreCheck } from '../../core/large-input.js';
 import { isThenable, type MaybePromise } from '../../core/promises.js';
 import { isError, tryCall } from '../../core/values.js';
@@ -7,7 +12,8 @@ import { nameCauses, type Cause } from '../../form/causes.js';
 import { returnedError, thrownError, type GateResult } from '../../gate.js';
 import { assertSchema, createZodError } from '../../zod/schema.js';
 import { BadInput } from './bad-input.js';
-import { callWithPreCheck, measureInput } from './large-input.js';
+import { callWithPreCheck } from './large-call.js';
+import { measureInput } from './measure-input.js';
 import { describeResponse, HookRefusal, unlessRefusal } from './refusal.js';
 import type { AnyGate } from './types.js';
 
@@ -27,7 +33,8 @@ export type Outcome<T> = GateResult<T> & { reply?: unknown };
 
 /** Whether the gate's own `rethrow` option accepts an exception. */
 export function rethrowOf(gate: object): IsControlFlow {
-  return (thrown) => !!tryCall((gate as { [RETHROW]?: IsControlFlow })[RETHROW], thrown);
+  const { [RETHROW]: rethrow } = gate as { [RETHROW]?: IsControlFlow };
+  return (thrown) => !!tryCall(() => rethrow?.(thrown));
 }
 
 /**

@@ -38,7 +38,9 @@ export function createReporter<Args extends unknown[]>(
   identify?: Identify<Args>,
 ): Reporter {
   return (failure, isHidden) => {
-    const log = (): unknown => isHidden && console.error(toLogEntry(failure, identify?.(...args)));
+    const log = (): void => {
+      if (isHidden) console.error(toLogEntry(failure, identify?.(...args)));
+    };
     fireAndForget(async () => {
       const hook = (onError ?? log) as (error: GateError, ...rest: unknown[]) => unknown;
       try {

@@ -2,7 +2,7 @@ import { tagOf } from '../../core/values.js';
 import { cut, formatPath, MAX_MESSAGE } from '../../errors/text.js';
 
 /** Names a value that cannot be written, such as `'a Map'`. */
-type Describe = (value: unknown, parents: unknown[]) => string | false | undefined;
+type Describe = (value: unknown, parents: unknown[]) => string | undefined;
 
 interface Found {
   what: string;
@@ -31,20 +31,27 @@ export function isNodeStream(value: object): boolean {
   return typeof (value as { pipe?: unknown }).pipe === 'function' && Symbol.asyncIterator in value;
 }
 
-const describeUnwritable: Describe = (value, parents) =>
-  typeof value === 'bigint' ? 'a BigInt' : parents.includes(value) && 'a circular reference';
+const describeUnwritable: Describe = (value, parents) => {
+  if (typeof value === 'bigint') return 'a BigInt';
+  return parents.includes(value) ? 'a circular reference' : undefined;
+};
 
 const describeLost: Describe = (value) => {
-  if (typeof value === 'number') return !Number.isFinite(value) && String(value);
+  if (typeof value === 'number') return Number.isFinite(value) ? undefined : String(value);
   if (typeof value === 'function' || typeof value === 'symbol') return `a ${typeof value}`;
   if (typeof value !== 'object' || !value || Array.isArray(value)) return undefined;
+  return describeLostObject(value);
+};
+
+function describeLostObject(value: object): string | undefined {
   // Checked before `toJSON`, which would turn a Buffer into a list of numbers.
   if (ArrayBuffer.isView(value)) return 'bytes';
   if (hasToJson(value)) return undefined;
   // Map, Set, File and similar classes all have a tag.
   const tag = tagOf(value);
-  return tag ? `a ${tag}` : isNodeStream(value) && 'a stream';
-};
+  if (tag) return `a ${tag}`;
+  return isNodeStream(value) ? 'a stream' : undefined;
+}
 
 function assertNone(data: unknown, describe: Describe): void {
   const found = find(data, describe, []);

@@ -1,6 +1,6 @@
 import type { ZodSafeParseResult } from 'zod';
 import { createZodError, type Params, type Schema } from '../../zod/schema.js';
-import { shared } from '../../zod/shared.js';
+import { globalState } from '../../zod/global-state.js';
 import type { Shortcuts } from '../large-input.js';
 import { andThen, throwNeedsAsyncGate } from '../promises.js';
 import type { ParseOptions } from '../types.js';
@@ -32,15 +32,16 @@ export function createBaseParser(
 
   // Two exceptions are caused by the data. Their messages are left out, since issues go to clients.
   const blameData = (cause: unknown): Parsed => {
-    if (!isError(cause) || shared.rejections.has(cause)) throw cause;
-    // By its message, because the class differs between Zod's ESM and CommonJS builds.
+    if (!isError(cause) || globalState.rejections.has(cause)) throw cause;
+    // Zod's `$ZodAsyncError` is known by its message, because the class differs between Zod's ESM and CommonJS builds.
     if (!isAsync && /^Encountered Promise/.test(cause.message)) throwNeedsAsyncGate();
     let message: string;
     if (hasClassNamed(cause, 'SyntaxError')) message = 'Malformed text: it could not be parsed';
     else if (hasClassNamed(cause, 'RangeError')) message = 'Too deep, too large or out of range';
     else throw cause;
     const error = createZodError(schema, [{ code: 'custom', message }]);
-    return { success: false, error: Object.assign(error, { cause }) };
+    error.cause = cause;
+    return { success: false, error };
   };
 
   return (value, shortcuts) => {

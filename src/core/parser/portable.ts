@@ -1,26 +1,39 @@
 import type { Schema } from '../../zod/schema.js';
-import { shared } from '../../zod/shared.js';
+import { globalState } from '../../zod/global-state.js';
 import type { ParseOptions } from '../types.js';
 import { isError } from '../values.js';
 import { createBaseParser, type Parser, type SafeParse } from './base.js';
 
-// A sync exception leaves `safeParseAsync` within this many microtasks. A rejection takes more.
-const SYNC_TICKS = 4;
+// A sync exception leaves `_safeParseAsync` in Zod's core/parse.js within this many microtasks.
+// A rejection takes more.
+const SYNC_MICROTASKS = 4;
 
 /** The parser for browsers and edge runtimes. It compiles nothing and adds no listeners. */
 export function createParser(schema: Schema, isAsync: boolean, options: ParseOptions): Parser {
   const safeParse: SafeParse = (value, params) => {
     if (!isAsync) return schema.safeParse(value, params);
     const parsing = schema.safeParseAsync(value, params);
-    let ticks = 0;
-    const tick = (): unknown => ++ticks > SYNC_TICKS || Promise.resolve().then(tick);
-    tick();
-    // No listener says where an error came from, so any late one may be an async refinement's.
-    parsing.catch((error: unknown) => {
-      const isLate = ticks > SYNC_TICKS && isError(error) && !/call stack/.test(error.message);
-      if (isLate) shared.rejections.add(error);
-    });
+    noteLateRejection(parsing);
     return parsing;
   };
   return createBaseParser(schema, safeParse, isAsync, options);
+}
+
+/**
+ * Keeps the error of an async refinement from being blamed on the data. Without listeners, only
+ * the time tells where an error came from, so any late one may be such a refinement's.
+ */
+function noteLateRejection(parsing: Promise<unknown>): void {
+  let microtasks = 0;
+  const countMicrotask = (): void => {
+    microtasks++;
+    if (microtasks <= SYNC_MICROTASKS) void Promise.resolve().then(countMicrotask);
+  };
+  countMicrotask();
+  parsing.catch((error: unknown) => {
+    // A stack overflow is caused by the data, however late it comes.
+    if (microtasks > SYNC_MICROTASKS && isError(error) && !/call stack/.test(error.message)) {
+      globalState.rejections.add(error);
+    }
+  });
 }

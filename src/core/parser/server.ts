@@ -25,29 +25,40 @@ const usages = new WeakMap<Schema, Usage>();
 
 /** The parser for Node, Bun and Deno. It adds listeners, and compiles a much-used schema. */
 export function createParser(schema: Schema, isAsync: boolean, options: ParseOptions): Parser {
-  const usual = options.failFast ? { preCheck: findFirstIssue, canStopEarly } : undefined;
+  const usualShortcuts = options.failFast ? { preCheck: findFirstIssue, canStopEarly } : undefined;
   const isForced = !!options.compile;
   let isCounting = options.compile !== false;
   let parse: Parser | undefined;
   let compiled: Compiled | undefined;
 
-  return (value, shortcuts = usual) => {
+  return (value, shortcuts = usualShortcuts) => {
     // Left to the first call, so that making a gate stays cheap.
     parse ??= createUncompiledParser(schema, isAsync, options);
-    if (isCounting && ++usageOf(schema).parses >= COMPILE_AT) {
-      const cache = usageOf(schema).compiled;
-      if (!cache.has(isForced)) cache.set(isForced, compileSchema(schema, isForced));
-      compiled = cache.get(isForced);
+    if (isCounting && countParse(schema) >= COMPILE_AT) {
+      compiled = compileOnce(schema, isForced);
       isCounting = false;
     }
     try {
       const parsed = compiled?.(value);
       if (parsed?.success) return parsed;
     } catch {
-      // Under `compile: true`, compiled code throws on an async callback. Zod's own parse decides.
+      // Under `compile: true`, Zod's `throwAsync` throws for an async callback. The usual parse decides.
     }
     return parse(value, shortcuts);
   };
+}
+
+/** Adds one to the parses of a schema, and returns the total. */
+function countParse(schema: Schema): number {
+  const usage = usageOf(schema);
+  usage.parses++;
+  return usage.parses;
+}
+
+function compileOnce(schema: Schema, isForced: boolean): Compiled | undefined {
+  const { compiled } = usageOf(schema);
+  if (!compiled.has(isForced)) compiled.set(isForced, compileSchema(schema, isForced));
+  return compiled.get(isForced);
 }
 
 function createUncompiledParser(schema: Schema, isAsync: boolean, options: ParseOptions): Parser {
@@ -76,9 +87,13 @@ function usageOf(schema: Schema): Usage {
 // For `failFast`. Unless the value is large, this reports only the issue that Zod would find first.
 const findFirstIssue: PreCheck = (schema, value, params, limit) => {
   const inOrder = hasAtMost(LARGE, value);
-  const isFlat = (part: unknown): boolean => everyChild(part, (child) => child !== Object(child));
+  const isFlat = (part: unknown): boolean => everyChild(part, isPrimitive);
   const isSmall = (part: unknown): boolean => hasAtMost(SMALL, part) && (!inOrder || isFlat(part));
   const issues = findIssues(schema, value, params, { limit, isSmall, inOrder });
-  // Zod continues past unknown keys and calls callbacks with the value, so that is left to Zod.
+  // Zod's `handlePipeResult` goes on past unknown keys, and then calls callbacks. That is left to Zod.
   return inOrder && issues[0]?.code === 'unrecognized_keys' ? [] : issues;
 };
+
+function isPrimitive(value: unknown): boolean {
+  return value === null || (typeof value !== 'object' && typeof value !== 'function');
+}

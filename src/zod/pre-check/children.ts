@@ -1,86 +1,126 @@
 import { util } from 'zod/v4/core';
 import type { RawIssue } from '../schema.js';
-import { finish, run, type Context, type Part } from './part.js';
+import { run, withMessages, type Context, type FieldPlan, type Plan } from './plan.js';
 
-/** Each function returns false to end the visit. */
+// For each kind of container: the children that Zod is certain to parse, and the keys that it
+// would refuse. Each function follows the class of that kind in Zod's core/schemas.js.
+
+/** Each function returns whether the visit should go on. */
 export interface Visitor {
-  child: (key: PropertyKey | undefined, part: Part, value: unknown) => boolean;
+  /** `key` is `undefined` if Zod adds nothing to the path, as for the items of a set. */
+  child: (key: PropertyKey | undefined, plan: Plan, value: unknown) => boolean;
   badKeys: (issue: RawIssue) => boolean;
   context: Context;
 }
 
+export interface Container {
+  /** Whether a value has the type that this container looks inside. */
+  opens: (value: unknown) => boolean;
+  visit: (plan: Plan, value: never, visitor: Visitor) => void;
+}
+
 type Fields = Record<string, unknown>;
 
-/** For each kind of container, whether it would look inside a value. */
-export const OPENS: Record<string, (value: unknown) => boolean> = {
-  object: util.isObject,
-  record: util.isPlainObject,
-  array: Array.isArray,
-  tuple: Array.isArray,
-  set: (value) => value instanceof Set,
-  map: (value) => value instanceof Map,
+export const CONTAINERS: Record<string, Container> = {
+  object: { opens: util.isObject, visit: visitObject },
+  record: { opens: util.isPlainObject, visit: visitRecord },
+  array: { opens: Array.isArray, visit: visitArray },
+  tuple: { opens: Array.isArray, visit: visitTuple },
+  set: { opens: (value) => value instanceof Set, visit: visitSet },
+  map: { opens: (value) => value instanceof Map, visit: visitMap },
 };
 
-/** Visits the children that Zod is certain to parse, and the keys that it would refuse. */
-export function visitChildren(part: Part, value: unknown, visitor: Visitor): void {
-  const { def, partOf } = part;
-  if (def.type === 'object') return visitFields(part, value as Fields, visitor);
-  if (def.type === 'record') return visitEntries(part, value as Fields, visitor);
-  if (Array.isArray(value)) {
-    const { items = [] } = def;
-    // If a tuple is too short, Zod may report only its length.
-    for (let index = 0; index < value.length && value.length >= items.length; index++) {
-      const item = items[index] ?? def.element ?? def.rest;
-      if (!item || !visitor.child(index, partOf(item), value[index])) return;
-    }
+function visitArray({ def, planOf }: Plan, value: unknown[], visitor: Visitor): void {
+  for (let index = 0; index < value.length; index++) {
+    if (!visitor.child(index, planOf(def.element), value[index])) return;
+  }
+}
+
+function visitTuple({ def, planOf }: Plan, value: unknown[], visitor: Visitor): void {
+  const { items = [], rest } = def;
+  // If a tuple is too short, Zod may report only its length.
+  if (value.length < items.length) return;
+  for (let index = 0; index < value.length; index++) {
+    const item = items[index] ?? rest;
+    if (!item || !visitor.child(index, planOf(item), value[index])) return;
+  }
+}
+
+function visitSet({ def, planOf }: Plan, value: Set<unknown>, visitor: Visitor): void {
+  for (const item of value) {
+    if (!visitor.child(undefined, planOf(def.valueType), item)) return;
+  }
+}
+
+function visitMap({ def, planOf }: Plan, value: Map<unknown, unknown>, visitor: Visitor): void {
+  for (const [key, item] of value) {
+    // Under a key that cannot be part of a path, `handleMapResult` makes an issue of another shape.
+    if (typeof key !== 'string' && typeof key !== 'number') continue;
+    if (!visitor.child(key, planOf(def.valueType), item)) return;
+  }
+}
+
+function visitObject(object: Plan, value: Fields, visitor: Visitor): void {
+  object.fields ??= fieldPlansOf(object);
+  for (const { key, plan, mayBeLeftOut } of object.fields) {
+    if (mayBeLeftOut && !(key in value)) continue;
+    if (!visitor.child(key, plan, value[key])) return;
+  }
+  if (object.def.catchall) visitUndeclaredKeys(object, value, visitor);
+}
+
+function fieldPlansOf({ def, planOf }: Plan): FieldPlan[] {
+  // Zod never parses the key `__proto__`.
+  const fields = Object.entries(def.shape ?? {}).filter(([key]) => key !== '__proto__');
+  return fields.map(([key, field]) => {
+    // `handlePropertyResult` drops the issues of such a field when its key is missing.
+    const mayBeLeftOut = !!field._zod.optin && !!field._zod.optout;
+    return { key, plan: planOf(field), mayBeLeftOut };
+  });
+}
+
+/** Follows `handleCatchall`. */
+function visitUndeclaredKeys({ node, def, planOf }: Plan, value: Fields, visitor: Visitor): void {
+  const { shape = {} } = def;
+  const catchall = planOf(def.catchall);
+  const keys: string[] = [];
+  for (const key in value) {
+    if (!Object.hasOwn(shape, key)) keys.push(key);
+  }
+  if (!keys.length) return;
+
+  const isStrict = catchall.def.type === 'never';
+  if (isStrict) {
+    visitor.badKeys({ code: 'unrecognized_keys', keys, input: value, inst: node, continue: true });
     return;
   }
-  for (const [key, child] of (value as Map<unknown, unknown>).entries()) {
-    const isNamed = def.type === 'map' && (typeof key === 'string' || typeof key === 'number');
-    if (def.type === 'map' && !isNamed) continue;
-    if (!visitor.child(isNamed ? key : undefined, partOf(def.valueType), child)) return;
+  for (const key of keys) {
+    if (key !== '__proto__' && !visitor.child(key, catchall, value[key])) return;
   }
 }
 
-function visitFields(object: Part, value: Fields, visitor: Visitor): void {
-  const { node, def, partOf } = object;
-  const { shape = {} } = def;
-  object.fields ??= Object.entries(shape)
-    .filter(([key]) => key !== '__proto__')
-    .map(([key, field]) => {
-      const mayBeLeftOut = !!field._zod.optin && !!field._zod.optout;
-      return { key, part: partOf(field), mayBeLeftOut };
-    });
-  for (const { key, part, mayBeLeftOut } of object.fields) {
-    if (mayBeLeftOut && !(key in value)) continue;
-    if (!visitor.child(key, part, value[key])) return;
-  }
-  if (!def.catchall) return;
+function visitRecord(record: Plan, value: Fields, visitor: Visitor): void {
+  const { def, planOf } = record;
+  const keyPlan = planOf(def.keyType);
+  if (!keyPlan.isPure) return;
 
-  const others = partOf(def.catchall);
-  const keys: string[] = [];
-  for (const key in value) if (!Object.hasOwn(shape, key)) keys.push(key);
-  if (others.def.type !== 'never') {
-    keys.every((key) => key === '__proto__' || visitor.child(key, others, value[key]));
-  } else if (keys.length) {
-    visitor.badKeys({ code: 'unrecognized_keys', keys, input: value, inst: node, continue: true });
+  for (const key of Object.keys(value)) {
+    const parsedKey = run(keyPlan, key, visitor.context);
+    if (key === '__proto__' || parsedKey.value === '__proto__') continue;
+    const goesOn = parsedKey.issues.length
+      ? visitBadKey(record, key, parsedKey.issues, visitor)
+      : visitor.child(key, planOf(def.valueType), value[key]);
+    if (!goesOn) return;
   }
 }
 
-function visitEntries(record: Part, value: Fields, visitor: Visitor): void {
-  const { node, def, partOf } = record;
-  const { context } = visitor;
-  const keyPart = partOf(def.keyType);
-  if (!keyPart.isPure) return;
-  const refusesBadKeys = def.mode !== 'loose' && !keyPart.node._zod.values;
-
-  Object.keys(value).every((key) => {
-    const parsed = run(keyPart, key, context);
-    if (key === '__proto__' || parsed.value === '__proto__') return true;
-    if (!parsed.issues.length) return visitor.child(key, partOf(def.valueType), value[key]);
-    // Zod tries a key that looks like a number again, as one.
-    if (!refusesBadKeys || !Number.isNaN(Number(key))) return true;
-    const issue = { code: 'invalid_key', origin: 'record', issues: finish(parsed.issues, context) };
-    return visitor.badKeys({ ...issue, input: key, path: [key], inst: node });
-  });
+function visitBadKey(record: Plan, key: string, keyIssues: RawIssue[], visitor: Visitor): boolean {
+  const { node, def } = record;
+  // A loose record keeps such a key, and one whose keys are an enum reports it in another way.
+  if (def.mode === 'loose' || def.keyType?._zod.values) return true;
+  // Zod tries a key that looks like a number again, as one.
+  if (!Number.isNaN(Number(key))) return true;
+  const issues = withMessages(keyIssues, visitor.context);
+  const issue = { code: 'invalid_key', origin: 'record', issues };
+  return visitor.badKeys({ ...issue, input: key, path: [key], inst: node });
 }

@@ -3,14 +3,14 @@ import type { Returned } from '../../../errors/plain.js';
 import type { GateError } from '../../../gate.js';
 import { rethrowOf } from '../../shared/call.js';
 import { isResponseLike } from '../../shared/refusal.js';
-import { createReporter, reportCrash } from '../../shared/report.js';
+import { createReporter, reportCrash, type Reporter } from '../../shared/report.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../../shared/types.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor } from '../options.js';
 import { discard, toCrashReply, toHookReply, type Reply } from '../reply.js';
 import { createServe } from '../serve.js';
 import { isAnswered, statusSetByRespond, wrapHooks } from './hooks.js';
 import { drain, toIncoming } from './read.js';
-import { isFastify, rawRequestOf, rawResponseOf } from './types.js';
+import { isFastify, rawRequestOf, rawResponseOf } from './raw.js';
 import type { NodeRequest, NodeResponse } from './types.js';
 import { untilSent, write } from './write.js';
 
@@ -44,31 +44,50 @@ export function toNodeHandler(
     const report = createReporter(options, [request, response]);
     let reply: Reply;
     try {
-      const incoming = toIncoming(request, gate.schemas.in, !!options.input);
+      const incoming = toIncoming(request, {
+        schema: gate.schemas.in,
+        hasInputHook: !!options.input,
+      });
       reply = await serve(incoming, [request, response]);
     } catch (thrown) {
-      // Express 4 ignores a rejection, and under `node:http` one would end the process.
-      if (isResponseLike(thrown)) reply = toHookReply(thrown, report);
-      else if (typeof next === 'function') return void (next as (error: unknown) => void)(thrown);
-      else if (isFastify(response) || 'app' in request || rethrowOf(gate)(thrown)) throw thrown;
-      else reply = toCrashReply(thrown, report);
+      if (isResponseLike(thrown)) {
+        reply = toHookReply(thrown, report);
+      } else if (typeof next === 'function') {
+        // `Layer.handle_request` in Express 4 ignores a rejection.
+        (next as (error: unknown) => void)(thrown);
+        return;
+      } else if (isFastify(response) || 'app' in request || rethrowOf(gate)(thrown)) {
+        throw thrown;
+      } else {
+        // Under `node:http`, nothing would catch a rejection, and it would end the process.
+        reply = toCrashReply(thrown, report);
+      }
     }
 
-    if (isAnswered(response)) {
-      discard(reply);
-      return untilSent(response);
-    }
-    if (rawRequestOf(request).complete === false) await dropUnreadBody(request, response);
-    const isHead = request.method === 'HEAD';
-    const onError = (thrown: unknown): unknown => reportCrash(thrown, report);
-    try {
-      await write(response, reply, isHead, onError, statusSetByRespond(response));
-    } catch (thrown) {
-      discard(reply);
-      const crash = toCrashReply(thrown, report);
-      if (!isAnswered(response)) await write(response, crash, isHead, onError);
-    }
+    await send(reply, request, response, report);
   };
+}
+
+async function send(
+  reply: Reply,
+  request: NodeRequest,
+  response: NodeResponse,
+  report: Reporter,
+): Promise<void> {
+  if (isAnswered(response)) {
+    discard(reply);
+    return untilSent(response);
+  }
+  if (rawRequestOf(request).complete === false) await dropUnreadBody(request, response);
+  const isHead = request.method === 'HEAD';
+  const onError = (thrown: unknown): unknown => reportCrash(thrown, report);
+  try {
+    await write(reply, { response, isHead, onError }, statusSetByRespond(response));
+  } catch (thrown) {
+    discard(reply);
+    const crash = toCrashReply(thrown, report);
+    if (!isAnswered(response)) await write(crash, { response, isHead, onError });
+  }
 }
 
 async function dropUnreadBody(request: NodeRequest, response: NodeResponse): Promise<void> {
@@ -77,7 +96,14 @@ async function dropUnreadBody(request: NodeRequest, response: NodeResponse): Pro
   if (rawRequest.destroyed || (!encoding && !Number(length))) return;
   const raw = rawResponseOf(response);
   const draining = drain(rawRequest);
-  // Node closes such a connection as soon as the reply is sent, and the client may then lose it.
-  if (raw.shouldKeepAlive === false) return void (await draining);
-  raw.on('finish', () => void draining.then((hasEnded) => hasEnded || rawRequest.destroy()));
+  if (raw.shouldKeepAlive === false) {
+    // Node closes such a connection as soon as the reply is sent, and the client may then lose it.
+    await draining;
+    return;
+  }
+  raw.on('finish', () => {
+    void draining.then((hasEnded) => {
+      if (!hasEnded) rawRequest.destroy();
+    });
+  });
 }

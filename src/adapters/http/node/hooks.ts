@@ -1,8 +1,9 @@
 import type { Gate } from '../../../gate.js';
 import { isRefusal } from '../../shared/refusal.js';
 import type { AnyHttpOptions } from '../options.js';
-import { isFastify, rawResponseOf, type NodeResponse } from './types.js';
-import { assertUploadsIn } from './uploads.js';
+import { isFastify, rawResponseOf } from './raw.js';
+import type { NodeResponse } from './types.js';
+import { withUploadCheck } from './uploads.js';
 
 // In Express and Fastify, a hook may answer through the response, as in `res.status(401).end()`.
 // The hooks are wrapped here so that the call then ends.
@@ -28,8 +29,9 @@ export function wrapHooks(options: AnyHttpOptions, gate: Pick<Gate, 'schemas'>):
   };
   for (const name of ['context', 'verify', 'params', 'input'] as const) {
     const hook = options[name] as Hook | undefined;
-    if (hook) hooks[name] = stopIfAnswered(name, hook, gate);
+    if (hook) hooks[name] = stopIfAnswered(name, hook);
   }
+  if (hooks.input) hooks.input = withUploadCheck(hooks.input as Hook, gate.schemas.in);
   if (options.respond) hooks.respond = wrapRespond(options.respond as Hook);
   return { ...options, ...hooks };
 }
@@ -45,7 +47,7 @@ export function statusSetByRespond(response: NodeResponse): number | undefined {
   return activities.get(response)?.status;
 }
 
-function stopIfAnswered(name: string, hook: Hook, gate: Pick<Gate, 'schemas'>): Hook {
+function stopIfAnswered(name: string, hook: Hook): Hook {
   // Middleware refuses later, from a callback, when the handler would already be running.
   if (hook.length > 2 && (name === 'context' || name === 'params')) {
     throw new TypeError(
@@ -66,7 +68,6 @@ function stopIfAnswered(name: string, hook: Hook, gate: Pick<Gate, 'schemas'>): 
         `\`${name}\` returned Fastify's reply unsent: to pass it on, put it in an object`,
       );
     }
-    if (name === 'input' && !isRefusal(answer)) assertUploadsIn(answer, args[1], gate.schemas.in);
     return answer;
   };
 }
@@ -93,7 +94,7 @@ function wrapRespond(respond: Hook): Hook {
 async function runHook(response: NodeResponse, hook: () => unknown): Promise<{ answer: unknown }> {
   watch(response);
   if (!isFastify(response)) return { answer: await hook() };
-  // Fastify's reply is a thenable that waits until it is sent, and a hook may return it unsent.
+  // `Reply.prototype.then` in Fastify waits until the reply is sent, and a hook may return it unsent.
   const { then } = response;
   response.then = undefined;
   try {
@@ -117,10 +118,14 @@ function watch(response: NodeResponse): Activity {
       activity.isAnswering ||= name !== 'render' || typeof args.at(-1) !== 'function';
     });
   }
-  rawResponseOf(response).on('pipe', () => (activity.isAnswering = true));
+  rawResponseOf(response).on('pipe', () => {
+    activity.isAnswering = true;
+  });
   // Comparing `statusCode` would miss `res.status(200)`, because 200 is its initial value.
   for (const name of ['status', 'code']) {
-    afterCall(response, name, () => (activity.isStatusSet = true));
+    afterCall(response, name, () => {
+      activity.isStatusSet = true;
+    });
   }
   return activity;
 }

@@ -12,19 +12,21 @@ import {
   unreadableBody,
   type Bytes,
   type Incoming,
+  type RequestBody,
 } from '../request.js';
-import { rawRequestOf, type NodeRequest, type RawRequest } from './types.js';
+import { rawRequestOf } from './raw.js';
+import type { NodeRequest, RawRequest } from './types.js';
 import { isEmptyMultipart, isMultipart, readUploads } from './uploads.js';
 
-export function toIncoming(
-  request: NodeRequest,
-  schema: GateSchemaType,
-  hasInputHook: boolean,
-): Incoming {
+/** What decides how a body that a framework has parsed is read. */
+interface Route {
+  schema: GateSchemaType;
+  hasInputHook: boolean;
+}
+
+export function toIncoming(request: NodeRequest, route: Route): Incoming {
   const { method = 'GET', url = '', headers } = request;
   const raw = rawRequestOf(request);
-  // A mock, such as one from node-mocks-http, has a `body` but no stream.
-  const isMock = typeof raw.resume !== 'function';
   let isReadByFramework = false;
   return {
     method,
@@ -33,45 +35,69 @@ export function toIncoming(
       // A framework that has read the body has also decompressed it.
       if (isReadByFramework && name === 'content-encoding') return undefined;
       const value = headers[name]?.toString();
-      return isMock && name === 'content-type' ? (value ?? 'application/json') : value;
+      return name === 'content-type' && isMock(raw) ? (value ?? 'application/json') : value;
     },
     readBody(max) {
-      const declaredSize = Number(headers['content-length']);
-      if (declaredSize > max) throw tooLarge(max);
+      if (declaredSizeOf(request) > max) throw tooLarge(max);
       if (raw.aborted) throw endedEarly();
-      // `request.body` does not tell, because Express 4 sets it to `{}` without reading anything.
-      isReadByFramework = isMock || raw.readableEnded || !!raw.readableDidRead;
-      if (!isReadByFramework) return readBytes(raw, max);
-
-      let body: unknown;
-      try {
-        body = (request as { body?: unknown }).body;
-      } catch (cause) {
-        return unreadableBody(() => blameSender(cause as Error));
-      }
-      // Body parsers turn an empty body into `{}`, and a mock's body is `{}` by default.
-      const isEmpty = isMock
-        ? isEmptyObject(body ?? {}) && (method === 'DELETE' || takesNoInput(schema))
-        : declaredSize === 0 || (!declaredSize && raw.readableDidRead === false);
-      if (isEmpty) return NO_BYTES;
-
-      const { rawBody } = request as { rawBody?: unknown };
-      const bytes = [body, rawBody].find((each) => each instanceof Uint8Array) as Bytes | undefined;
-      if (bytes && bytes.length > max) throw tooLarge(max);
-      if (body === undefined && !bytes && isEmptyMultipart(request)) {
-        return { parsed: () => undefined, fields: () => [] };
-      }
-      if (body === undefined || body === bytes) return bytes ?? unreadableBody(alreadyRead);
-      const fields = (): FormEntries =>
-        isMultipart(request)
-          ? readUploads(request, schema, hasInputHook)
-          : flattenFields(body, schema);
-      return { parsed: () => body, fields, bytes };
+      // `request.body` does not tell: body-parser 1, in Express 4, sets it to `{}` without reading.
+      isReadByFramework = isMock(raw) || raw.readableEnded || !!raw.readableDidRead;
+      return isReadByFramework ? readFromFramework(request, route, max) : readBytes(raw, max);
     },
   };
 }
 
-/** On Vercel, `request.body` parses the body, and throws a 400 if it is malformed. */
+/** A mock, such as one from node-mocks-http, has a `body` but no stream. */
+function isMock(raw: RawRequest): boolean {
+  return typeof raw.resume !== 'function';
+}
+
+function declaredSizeOf({ headers }: NodeRequest): number {
+  return Number(headers['content-length']);
+}
+
+/** Takes the body from `request.body`, where a framework or a mock has put it. */
+function readFromFramework(request: NodeRequest, route: Route, max: number): RequestBody {
+  let body: unknown;
+  try {
+    body = (request as { body?: unknown }).body;
+  } catch (cause) {
+    return unreadableBody(() => blameSender(cause as Error));
+  }
+  const isEmpty = isMock(rawRequestOf(request))
+    ? isEmptyMock(request, body, route)
+    : wasSentEmpty(request);
+  if (isEmpty) return NO_BYTES;
+
+  const { rawBody } = request as { rawBody?: unknown };
+  const bytes = [body, rawBody].find((each) => each instanceof Uint8Array) as Bytes | undefined;
+  if (bytes && bytes.length > max) throw tooLarge(max);
+  const isParsed = body !== undefined && body !== bytes;
+  if (isParsed) return { parsed: () => body, fields: () => fieldsOf(request, body, route), bytes };
+  if (bytes) return bytes;
+  if (isEmptyMultipart(request)) return { parsed: () => undefined, fields: () => [] };
+  return unreadableBody(alreadyRead);
+}
+
+// Body parsers turn an empty body into `{}`, so only the request can tell.
+function wasSentEmpty(request: NodeRequest): boolean {
+  const size = declaredSizeOf(request);
+  return Number.isNaN(size) ? rawRequestOf(request).readableDidRead === false : size === 0;
+}
+
+// A mock's body is `{}` by default, which counts as no body where none is expected.
+function isEmptyMock({ method }: NodeRequest, body: unknown, { schema }: Route): boolean {
+  return isEmptyObject(body ?? {}) && (method === 'DELETE' || takesNoInput(schema));
+}
+
+function fieldsOf(request: NodeRequest, body: unknown, route: Route): FormEntries {
+  const { schema, hasInputHook } = route;
+  return isMultipart(request)
+    ? readUploads(request, schema, hasInputHook)
+    : flattenFields(body, schema);
+}
+
+/** With `setLazyProp` in @vercel/node, `request.body` parses the body, and may throw a 400. */
 function blameSender(cause: Error): never {
   const status = ownStatusOf(cause) ?? 500;
   if (status >= 500) throw cause;

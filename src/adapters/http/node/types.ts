@@ -56,16 +56,3 @@ export interface FastifyReply extends NodeResponse {
   removeHeader(name: string): unknown;
   send: (body?: unknown) => unknown;
 }
-
-export function rawRequestOf(request: NodeRequest): RawRequest {
-  const { raw = request } = 'on' in request ? {} : (request as { raw?: unknown });
-  return raw as RawRequest;
-}
-
-export function isFastify(response: NodeResponse): response is FastifyReply {
-  return 'raw' in response && 'hijack' in response;
-}
-
-export function rawResponseOf(response: NodeResponse): RawResponse {
-  return isFastify(response) ? response.raw : (response as RawResponse);
-}

@@ -1,0 +1,108 @@
+import { config, util, type $ZodCheck, type $ZodType, type ParsePayload } from 'zod/v4/core';
+import { classOf, isPureNode } from '../purity.js';
+import { defOf, type Def, type Node, type Params, type RawIssue } from '../schema.js';
+import { innerSchemasOf, listNodes, selfOrDescendant, type NodeTest } from '../walk.js';
+
+/** What the pre-check may run of one node of a schema, without reaching a callback. */
+export interface Plan {
+  node: $ZodType;
+  def: Def;
+  /** Whether it is one of Zod's own classes, so that its definition says what it does. */
+  isKnown: boolean;
+  isLeaf: boolean;
+  /** Whether it runs no callback at all. */
+  isPure: boolean;
+  /** Whether it runs no callback before its own checks. */
+  isPureBeforeChecks: boolean;
+  /** Its checks, up to the first that is a callback. */
+  checks: $ZodCheck[];
+  /** Gives the plan for one of its inner schemas. */
+  planOf: (child: $ZodType | undefined) => Plan;
+  /** An object's fields, filled in on first use. */
+  fields?: FieldPlan[];
+}
+
+export interface FieldPlan {
+  key: string;
+  plan: Plan;
+  mayBeLeftOut: boolean;
+}
+
+/** The context that Zod passes through a parse. */
+export type Context = Params & { async: false };
+
+const rootPlans = new WeakMap<$ZodType, Plan>();
+
+export function rootPlanOf(root: $ZodType): Plan {
+  let plan = rootPlans.get(root);
+  if (!plan) {
+    plan = createPlanner(root)(root);
+    rootPlans.set(root, plan);
+  }
+  return plan;
+}
+
+/** Makes the function that gives the plan for each node of a schema, when it is first needed. */
+function createPlanner(root: $ZodType): Plan['planOf'] {
+  const hasCallback = selfOrDescendant(listNodes(root), isCallback);
+  const plans = new Map<$ZodType | undefined, Plan>();
+  return function planOf(node) {
+    let plan = plans.get(node);
+    if (!plan) {
+      plan = makePlan(node as $ZodType, hasCallback, planOf);
+      plans.set(node, plan);
+    }
+    return plan;
+  };
+}
+
+function makePlan(node: $ZodType, hasCallback: NodeTest, planOf: Plan['planOf']): Plan {
+  const def = defOf(node);
+  const children = innerSchemasOf(def);
+  // A format, such as `z.email()`, is its own first check.
+  const checks = [...(def.check ? [node as never] : []), ...(def.checks ?? [])];
+  const firstCallback = checks.findIndex((check) => !isPureNode(check));
+  return {
+    node,
+    def,
+    isKnown: classOf(node) !== undefined,
+    isLeaf: !children.length,
+    isPure: !hasCallback(node),
+    isPureBeforeChecks: !isCallback(node) && !children.some(hasCallback),
+    checks: firstCallback < 0 ? checks : checks.slice(0, firstCallback),
+    planOf,
+  };
+}
+
+function isCallback(node: Node): boolean {
+  // A default may be a function.
+  return !isPureNode(node) || 'defaultValue' in defOf(node);
+}
+
+/** Parses a value with a node that has no callback. */
+export function run({ node }: Plan, value: unknown, context: Context): ParsePayload {
+  return node._zod.run({ value, issues: [] }, context) as ParsePayload;
+}
+
+/** Parses a value with a node, up to its first check that is a callback. */
+export function runToCallback(plan: Plan, value: unknown, context: Context): RawIssue[] {
+  const payload = plan.node._zod.parse({ value, issues: [] }, context) as ParsePayload;
+  return payload.issues.length ? payload.issues : runChecks(plan, plan.checks, payload);
+}
+
+/** Does for some of a node's checks what `runChecks` in Zod's core/schemas.js does for all. */
+export function runChecks({ node }: Plan, checks: $ZodCheck[], payload: ParsePayload): RawIssue[] {
+  for (const { _zod } of checks) {
+    if (util.aborted(payload)) break;
+    const applies = _zod.def.when?.(payload) ?? true;
+    if (applies) void _zod.check(payload as never);
+  }
+  // Zod finds the schema's own error messages through this.
+  for (const issue of payload.issues as RawIssue[]) issue.schema = node;
+  return payload.issues;
+}
+
+/** Gives issues their messages, as Zod does for the issues nested in another. */
+export function withMessages(issues: RawIssue[], context: Context): unknown[] {
+  return issues.map((issue) => util.finalizeIssue({ ...issue } as never, context, config()));
+}
