@@ -1,3 +1,6 @@
+// The places where the value of an expression is not used.
+const STATEMENTS = 'ExpressionStatement > *, ForStatement > .init, ForStatement > .update';
+
 module.exports = {
   root: true,
   ignorePatterns: ['**/dist/**', '**/.next/**', '**/next-env.d.ts'],
@@ -19,6 +22,18 @@ module.exports = {
       files: ['src/**/*.ts'],
       rules: {
         '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+        complexity: ['error', { max: 12, variant: 'modified' }],
+        'max-depth': ['error', 3],
+        'no-void': ['error', { allowAsStatement: true }],
+        'no-return-assign': ['error', 'always'],
+        'no-duplicate-imports': 'error',
+        'no-restricted-syntax': [
+          'error',
+          {
+            selector: `:matches(AssignmentExpression, UpdateExpression):not(${STATEMENTS})`,
+            message: 'Make this change in a statement of its own.',
+          },
+        ],
         'no-restricted-imports': [
           'error',
           { patterns: [{ regex: '^(?!\\.|#parser$|zod($|/))', message: 'Zod is the only peer.' }] },
