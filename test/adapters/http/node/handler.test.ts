@@ -5,11 +5,11 @@ import type { AddressInfo } from 'node:net';
 import { Readable } from 'node:stream';
 import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
-import { toNodeHandler } from '../../../src/adapters/http/index.js';
-import { withGate } from '../../../src/index.js';
-import { captureLog } from '../../support/adapters.js';
-import { raise } from '../../support/gates.js';
-import { listen } from '../../support/node.js';
+import { toNodeHandler } from '../../../../src/adapters/http/index.js';
+import { withGate } from '../../../../src/index.js';
+import { captureLog } from '../../../support/adapters.js';
+import { raise } from '../../../support/gates.js';
+import { listen } from '../../../support/node.js';
 
 // These use only Node's servers. The real frameworks and middleware are tested in e2e/.
 
