@@ -56,8 +56,9 @@ export interface ParseOptions {
   /** Report only the first field or item that fails. The default is `false`. */
   failFast?: boolean | undefined;
   /**
-   * By default, a schema without callbacks is compiled once it has been parsed 100 times. `false`
-   * compiles nothing. `true` compiles other schemas too, and exposes you to Zod's compiler bugs.
+   * By default, a schema is compiled on its 100th parse if it has only the kinds that are known to
+   * compile correctly, and no callback. `false` compiles nothing. `true` tries most other schemas
+   * too, and exposes you to Zod's compiler bugs.
    */
   compile?: boolean | undefined;
 }

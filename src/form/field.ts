@@ -131,13 +131,16 @@ function describe(def: Def): Field {
   }
 }
 
+/** A field's text goes into the start of a pipe, so the start usually decides how it is read. */
 function describePipe(def: Def): Field {
   const start = defOf(def.in as $ZodType);
   // The transform of `fromForm` changes no types, so the schema after it decides.
   if (start.transform && FORM_LIMITS in start.transform) return fieldOf(def.out);
   const field = fieldOf(def.in);
   if (isStringBool(def)) return { ...field, types: [describeStringBool(def)] };
+  // A codec has a transform of its own, which may expect text.
   if (def.transform) return { ...field, isAny: false };
+  // Such a start passes the value on unchanged.
   if (start.type === 'any' || start.type === 'unknown') return fieldOf(def.out);
   const [first] = field.types;
   if (start.type !== 'string' || !first) return field;

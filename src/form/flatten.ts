@@ -16,6 +16,7 @@ export function flatten(parsed: unknown, rules: FlattenRules = {}, name = ''): F
   if (name && rules.isGiven?.(parsed, name)) return [[name, new Given(parsed)]];
   if (typeof parsed !== 'object' || parsed instanceof Blob) return flattenLeaf(parsed, name);
   if (Array.isArray(parsed)) return flattenList(parsed, rules, name);
+  // `null` and a date have no entries, so they give no field.
   return flattenObject(parsed ?? {}, rules, name);
 }
 

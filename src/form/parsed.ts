@@ -7,7 +7,8 @@ import { buildTree, Given, type FormEntries, type FormNode } from './tree.js';
 
 // A body parser makes only text and files, but other middleware may add any value to a form, as in
 // `req.body.meta = JSON.parse(req.body.meta)`. Such a value goes to the schema unchanged if its
-// field is of that type. Otherwise it is read as text, so that a number still fills a `z.string()`.
+// field is of that type. Otherwise a number or a boolean is read as text, so that it still fills a
+// `z.string()`, and `null`, a date or an empty list counts as not sent.
 
 /**
  * The fields of a form that middleware has parsed.
@@ -56,6 +57,7 @@ function takesUnchanged({ isAny, nullable, types }: Field, value: unknown): bool
   return types.some((type) => isOfType(value, type));
 }
 
+/** A list with items, or an object, is never taken whole: each value inside it is judged apart. */
 function isOfType(value: unknown, { type, values }: FieldType): boolean {
   if (value instanceof Date) return type === 'date';
   if (Array.isArray(value)) return type === 'array' && !value.length;
@@ -79,7 +81,7 @@ function childrenOf(value: unknown): unknown[] {
   return Array.isArray(value) || util.isPlainObject(value) ? Object.values(value) : [];
 }
 
-/** Whether several fields have a path, or start with it. */
+/** Whether a value is not alone at its path: the name is repeated, or has other names under it. */
 function isShared(root: FormNode, path: string[]): boolean {
   let node: FormNode | undefined = root;
   for (const key of path) node = node?.children?.get(key);

@@ -25,6 +25,7 @@ const CHECKS: Record<string, string[]> = {
   array: LENGTHS,
 };
 
+// `Transform` is here for the one that `fromForm` makes. A user's transform is not pure.
 // prettier-ignore
 const ALWAYS_COMPILABLE = new Set<string>([
   'NumberFormat', 'BigIntFormat', 'Boolean', 'Date', 'Enum', 'Literal', 'Null', 'Undefined', 'Void',

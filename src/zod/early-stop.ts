@@ -10,7 +10,10 @@ import { listNodes, selfOrDescendant, type NodeList, type NodeTest } from './wal
 /** The kinds of schema that obey `abortEarly`. A record does not. */
 const CONTAINERS = new Set(['object', 'array', 'tuple', 'map', 'set']);
 
-/** The kinds of schema that may go on, or pass, although something inside them has failed. */
+/**
+ * The kinds of schema that may go on, or pass, although something inside them has failed. A
+ * `prefault` is one because Zod's `handleOptionalResult` drops the issues of its value.
+ */
 const RECOVERING = new Set(['union', 'catch', 'success', 'intersection', 'prefault']);
 
 /** The kinds of schema that never look inside a value with Zod's containers, even as subclasses. */
@@ -61,7 +64,7 @@ function runsAfterFailure(node: Node): boolean {
 /**
  * If a failure does not end the parse, a skipped callback can change its outcome. For example,
  * Zod's `$ZodUnion` prefers a branch that passes without waiting, and skipping an async callback
- * makes a branch such a one.
+ * makes a branch such a one: `z.union([z.array(item.refine(asyncCheck)), other])`.
  */
 function recoversFromSkippedCallback(node: Node, contents: Contents): boolean {
   const { type, options, discriminator, unionFallback } = defOf(node);
@@ -76,6 +79,7 @@ function recoversFromSkippedCallback(node: Node, contents: Contents): boolean {
 /**
  * When an item fails in a pipe, Zod's `handlePipeResult` marks only that item as aborted. The list
  * stops there and has holes, but the steps after it may still run, and would read those holes.
+ * An example is `z.array(z.string().pipe(z.email())).refine(hasNoDuplicates)`.
  */
 function mayReadHoles(node: Node, root: $ZodType, contents: Contents): boolean {
   if (!contents.hasContainer(node)) return false;
@@ -87,23 +91,25 @@ function mayReadHoles(node: Node, root: $ZodType, contents: Contents): boolean {
 }
 
 function contentsOf(nodes: NodeList): Contents {
-  const isPipe = selfOrDescendant(withoutContents(nodes), (node) => defOf(node).type === 'pipe');
+  const isPipe: NodeTest = (node) => defOf(node).type === 'pipe';
+  const isOrWrapsPipe = selfOrDescendant(cutAtContainers(nodes), isPipe);
   const mayGetHoles: NodeTest = (node) => {
     const { element, rest, items = [] } = defOf(node);
-    // A tuple skips only its rest.
-    return element ? isPipe(element) : !!rest && items.some(isPipe);
+    if (element) return isOrWrapsPipe(element);
+    // A tuple parses all its fixed items. If one of them has failed, it skips the rest.
+    return !!rest && items.some(isOrWrapsPipe);
   };
   // The transform of `fromForm` is pure, but in an async parse it gives a promise too.
-  const isCallback: NodeTest = (node) => !isPureNode(node) || classOf(node) === 'Transform';
+  const mayGivePromise: NodeTest = (node) => !isPureNode(node) || classOf(node) === 'Transform';
   return {
     hasContainer: selfOrDescendant(nodes, isContainer),
-    hasCallback: selfOrDescendant(nodes, isCallback),
+    hasCallback: selfOrDescendant(nodes, mayGivePromise),
     hasListWithHoles: selfOrDescendant(nodes, mayGetHoles),
   };
 }
 
 /** Empties each container and record, so that a search goes only through wrappers and unions. */
-function withoutContents(nodes: NodeList): NodeList {
+function cutAtContainers(nodes: NodeList): NodeList {
   const emptied: NodeList = new Map();
   for (const [node, children] of nodes) {
     emptied.set(node, isContainer(node) || defOf(node).keyType ? [] : children);

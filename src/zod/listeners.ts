@@ -9,7 +9,9 @@ import { globalState } from './global-state.js';
 // - `$ZodUnion`, when a later branch passes without waiting;
 // - `$ZodRecord`, for a key.
 // A listener wraps a function of the user's schema, marks its promise as handled, and returns that
-// promise unchanged.
+// promise unchanged. Since listeners see every promise, they also do two smaller jobs:
+// - In a sync gate, they throw Zod's own error for a promise, so that the message names the cause.
+// - They note what a refinement has rejected with, so that the parser does not blame the data.
 
 type Method = (this: unknown, first: unknown, second: { async?: boolean }) => unknown;
 

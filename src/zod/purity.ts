@@ -4,6 +4,12 @@ import { listNodes, selfOrDescendant } from './walk.js';
 
 // A node is pure if it runs only Zod's own code. It is then synchronous, and safe to run twice.
 // A user's code can get into a node as a callback, through a subclass, or by replacing its parse.
+//
+// One callback cannot be seen: the function in `.default(fn)`, which Zod hides behind a getter. Its
+// node counts as pure, and the code that must not run it twice looks for defaults itself.
+//
+// A node that is not recognized counts as impure. So if Zod changes, gates stay correct and lose
+// their shortcuts, and test/zod/purity.test.ts fails.
 
 /** Zod's classes of string format, each with the name of its format. */
 // prettier-ignore

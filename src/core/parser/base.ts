@@ -55,7 +55,8 @@ export function createBaseParser(
   };
 }
 
-// The items of a set all have the same path, so a repeated message marks the next item.
+// For `failFast`: keeps the issues of the first field that failed. The items of a set all have the
+// same path, so there a repeated message marks the next item.
 function keepFirstField(parsed: Parsed): Parsed {
   const issues = parsed.error?.issues ?? [];
   const place = (index: number): unknown => issues[index]?.path.map(String).join();

@@ -15,7 +15,8 @@ export const COMPILE_AT = 100;
 /** What is known about a schema, for all the gates that use it. */
 interface Usage {
   isPure: boolean;
-  hasListeners: boolean;
+  /** Whether it has every listener that it needs. A pure schema needs none. */
+  canUseListeners: boolean;
   parses: number;
   /** The compiled schema, or `undefined` if there is none, with and without `compile: true`. */
   compiled: Map<boolean, Compiled | undefined>;
@@ -62,8 +63,8 @@ function compileOnce(schema: Schema, isForced: boolean): Compiled | undefined {
 }
 
 function createUncompiledParser(schema: Schema, isAsync: boolean, options: ParseOptions): Parser {
-  const { isPure, hasListeners } = usageOf(schema);
-  if (!hasListeners) return createPortableParser(schema, isAsync, options);
+  const { isPure, canUseListeners } = usageOf(schema);
+  if (!canUseListeners) return createPortableParser(schema, isAsync, options);
   const safeParse: SafeParse = (value, params) => {
     // With no callback there is nothing to wait for, and Zod's sync parse is faster.
     if (isPure) return schema.safeParse(value, params);
@@ -77,8 +78,8 @@ function usageOf(schema: Schema): Usage {
   let usage = usages.get(schema);
   if (!usage) {
     const impure = impureNodesOf(schema);
-    const hasListeners = addListeners(impure);
-    usage = { isPure: !impure.size, hasListeners, parses: 0, compiled: new Map() };
+    const canUseListeners = addListeners(impure);
+    usage = { isPure: !impure.size, canUseListeners, parses: 0, compiled: new Map() };
     usages.set(schema, usage);
   }
   return usage;
@@ -88,6 +89,8 @@ function usageOf(schema: Schema): Usage {
 const findFirstIssue: PreCheck = (schema, value, params, limit) => {
   const inOrder = hasAtMost(LARGE, value);
   const isFlat = (part: unknown): boolean => everyChild(part, isPrimitive);
+  // The pre-check gives a small part to Zod, which reports all its issues. To find only the first,
+  // it must take apart every part that has objects or lists inside it.
   const isSmall = (part: unknown): boolean => hasAtMost(SMALL, part) && (!inOrder || isFlat(part));
   const issues = findIssues(schema, value, params, { limit, isSmall, inOrder });
   // Zod's `handlePipeResult` goes on past unknown keys, and then calls callbacks. That is left to Zod.

@@ -23,7 +23,10 @@ export interface Search {
   limit: number;
   /** Whether a value is small enough for Zod to parse in one piece. */
   isSmall: (value: unknown) => boolean;
-  /** Whether to give up at a node that has a callback, because that node might fail first. */
+  /**
+   * Whether the first issue must be the one that Zod would find first. The search then gives up at
+   * any node that it has not parsed in full, because that node might fail first.
+   */
   inOrder?: boolean;
 }
 
@@ -72,7 +75,7 @@ const visit: Step = (plan, value, room, walk) => {
   let issues = NONE;
   if (isWhole) issues = runToCallback(plan, value, walk.context);
   else if (plan.isKnown) issues = descendOnce(plan, value, room, walk);
-  // This node's callback did not run, and its issue would have come before any later one.
+  // This node was not parsed in full. An issue in the rest of it would come before any later one.
   if (walk.inOrder && !issues.length) throw GIVE_UP;
   return issues;
 };
@@ -131,7 +134,8 @@ const descendContainer: Step = (plan, value, room, walk) => {
   const isArray = plan.def.type === 'array';
   const sizeChecks = plan.checks.filter(isSizeCheck);
   const sizeIssues = sizeChecks.length ? runChecks(plan, sizeChecks, { value, issues: [] }) : NONE;
-  // Zod's `capSize` does not look inside a list that is too long. A set can shrink as its items are parsed.
+  // For a list that is too long, `capSize` in Zod's core/schemas.js reports only that, parses no
+  // item, and sets `continue: false` so that no later check runs. A set or map is left to Zod.
   const tooBig = sizeIssues.find((issue) => issue.code === 'too_big');
   if (tooBig) return isArray ? [{ ...tooBig, continue: false }] : NONE;
 
@@ -178,14 +182,19 @@ const descendUnion: Step = ({ node, def, planOf }, value, room, walk) => {
   const branches: RawIssue[][] = [];
   for (const option of def.options ?? []) {
     const issues = visit(planOf(option), value, room, walk);
-    if (issues.every(isAboutOwnKeys)) return NONE;
+    const mayPass = !issues.length || issues.every(isAboutOwnKeys);
+    if (mayPass) return NONE;
     branches.push(issues);
   }
+  // A union of one branch is that branch.
   if (branches.length === 1) return branches.flat();
-  const close = branches.filter((issues) => issues.every((issue) => issue.continue));
-  // The closest branch is only a guess here, so a small value is left to Zod.
-  if (close.length && walk.isSmall(value)) return NONE;
-  if (close.length === 1 && classOf(node) === 'Union') return close.flat();
+
+  const mild = branches.filter((issues) => issues.every((issue) => issue.continue));
+  // A branch may have a worse issue than those found here, so a small value is left to Zod.
+  if (mild.length && walk.isSmall(value)) return NONE;
+  // `z.xor` has the same type in its definition, but always reports all the branches.
+  const isOrdinaryUnion = classOf(node) === 'Union';
+  if (mild.length === 1 && isOrdinaryUnion) return mild.flat();
   const errors = branches.map((issues) => withMessages(issues, walk.context));
   return [{ code: 'invalid_union', input: value, inst: node, errors }];
 };

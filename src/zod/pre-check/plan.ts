@@ -44,7 +44,7 @@ export function rootPlanOf(root: $ZodType): Plan {
 
 /** Makes the function that gives the plan for each node of a schema, when it is first needed. */
 function createPlanner(root: $ZodType): Plan['planOf'] {
-  const hasCallback = selfOrDescendant(listNodes(root), isCallback);
+  const hasCallback = selfOrDescendant(listNodes(root), mayRunUserCode);
   const plans = new Map<$ZodType | undefined, Plan>();
   return function planOf(node) {
     let plan = plans.get(node);
@@ -68,14 +68,14 @@ function makePlan(node: $ZodType, hasCallback: NodeTest, planOf: Plan['planOf'])
     isKnown: classOf(node) !== undefined,
     isLeaf: !children.length,
     isPure: !hasCallback(node),
-    isPureBeforeChecks: !isCallback(node) && !children.some(hasCallback),
+    isPureBeforeChecks: !mayRunUserCode(node) && !children.some(hasCallback),
     checks: firstCallback < 0 ? checks : checks.slice(0, firstCallback),
     planOf,
   };
 }
 
-function isCallback(node: Node): boolean {
-  // A default may be a function.
+function mayRunUserCode(node: Node): boolean {
+  // `isPureNode` cannot see whether a default is a function, so every default counts here.
   return !isPureNode(node) || 'defaultValue' in defOf(node);
 }
 

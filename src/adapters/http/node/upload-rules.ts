@@ -7,6 +7,13 @@ import { bytesOf, listOf, type UploadPart } from './upload-items.js';
 // Questions about one name under which a file was uploaded. multer keeps files apart from
 // `request.body`, so the body may have values under the same name. Those come from the client, or
 // from middleware that has stored the file and put its URL there, and nothing shows which.
+//
+// With a file and one text under the same name, the field's type decides:
+// - `z.file()`, `z.string()` or an untyped field such as `z.any()`: the text replaces the file.
+// - A union of text and file: the schema gets both, and refuses them as a repeated field.
+// - A list that takes files: the call fails, because the order of the two is lost. An untyped
+//   field with several texts counts as such a list.
+// With no text, the file is put back. If it is on disk, that is impossible and the call fails.
 
 /** Whether the input has a place for this upload. */
 export function declaresUpload(schema: GateSchemaType, name: string, upload: UploadPart): boolean {
@@ -14,8 +21,8 @@ export function declaresUpload(schema: GateSchemaType, name: string, upload: Upl
   return declares(schema, name, bytesOf(upload) ? mayBeFile : isFile);
 }
 
-/** Whether the input asks for a file under this name. */
-export function declaresFile(schema: GateSchemaType, name: string): boolean {
+/** Whether the input would miss this name: `in` has a key for it, of any type, or asks for a file. */
+export function expectsName(schema: GateSchemaType, name: string): boolean {
   return declares(schema, name, isFile);
 }
 
@@ -38,7 +45,8 @@ export function losesOrder(schema: GateSchemaType, name: string, body: unknown):
   const types = typesAt(schema, path);
   // A declared field such as `z.any()` gets a list if its name is repeated. But a single text is
   // taken for what middleware has put in the file's place.
-  const isUntyped = types[0] === ANY && declaresFile(schema, name);
+  const hasNoOtherType = types[0] === ANY;
+  const isUntyped = hasNoOtherType && expectsName(schema, name);
   const isUntypedList = isUntyped && lookUp(body, name).some(Array.isArray);
   if (!types.some(isList) && !isUntypedList) return false;
   const takesFiles = typesAt(schema, [...path, '0']).some(mayBeFile);
@@ -48,10 +56,12 @@ export function losesOrder(schema: GateSchemaType, name: string, body: unknown):
 /** Whether the body has a value that takes the place of the files, such as a URL. */
 export function isReplaced(schema: GateSchemaType, name: string, body: unknown): boolean {
   const types = typesAt(schema, pathOf(name));
+  // A blank, as from a hidden field, replaces nothing.
   const values = valuesAt(body, name).filter(Boolean);
   // In a field that takes text or a file, the text may be the client's. The schema then gets both.
-  const takesBoth = types.length > 1 && types.some(mayBeFile);
-  return takesBoth ? values.some((value) => typeof value !== 'string') : values.length > 0;
+  // Only middleware can have put anything else there.
+  const isUnionWithFile = types.length > 1 && types.some(mayBeFile);
+  return isUnionWithFile ? values.some((value) => typeof value !== 'string') : values.length > 0;
 }
 
 /** Makes a test for whether a value is a text that would have a place in one of these lists. */

@@ -8,7 +8,7 @@ import type { FormEntries } from '../../../form/tree.js';
 import { isRefusal } from '../../shared/refusal.js';
 import type { NodeRequest } from './types.js';
 import { bytesOf, itemsOf, type Item, type UploadPart } from './upload-items.js';
-import { declaresFile, declaresUpload, isReplaced, losesOrder, valuesAt } from './upload-rules.js';
+import { declaresUpload, expectsName, isReplaced, losesOrder, valuesAt } from './upload-rules.js';
 
 // Upload middleware takes a form apart, and this puts it together again. A file that the input
 // declares is put back, or else the call fails. It is not dropped, unless the body has another value
@@ -103,7 +103,7 @@ export function assertUploadsIn(input: unknown, request: unknown, schema: GateSc
   if (!isMultipart(request as NodeRequest)) return;
   for (const { name } of firstUploadOfEachName(itemsOf(request as object))) {
     // In a form, a missing value can also be null, an empty list or a blank.
-    const isLost = declaresFile(schema, name) && !valuesAt(input, name).some(Boolean);
+    const isLost = expectsName(schema, name) && !valuesAt(input, name).some(Boolean);
     if (isLost) throw lostFile(name, 'remove the `input` hook');
   }
 }
