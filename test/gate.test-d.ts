@@ -214,3 +214,9 @@ describe('rejected calls', () => {
     void withGate(numbers, (n) => n)(1).data;
   });
 });
+
+it('takes output with a name and a message for an Error, so only `out` can refuse it', () => {
+  const out = z.object({ id: z.int() });
+  const gate = withGate({ in: z.void(), out }, () => ({ name: 'Ada', message: 'Hello' }));
+  expectTypeOf(gate).toBeFunction();
+});

@@ -42,6 +42,11 @@ export function writeBlocks() {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, code);
   }
+  // The OpenAPI page imports files of the HTTP page.
+  for (const file of ['set-price', 'data-of', 'hono-route', 'fastify-route']) {
+    const code = `export * from '../http.md/${file}.js';`;
+    writeFileSync(join(folder, 'docs/openapi.md', `${file}.ts`), code);
+  }
   // NestJS cannot do without this flag.
   const compilerOptions = { experimentalDecorators: true, noEmit: true };
   const nestConfig = { extends: '../../tsconfig.json', compilerOptions };

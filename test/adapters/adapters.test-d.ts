@@ -7,6 +7,7 @@ import {
   FieldError,
   withGate,
   withGateAsync,
+  type Gate,
   type GateError,
   type GateResult,
   type PlainResult,
@@ -200,4 +201,13 @@ it('allows any code if a returned error can be a plain Error', async () => {
   expectTypeOf(await optional({ n: 1 })).toEqualTypeOf<PlainResult<number, 'a'>>();
   const refusing = toAction(coded, { context: () => (Math.random() ? { id: 1 } : new Error()) });
   expectTypeOf(await refusing({ n: 1 })).toEqualTypeOf<PlainResult<number>>();
+});
+
+it('makes an action only of a gate whose arguments are known, which a plain `Gate` is not', () => {
+  type AnyResult = GateResult<unknown> | Promise<GateResult<unknown>>;
+  const mount = (gate: Gate<unknown, AnyResult, []>) => toAction(gate);
+  mount(withGate({ in: z.int(), out: z.int() }, (n) => n));
+  // @ts-expect-error -- its further arguments are `never`
+  const mountAny = (gate: Gate) => toAction(gate);
+  expectTypeOf(mountAny).toBeFunction();
 });
