@@ -14,8 +14,11 @@ const CHANGES = {
   'resolve, 10_000': 'resolve, 1',
   'port: 6379': 'port: Number(process.env.REDIS_PORT)',
   "'amqp://localhost'": 'process.env.AMQP_URL!',
+  'import { Injectable } from': 'import { Injectable, NotFoundException } from',
   'console.log(`Placed ${order.id}`);': `console.log('Placing ' + order.id);
     if (order.id === 'crash') throw new Error('Database down');
+    if (order.id === 'thrown') throw new NotFoundException();
+    if (order.id === 'returned') return new NotFoundException();
     if (order.id === 'slow') await new Promise((resolve) => setTimeout(resolve, 500));
     console.log('Placed ' + order.id);`,
 };
@@ -95,6 +98,18 @@ it('completes, rejects and retries jobs with @nestjs/bullmq', async () => {
   expect(await slow.getState()).toBe('completed');
   expect(orders.map(({ id }) => app.runsOf(id))).toEqual([1, 0, 10]);
   expect(app.errors()).toContain('Database down (queue "orders", job "place", id "3")');
+});
+
+it('retries a Nest exception that is thrown, and rejects one that is returned', async () => {
+  const connection = await startRedis();
+  vi.stubEnv('REDIS_PORT', String(connection.port));
+  const orders = ['thrown', 'returned'].map((id) => ({ id, qty: 1 }));
+  const app = await startApp('./bull.module.js', JSON.stringify(orders));
+  const queue = new Queue('orders', { connection });
+  onTestFinished(() => queue.close());
+  await expect.poll(() => queue.getFailedCount()).toBe(2);
+  await app.stop();
+  expect(orders.map(({ id }) => app.runsOf(id))).toEqual([10, 1]);
 });
 
 describe('@golevelup/nestjs-rabbitmq', () => {

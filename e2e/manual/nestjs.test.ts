@@ -154,6 +154,7 @@ describe.each([
       { statusCode: 410, error: 'Gone', message: 'Gone' },
     ]);
     expect(await ask('GET', '/cases/own/field')).toMatchObject([422, { message: ['name: Taken'] }]);
+    expect((await ask('GET', '/cases/own/flat'))[1]).toMatchObject({ message: ['body: Too long'] });
     expect(await ask('GET', '/cases/own/crash')).toEqual([
       500,
       { message: 'Internal server error' },

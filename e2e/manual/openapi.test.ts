@@ -37,6 +37,20 @@ describe('@hono/zod-openapi', async () => {
     });
   });
 
+  it('leaves the path, the query and the body unvalidated in `c.req.valid`', async () => {
+    let seen;
+    const outer = new Hono().use(async (c, next) => {
+      await next();
+      seen = ['param', 'query', 'json'].map((part) => c.req.valid(part as never));
+    });
+    await outer.route('/', app).request('/prices/1?currency=EUR', {
+      method: 'PUT',
+      headers: { 'content-type': 'application/json', 'x-shop': 'tea' },
+      body: '{"price": "five"}',
+    });
+    expect(seen).toEqual([undefined, undefined, { price: 'five' }]);
+  });
+
   it("answers Hono's client", async () => {
     const client = hc<never>('http://localhost', { fetch: app.request }) as never;
     const sent = { param: { id: 1 }, query: {}, header: { 'x-shop': 'tea' }, json: { price: 5 } };

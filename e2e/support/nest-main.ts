@@ -58,6 +58,7 @@ const gates = {
   inner: gate(() => unwrap(inner('x'))),
   own: gate(() => new AppError('Pay first')),
   input: withGate({ in: z.preprocess(() => ({ body: {} }), Named), out: z.void() }, () => {}),
+  flat: gate(() => new FieldError('body', 'Too long')),
   loose: gate(() => new Entity(), z.looseObject({})),
   entity: gate(() => new Entity(), z.instanceof(Entity)),
 };
