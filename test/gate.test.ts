@@ -371,14 +371,14 @@ describe.each(wrappers)('$name', ({ wrap }) => {
   it("has its handler's source in its own text, which a cache may use as a key", () => {
     const getProduct = () => 'product';
     const gate = wrap(schemas, getProduct);
-    expect(String(gate)).toBe(`withGate(${getProduct})`);
+    expect(String(gate)).toBe(`withGate(${String(getProduct)})`);
     expect(String(gate)).not.toBe(String(wrap(schemas, () => 'user')));
     expect(Object.getOwnPropertyDescriptor(gate, 'toString')).toMatchObject({
       enumerable: false,
       writable: true,
       configurable: true,
     });
-    expect(() => new Function(`return ${gate}`)()).toThrow(ReferenceError);
+    expect(() => runInNewContext(String(gate))).toThrow('withGate is not defined');
   });
 
   it('takes the message of a plain object that is thrown, which is still a crash', async () => {
