@@ -27,8 +27,9 @@ export function stringifyWithoutLoss(data: unknown): string {
   return json;
 }
 
-export function isNodeStream(value: object): boolean {
-  return typeof (value as { pipe?: unknown }).pipe === 'function' && Symbol.asyncIterator in value;
+/** Includes old-style streams, which cannot be iterated. */
+export function hasPipe(value: object): boolean {
+  return typeof (value as { pipe?: unknown }).pipe === 'function';
 }
 
 const describeUnwritable: Describe = (value, parents) => {
@@ -50,7 +51,7 @@ function describeLostObject(value: object): string | undefined {
   // Map, Set, File and similar classes all have a tag.
   const tag = tagOf(value);
   if (tag) return `a ${tag}`;
-  return isNodeStream(value) ? 'a stream' : undefined;
+  return hasPipe(value) ? 'a stream' : undefined;
 }
 
 function assertNone(data: unknown, describe: Describe): void {

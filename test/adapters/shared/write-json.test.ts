@@ -1,3 +1,4 @@
+import { Stream } from 'node:stream';
 import { expect, it } from 'vitest';
 import * as z from 'zod';
 import { toFetchHandler } from '../../../src/adapters/http/index.js';
@@ -22,4 +23,10 @@ it.each([
   const log = captureLog();
   expect((await send({ wait })).status).toBe(500);
   expect(log()).toContain(why);
+});
+
+it('refuses an old-style stream, although its methods are inherited', async () => {
+  const log = captureLog();
+  expect((await send(new Stream())).status).toBe(500);
+  expect(log()).toContain('holds a stream');
 });
