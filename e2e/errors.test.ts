@@ -142,6 +142,12 @@ describe.each<[string, () => Error, number, string, string?]>([
     'Told',
   ],
   [
+    'h3 2 400 with a message that is not text',
+    () => new HTTPError({ status: 400, message: 'secret', body: { message: { en: 'No' } } }),
+    400,
+    HIDDEN,
+  ],
+  [
     'Hono 403 with a body of its own',
     () => new HTTPException(403, { message: 'secret', res: new Response('No') }),
     403,

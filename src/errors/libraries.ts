@@ -43,8 +43,11 @@ export function headerSourcesOf(error: HttpError): unknown[] {
 /** The message that an error's own library would send, or `undefined` if it would send none. */
 export function publicMessageOf(error: HttpError): unknown {
   if (isBoom(error) && error.output?.payload) return error.output.payload.message;
-  // `HTTPError.toJSON` lets the keys of `body` replace its own.
-  if (isFromH3Version2(error)) return error.body?.message ?? error.message;
+  if (isFromH3Version2(error)) {
+    // `HTTPError.toJSON` lets the keys of `body` replace its own, with values of any type.
+    const message = error.body?.message ?? error.message;
+    return typeof message === 'string' ? message : undefined;
+  }
   return hasBodyWithoutMessage(error) ? undefined : error.message;
 }
 
