@@ -56,16 +56,19 @@ export function decodeForm(
   entries: FormEntries,
   { limits = limitsOf(schema), params, bound = {} }: Extras = {},
 ): DecodedForm {
-  // A schema may have a key such as 'page[size]' or 'hub.mode', which is then not a path.
-  const keys = fieldOf(schema).types.flatMap(({ shape = {} }) => Object.keys(shape));
-  const wholeKeys = keys.filter((key) => /[.[]/.test(key));
-  const { root, limitIssue } = buildTree(entries, wholeKeys, limits);
+  const { root, limitIssue } = buildTree(entries, wholeKeysOf(schema), limits);
   const layout = createLayout(root);
   if (takesNoInput(schema)) return { value: undefined, issues: [], causes: [], layout };
   if (limitIssue) return { value: undefined, issues: [limitIssue], causes: [], layout };
   for (const [key, text] of declaredParams(schema, params)) setText(root, key, text);
   for (const [key, value] of Object.entries(bound)) setValue(root, key, value);
   return { ...readRoot(schema, layout, limits), layout };
+}
+
+/** The schema's keys that look like a path but are not one, such as `page[size]` or `hub.mode`. */
+export function wholeKeysOf(schema: $ZodType): string[] {
+  const keys = fieldOf(schema).types.flatMap(({ shape = {} }) => Object.keys(shape));
+  return keys.filter((key) => /[.[]/.test(key));
 }
 
 /** Adds route parameters to a decoded body. They are converted like the fields of a form. */
@@ -98,7 +101,7 @@ function readRoot(schema: $ZodType, layout: FormLayout, { maxFields }: FormLimit
     issues: [],
     causes: [],
     filling: [],
-    hasFallback: !!field.hasFallback,
+    fields: [field],
     maxFields,
     gaps: 0,
   };
@@ -108,7 +111,7 @@ function readRoot(schema: $ZodType, layout: FormLayout, { maxFields }: FormLimit
 }
 
 /** The limits that `fromForm` was given, if it made this schema or its first step. */
-function limitsOf(schema: $ZodType): FormLimits {
+export function limitsOf(schema: $ZodType): FormLimits {
   const { transform, in: start, innerType } = defOf(schema);
   const inner = start ?? innerType;
   if (inner) return limitsOf(inner);

@@ -8,7 +8,7 @@ import { valuesOf, type FormNode } from './tree.js';
 
 /** For text that `z.coerce` does not get, because it may misread it. */
 export function refuseText(message: string, text: string, field: Field, reading: Reading): unknown {
-  return reading.hasFallback && !mayAccept(field, text) ? text : refuse(message, reading);
+  return mayUseFallback(reading) && !mayAccept(field, text) ? text : refuse(message, reading);
 }
 
 /** For a name whose values or nested fields do not have the shape that the schema expects. */
@@ -18,7 +18,7 @@ export function refuseNode(
   field: Field,
   reading: Reading,
 ): unknown {
-  if (!reading.hasFallback) return refuse(message, reading);
+  if (!mayUseFallback(reading)) return refuse(message, reading);
   const list = listSentAs(node);
   if (!mayAccept(field, list)) return list;
   // The schema takes a list, but not the fields that were sent inside this name.
@@ -33,9 +33,23 @@ export function unwantedFieldsOf(
   field: Field,
   reading: Reading,
 ): object | undefined {
-  if (!reading.hasFallback || field.types.some(takesFields)) return undefined;
+  if (field.types.some(takesFields) || !mayUseFallback(reading)) return undefined;
   const fields = fieldsSentIn(node);
   return mayAccept(field, fields) ? undefined : fields;
+}
+
+/** Whether the current field is under a `.catch()`, and no other schema can get its value. */
+function mayUseFallback({ fields }: Reading): boolean {
+  const around = fields.slice(0, -1);
+  return fields.some((field) => field.hasFallback) && !around.some(hasRivalBranches);
+}
+
+/** Whether several branches of a union could take the same list or object. */
+function hasRivalBranches({ types }: Field): boolean {
+  if (types.some((type) => type.isOpen || type.coerce)) return true;
+  if (types.filter(isList).length > 1) return true;
+  const objects = types.filter(takesFields);
+  return objects.length > 1 && !objects.every((type) => type.discriminator);
 }
 
 /** Everything that was sent under a name. `a=1&a.b=2` gives `['1', { b: '2' }]`. */

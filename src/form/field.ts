@@ -136,10 +136,11 @@ function describePipe(def: Def): Field {
   const start = defOf(def.in as $ZodType);
   // The transform of `fromForm` changes no types, so the schema after it decides.
   if (start.transform && FORM_LIMITS in start.transform) return fieldOf(def.out);
-  const field = fieldOf(def.in);
+  // The end of the pipe may expect text, even if its start takes anything.
+  const field = { ...fieldOf(def.in), isAny: false };
   if (isStringBool(def)) return { ...field, types: [describeStringBool(def)] };
   // A codec has a transform of its own, which may expect text.
-  if (def.transform) return { ...field, isAny: false };
+  if (def.transform) return field;
   // Such a start passes the value on unchanged.
   if (start.type === 'any' || start.type === 'unknown') return fieldOf(def.out);
   const [first] = field.types;

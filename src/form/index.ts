@@ -8,6 +8,7 @@ import { namingCauses } from './causes.js';
 import { decodeForm, isFields, isForm } from './decode.js';
 import { FORM_LIMITS } from './field.js';
 import { flatten } from './flatten.js';
+import { isPastDepth } from './name.js';
 import { DEFAULT_LIMITS, type FormEntries, type FormOptions } from './tree.js';
 
 type FormInput<S, Sent> = input<S> | FormData | URLSearchParams | Sent;
@@ -46,9 +47,9 @@ export function fromQuery<S extends GateSchemaType>(
 ): FormSchema<S, Record<string, unknown>> {
   assertSchema("fromQuery's argument", schema);
   return converting(schema, options, (sent, maxDepth) => {
-    // Past the limit and a final `[]`, a value is not opened, and its name gets the issue.
+    // Past the limit, a value is not opened, and its name gets the issue.
     const isGiven = (value: unknown, name: string): boolean =>
-      !mayHoldText(value) || name.split('[').length > maxDepth + 1;
+      !mayHoldText(value) || isPastDepth(name, maxDepth);
     if (isForm(sent)) return sent;
     return isFields(sent) ? flatten(sent, { isGiven }) : undefined;
   });

@@ -6,6 +6,11 @@ export function pathOf(name: string): string[] {
   return splitName(name).filter(Boolean);
 }
 
+/** Whether a name that `flatten` made is over the limit, even without a final `[]`. */
+export function isPastDepth(name: string, maxDepth: number): boolean {
+  return name.split('[').length > maxDepth + 1;
+}
+
 /** Splits `a.b[0]` into keys, and stops after `max + 1`. A malformed name is a single key. */
 export function splitName(name: string, max = Infinity): string[] {
   // A regular expression here would take most of the time of reading a form.

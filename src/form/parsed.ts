@@ -1,8 +1,10 @@
-import { util, type $ZodType } from 'zod/v4/core';
+import { util, type $ZodCheck, type $ZodType } from 'zod/v4/core';
+import { defOf } from '../zod/schema.js';
 import { schemaUnder } from './declared.js';
+import { limitsOf, wholeKeysOf } from './decode.js';
 import { fieldOf, type Field, type FieldType } from './field.js';
 import { flatten, type FlattenRules } from './flatten.js';
-import { pathOf } from './name.js';
+import { isPastDepth, pathOf } from './name.js';
 import { buildTree, Given, type FormEntries, type FormNode } from './tree.js';
 
 // A body parser makes only text and files, but other middleware may add any value to a form, as in
@@ -20,8 +22,11 @@ export function fieldsOfParsed(
   schema: $ZodType,
   { isIndexed }: Pick<FlattenRules, 'isIndexed'> = {},
 ): FormEntries {
+  const limits = limitsOf(schema);
   const isGiven = (value: unknown, name: string): boolean => {
-    if (!holdsMoreThanText(value)) return false;
+    // Past the limit, a value is not opened, and its name gets the issue.
+    if (isPastDepth(name, limits.maxDepth)) return true;
+    if (isFromParser(value)) return false;
     const fields = fieldsAt(schema, pathOf(name));
     return fields.length > 0 && fields.every((field) => takesUnchanged(field, value));
   };
@@ -30,7 +35,9 @@ export function fieldsOfParsed(
 
   // A given value would hide whatever else has its name, such as the file for which `null` stands.
   const names = entries.map(([name]) => [name, ''] as const);
-  const { root } = buildTree(names, [], { maxFields: Infinity, maxDepth: Infinity });
+  const { root, limitIssue } = buildTree(names, wholeKeysOf(schema), limits);
+  // Such a form is refused when it is decoded.
+  if (limitIssue) return entries;
   return entries.flatMap(([name, value]) => {
     const wouldHide = value instanceof Given && isShared(root, pathOf(name));
     return wouldHide ? [...flatten(value.value, { isIndexed }, name)] : [[name, value] as const];
@@ -52,22 +59,33 @@ function fieldsUnder(field: Field, key: string): Field[] {
 
 function takesUnchanged({ isAny, nullable, types }: Field, value: unknown): boolean {
   // multer makes a list with gaps for `a[999999999]`, which the handler should not have to walk.
-  if (isAny) return !hasGaps(value);
+  if (isAny) return holdsMoreThanText(value) && !hasGaps(value);
   if (value === null) return nullable;
   return types.some((type) => isOfType(value, type));
 }
 
 /** A list with items, or an object, is never taken whole: each value inside it is judged apart. */
-function isOfType(value: unknown, { type, values }: FieldType): boolean {
+function isOfType(value: unknown, { type, values, checks = [] }: FieldType): boolean {
   if (value instanceof Date) return type === 'date';
-  if (Array.isArray(value)) return type === 'array' && !value.length;
+  // Middleware such as `req.files.map(…)` gives `[]` for an optional `.min(1)` that was not sent.
+  if (Array.isArray(value)) return type === 'array' && !value.length && !checks.some(needsItems);
   if (typeof value === 'object') return false;
   return type === typeof value || !!values?.includes(value);
 }
 
+function needsItems(check: $ZodCheck): boolean {
+  const { minimum, length } = defOf(check);
+  return (minimum ?? length ?? 0) > 0;
+}
+
+/** Whether a value is a text, a file or nothing. */
+function isFromParser(value: unknown): boolean {
+  return value === undefined || typeof value === 'string' || value instanceof Blob;
+}
+
 /** Whether a value is, or has inside it, something that a body parser would not make. */
 function holdsMoreThanText(value: unknown): boolean {
-  if (value === undefined || typeof value === 'string' || value instanceof Blob) return false;
+  if (isFromParser(value)) return false;
   const children = childrenOf(value);
   return !children.length || children.some(holdsMoreThanText);
 }

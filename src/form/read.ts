@@ -176,11 +176,10 @@ function readChild(
 ): unknown {
   reading.path.push(key);
   const field = fieldOf(schema);
-  const { hasFallback } = reading;
-  if (field.hasFallback) reading.hasFallback = true;
+  reading.fields.push(field);
   // An unknown key of a strict object is passed on unconverted, so that the schema refuses it.
   const value = readNode(node, field.types[0]?.type === 'never' ? UNTYPED : field, reading);
-  reading.hasFallback = hasFallback;
+  reading.fields.pop();
   reading.path.pop();
   return value;
 }

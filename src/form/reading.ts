@@ -1,6 +1,6 @@
 import type { RawIssue } from '../zod/schema.js';
 import type { Cause } from './causes.js';
-import type { FieldType } from './field.js';
+import type { Field, FieldType } from './field.js';
 import type { FormNode } from './tree.js';
 
 /** What was sent, and which names were read as lists. A form action refills its form from this. */
@@ -20,8 +20,8 @@ export interface Reading {
   /** The missing objects that are being filled in. It stops a recursive schema from looping. */
   filling: FieldType[];
   causes: Cause[];
-  /** Whether the current field, or an object or list around it, has a `.catch()`. */
-  hasFallback: boolean;
+  /** The fields along `path`: first the whole form, and last the current field. */
+  fields: Field[];
   maxFields: number;
   /** How many unticked checkboxes have been filled in. */
   gaps: number;

@@ -28,6 +28,7 @@ export interface Def extends Partial<Record<(typeof INNER_SCHEMA_KEYS)[number], 
   prefix?: string;
   suffix?: string;
   value?: unknown;
+  minimum?: number;
   maximum?: number;
   length?: number;
   defaultValue?: unknown;

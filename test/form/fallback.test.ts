@@ -72,6 +72,33 @@ describe.each(Object.entries(readers))('%s', (_name, read) => {
     expect(await readField(field.catch(FALLBACK), query)).toBe(REFUSED);
   });
 
+  const Count = z.coerce.number().catch(0);
+
+  it.each<[string, z.ZodType]>([
+    ['a=nope', z.union([z.coerce.boolean(), z.array(Count)])],
+    ['a=x', z.union([z.array(z.coerce.number()), z.array(z.coerce.boolean())]).catch(FALLBACK)],
+    [
+      'a.n=1&a.n=2',
+      z
+        .object({ n: z.int() })
+        .or(z.object({ n: z.coerce.string() }))
+        .catch(FALLBACK),
+    ],
+    ['a.n=1&a.n=2', z.union([z.any(), z.object({ n: Count })])],
+  ])('still refuses %s, which another branch would misread (case %#)', async (query, field) => {
+    expect(await readField(field, query)).toBe(REFUSED);
+  });
+
+  it('uses a fallback in a union if only one branch can get the value', async () => {
+    const Tab = z.discriminatedUnion('tab', [
+      z.object({ tab: z.literal('one'), n: z.coerce.string() }),
+      z.object({ tab: z.literal('two'), n: Count }),
+    ]);
+    expect(await read(Tab, 'tab=two&n=1&n=2')).toEqual({ tab: 'two', n: 0 });
+    const list = z.literal('all').or(z.array(Count));
+    expect(await readField(list, 'a=1&a=x')).toEqual({ q: 'tea', a: [1, 0] });
+  });
+
   it('does not extend a fallback to the next field', async () => {
     const schema = z.object({ a: z.int().catch(1), b: z.coerce.string() });
     expect(await read(schema, 'a=1&a=2&b=x&b=y')).toBe(REFUSED);

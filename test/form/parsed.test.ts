@@ -1,6 +1,7 @@
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { decodeForm } from '../../src/form/decode.js';
+import { fromForm } from '../../src/form/index.js';
 import { fieldsOfParsed } from '../../src/form/parsed.js';
 
 function read(schema: z.ZodType, ...parts: object[]) {
@@ -20,6 +21,7 @@ it.each<[z.ZodType, unknown]>([
   [z.date(), date],
   [z.string().nullish(), null],
   [z.array(z.string()).optional(), []],
+  [z.array(z.string()).max(3).optional(), []],
   [z.array(z.string()).default(['x']), []],
   [z.array(z.int().nullable()), [1, null, 3]],
   [z.object({ parent: z.int().nullish() }).optional(), { parent: null }],
@@ -39,11 +41,15 @@ it.each<[z.ZodType, unknown, unknown]>([
   [z.array(z.int()), 7, [7]],
   [z.string().optional(), null, undefined],
   [z.string().optional(), [], undefined],
+  [z.array(z.string()).min(1).optional(), [], undefined],
+  [z.array(z.string()).length(2).optional(), [], undefined],
   [z.set(z.string()), [], new Set()],
   [z.custom(), 42, '42'],
   [z.preprocess(same, z.number()), 42, '42'],
   [z.preprocess(same, z.object({ n: z.any() })), { n: 1 }, { n: '1' }],
   [z.unknown().transform(same), 42, '42'],
+  [z.unknown().optional().transform(same), 42, '42'],
+  [z.any().optional().pipe(z.string()), 42, '42'],
   [z.codec(z.any(), z.any(), { decode: same, encode: same }), 42, '42'],
   [z.object({ n: z.string() }).or(z.object({ n: z.int() })), { n: 1 }, { n: '1' }],
 ])('reads any other value as text: %#', (a, value, expected) => {
@@ -71,4 +77,24 @@ it('closes the gaps of a list inside an untyped field', () => {
 
 it('does not let one value hide another of the same name', () => {
   expect(read(z.object({ a: z.int() }), { a: 1 }, { a: 2 })).toMatch('2 were sent');
+});
+
+function nested(depth: number, leaf: unknown) {
+  let value = leaf;
+  for (let level = 0; level < depth; level++) value = { a: value };
+  return value as object;
+}
+
+it('does not open a value that is nested past the limit', () => {
+  const opened = vi.fn(() => 'x');
+  const deep = nested(40, Object.defineProperty({}, 'a', { enumerable: true, get: opened }));
+  expect(read(z.object({ n: z.int() }), { n: 1, deep })).toMatch('the limit is 32 levels');
+  expect(opened).not.toHaveBeenCalled();
+});
+
+it('keeps to the depth that `fromForm` was given', () => {
+  const schema = fromForm(z.any(), { maxDepth: 50 });
+  expect(read(schema, nested(49, ['x']))).toEqual(nested(49, ['x']));
+  expect(read(schema, nested(50, ['x']))).toEqual(nested(50, ['x']));
+  expect(read(schema, nested(51, 'x'))).toMatch('the limit is 50 levels');
 });
