@@ -2,7 +2,7 @@ import { fireAndForget } from '../../core/promises.js';
 import { tagOf } from '../../core/values.js';
 import { GENERIC_MESSAGE } from '../../errors/fault.js';
 import { toBytes } from '../shared/bytes.js';
-import { hasPipe } from '../shared/write-json.js';
+import { isNodeStream } from '../shared/write-json.js';
 
 export type ByteStream = ReadableStream<Uint8Array>;
 type Source = ReadableStream<unknown> | AsyncIterable<unknown>;
@@ -10,8 +10,7 @@ type Source = ReadableStream<unknown> | AsyncIterable<unknown>;
 // Not every async iterable: an SDK's page of results is one, and should be sent as JSON.
 export function isStream(data: unknown): data is Source {
   if (typeof data !== 'object' || !data) return false;
-  const isNodeStream = hasPipe(data) && Symbol.asyncIterator in data;
-  return tagOf(data) === 'ReadableStream' || tagOf(data) === 'AsyncGenerator' || isNodeStream;
+  return tagOf(data) === 'ReadableStream' || tagOf(data) === 'AsyncGenerator' || isNodeStream(data);
 }
 
 export function isWebStream(body: unknown): body is ByteStream {

@@ -27,9 +27,8 @@ export function stringifyWithoutLoss(data: unknown): string {
   return json;
 }
 
-/** Includes old-style streams, which cannot be iterated. */
-export function hasPipe(value: object): boolean {
-  return typeof (value as { pipe?: unknown }).pipe === 'function';
+export function isNodeStream(value: object): boolean {
+  return typeof (value as { pipe?: unknown }).pipe === 'function' && Symbol.asyncIterator in value;
 }
 
 const describeUnwritable: Describe = (value, parents) => {
@@ -51,7 +50,7 @@ function describeLostObject(value: object): string | undefined {
   // Map, Set, File and similar classes all have a tag.
   const tag = tagOf(value);
   if (tag) return `a ${tag}`;
-  return hasPipe(value) ? 'a stream' : undefined;
+  return isNodeStream(value) ? 'a stream' : undefined;
 }
 
 function assertNone(data: unknown, describe: Describe): void {
@@ -79,7 +78,8 @@ function keysIn(value: object): string[] {
   const keys: string[] = [];
   for (const key in value) {
     const isMethod = typeof value[key as keyof object] === 'function' && !Object.hasOwn(value, key);
-    if (!isMethod) keys.push(key);
+    // An old-style stream has a `pipe` but cannot be iterated, and JSON would lose what it holds.
+    if (!isMethod || key === 'pipe') keys.push(key);
   }
   return keys;
 }

@@ -28,5 +28,13 @@ it.each([
 it('refuses an old-style stream, although its methods are inherited', async () => {
   const log = captureLog();
   expect((await send(new Stream())).status).toBe(500);
-  expect(log()).toContain('holds a stream');
+  expect(log()).toContain('pipe holds a function');
+});
+
+it('sends an object of a class that has a `pipe` method', async () => {
+  class Money {
+    cents = 5;
+    pipe() {}
+  }
+  expect(await (await send(new Money())).text()).toBe('{"cents":5}');
 });
