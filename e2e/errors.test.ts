@@ -94,9 +94,9 @@ const challenge = { 'WWW-Authenticate': 'Basic' };
 const sdkError = () =>
   Object.assign(new Error('secret'), { status: 401, statusCode: 401, headers: challenge });
 
-function boomWithNewMessage() {
+function boomWithMessage(message: unknown) {
   const error = Boom.badRequest('secret');
-  error.output.payload.message = 'Told';
+  error.output.payload.message = message as string;
   return error;
 }
 
@@ -134,7 +134,8 @@ describe.each<[string, () => Error, number, string, string?]>([
   ['Fastify 503', () => new FastifyOutage(), 503, HIDDEN],
 
   // The library would send another message than `error.message`.
-  ['Boom 400 with a new message', boomWithNewMessage, 400, 'Told'],
+  ['Boom 400 with a new message', () => boomWithMessage('Told'), 400, 'Told'],
+  ['Boom 400 with a message that is not text', () => boomWithMessage({ en: 'No' }), 400, HIDDEN],
   [
     'h3 2 400 with a message in its body',
     () => new HTTPError({ status: 400, message: 'secret', body: { message: 'Told' } }),

@@ -42,13 +42,14 @@ export function headerSourcesOf(error: HttpError): unknown[] {
 
 /** The message that an error's own library would send, or `undefined` if it would send none. */
 export function publicMessageOf(error: HttpError): unknown {
-  if (isBoom(error) && error.output?.payload) return error.output.payload.message;
-  if (isFromH3Version2(error)) {
-    // `HTTPError.toJSON` lets the keys of `body` replace its own, with values of any type.
-    const message = error.body?.message ?? error.message;
-    return typeof message === 'string' ? message : undefined;
-  }
+  if (isBoom(error) && error.output?.payload) return ifText(error.output.payload.message);
+  // `HTTPError.toJSON` lets the keys of `body` replace its own.
+  if (isFromH3Version2(error)) return ifText(error.body?.message ?? error.message);
   return hasBodyWithoutMessage(error) ? undefined : error.message;
+}
+
+function ifText(message: unknown): string | undefined {
+  return typeof message === 'string' ? message : undefined;
 }
 
 /** Whether an error says that none of its details are for the client. */
