@@ -41,15 +41,7 @@ export function unwantedFieldsOf(
 /** Whether the current field is under a `.catch()`, and no other schema can get its value. */
 function mayUseFallback({ fields }: Reading): boolean {
   const around = fields.slice(0, -1);
-  return fields.some((field) => field.hasFallback) && !around.some(hasRivalBranches);
-}
-
-/** Whether several branches of a union could take the same list or object. */
-function hasRivalBranches({ types }: Field): boolean {
-  if (types.some((type) => type.isOpen || type.coerce)) return true;
-  if (types.filter(isList).length > 1) return true;
-  const objects = types.filter(takesFields);
-  return objects.length > 1 && !objects.every((type) => type.discriminator);
+  return fields.some((field) => field.hasFallback) && !around.some((field) => field.hasRivals);
 }
 
 /** Everything that was sent under a name. `a=1&a.b=2` gives `['1', { b: '2' }]`. */

@@ -14,6 +14,10 @@ export interface Field {
   hasFallback?: boolean | undefined;
   /** Whether it is `z.any()` or `z.unknown()`. Other fields with no types may expect text. */
   isAny?: boolean | undefined;
+  /** Whether several schemas may get the same value inside it, as in `A.or(B)` of two objects. */
+  hasRivals?: boolean | undefined;
+  /** For `A.pipe(B)` with no transform between them, the field of `B`, which gets the value too. */
+  pipedTo?: Field | undefined;
   /** One for each branch of a union. Empty if it accepts anything, or converts text itself. */
   types: FieldType[];
 }
@@ -73,7 +77,7 @@ export function takesNoInput(schema: $ZodType): boolean {
 
 function opened(field: Field): Field {
   const types = field.types.map((type) => ({ ...type, isOpen: true }));
-  return { ...field, isAny: false, types };
+  return { ...field, isAny: false, hasRivals: true, types };
 }
 
 function describe(def: Def): Field {
@@ -137,7 +141,7 @@ function describePipe(def: Def): Field {
   // The transform of `fromForm` changes no types, so the schema after it decides.
   if (start.transform && FORM_LIMITS in start.transform) return fieldOf(def.out);
   // The end of the pipe may expect text, even if its start takes anything.
-  const field = { ...fieldOf(def.in), isAny: false };
+  const field = { ...fieldOf(def.in), isAny: false, pipedTo: pipedToOf(def) };
   if (isStringBool(def)) return { ...field, types: [describeStringBool(def)] };
   // A codec has a transform of its own, which may expect text.
   if (def.transform) return field;
@@ -150,6 +154,12 @@ function describePipe(def: Def): Field {
   const formatted = [first, ...end].some((type) => type.formatted);
   const checks = [first, ...(end.length === 1 ? end : [])].flatMap((type) => type.checks ?? []);
   return { ...field, types: [{ ...first, formatted, checks }] };
+}
+
+function pipedToOf(pipe: Def): Field | undefined {
+  const end = fieldOf(pipe.out);
+  const mayTransform = !!pipe.transform || defOf(pipe.in as $ZodType).type === 'pipe';
+  return mayTransform || !end.types.length ? undefined : end;
 }
 
 // `_stringbool` in Zod's core/api.js makes an ordinary codec. After a clone, only the source text
@@ -173,9 +183,17 @@ function describeUnion({ options = [], discriminator }: Def): Field {
     nullable: branches.some((branch) => branch.nullable),
     hasDefault: branches.some((branch) => branch.hasDefault),
     hasFallback: branches.some((branch) => branch.hasFallback),
+    hasRivals: branches.some((branch) => branch.hasRivals) || (!discriminator && overlap(branches)),
     types: discriminator ? types.map((type) => ({ ...type, discriminator })) : types,
   };
   return branches.every((branch) => branch.types.length) ? field : opened(field);
+}
+
+/** Whether several of a union's branches could take the same list or object. */
+function overlap(branches: Field[]): boolean {
+  const count = (test: (type: FieldType) => unknown): number =>
+    branches.filter((branch) => branch.types.some(test)).length;
+  return count(isList) > 1 || count(takesFields) > 1 || count((type) => type.coerce) > 0;
 }
 
 function describeIntersection(left: Field, right: Field): Field {
@@ -186,14 +204,22 @@ function describeIntersection(left: Field, right: Field): Field {
     catchall: a.catchall ?? b.catchall,
     ...((a.shape ?? b.shape) && { type: 'object', shape: { ...b.shape, ...a.shape } }),
   });
+  const sharesKeys = left.types.some((a) => right.types.some((b) => mayShareKeys(a, b)));
   return {
     optional: left.optional && right.optional,
     isMarkedOptional: left.isMarkedOptional && right.isMarkedOptional,
     nullable: left.nullable && right.nullable,
     hasDefault: left.hasDefault ?? right.hasDefault,
     hasFallback: left.hasFallback || right.hasFallback,
+    hasRivals: left.hasRivals || right.hasRivals || sharesKeys,
     types: left.types.flatMap((a) => right.types.map((b) => merge(a, b))),
   };
+}
+
+function mayShareKeys(a: FieldType, b: FieldType): boolean {
+  if (!a.shape || !b.shape || a.catchall || b.catchall) return true;
+  const keys = Object.keys(b.shape);
+  return Object.keys(a.shape).some((key) => keys.includes(key));
 }
 
 // A numeric TypeScript enum also maps each number back to its name.

@@ -5,7 +5,7 @@ import { limitsOf, wholeKeysOf } from './decode.js';
 import { fieldOf, type Field, type FieldType } from './field.js';
 import { flatten, type FlattenRules } from './flatten.js';
 import { isPastDepth, pathOf } from './name.js';
-import { buildTree, Given, type FormEntries, type FormNode } from './tree.js';
+import { buildTree, Given, type FormEntries, type FormEntry, type FormNode } from './tree.js';
 
 // A body parser makes only text and files, but other middleware may add any value to a form, as in
 // `req.body.meta = JSON.parse(req.body.meta)`. Such a value goes to the schema unchanged if its
@@ -30,25 +30,40 @@ export function fieldsOfParsed(
     const fields = fieldsAt(schema, pathOf(name));
     return fields.length > 0 && fields.every((field) => takesUnchanged(field, value));
   };
-  const entries = parts.flatMap((part) => [...flatten(part, { isGiven, isIndexed })]);
-  if (!entries.some(([, value]) => value instanceof Given)) return entries;
+  const entries: FormEntry[] = [];
+  // `buildTree` stops this at the form's limits, which matters for a circular value.
+  function* collectEntries(): FormEntries {
+    for (const part of parts) {
+      for (const [name, value] of flatten(part, { isGiven, isIndexed })) {
+        entries.push([name, value]);
+        // As text, so that the tree shows whether its name is repeated.
+        yield [name, value instanceof Given ? '' : value];
+      }
+    }
+  }
+  const { root, limitIssue } = buildTree(collectEntries(), wholeKeysOf(schema), limits);
+  // Decoding these entries gives the same issue.
+  if (limitIssue) return entries;
 
   // A given value would hide whatever else has its name, such as the file for which `null` stands.
-  const names = entries.map(([name]) => [name, ''] as const);
-  const { root, limitIssue } = buildTree(names, wholeKeysOf(schema), limits);
-  // Such a form is refused when it is decoded.
-  if (limitIssue) return entries;
   return entries.flatMap(([name, value]) => {
     const wouldHide = value instanceof Given && isShared(root, pathOf(name));
     return wouldHide ? [...flatten(value.value, { isIndexed }, name)] : [[name, value] as const];
   });
 }
 
-/** The fields under a path of keys: one for each branch of a union that has that path. */
+/** The fields under a path of keys: one for each branch of a union, and each end of a pipe. */
 function fieldsAt(schema: $ZodType, path: string[]): Field[] {
-  let fields = [fieldOf(schema)];
-  for (const key of path) fields = [...new Set(fields.flatMap((field) => fieldsUnder(field, key)))];
+  let fields = withPipeEnd(fieldOf(schema));
+  for (const key of path) {
+    const children = fields.flatMap((field) => fieldsUnder(field, key));
+    fields = [...new Set(children.flatMap(withPipeEnd))];
+  }
   return fields;
+}
+
+function withPipeEnd(field: Field): Field[] {
+  return field.pipedTo ? [field, field.pipedTo] : [field];
 }
 
 function fieldsUnder(field: Field, key: string): Field[] {

@@ -33,7 +33,9 @@ export class Given {
 
 type EntryValue = FormValue | BadText | Given;
 
-export type FormEntries = Iterable<readonly [name: string, value: EntryValue]>;
+export type FormEntry = readonly [name: string, value: EntryValue];
+
+export type FormEntries = Iterable<FormEntry>;
 
 export const DEFAULT_LIMITS = { maxFields: 10_000, maxDepth: 32 };
 

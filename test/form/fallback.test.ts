@@ -73,6 +73,9 @@ describe.each(Object.entries(readers))('%s', (_name, read) => {
   });
 
   const Count = z.coerce.number().catch(0);
+  const Text = z.coerce.string();
+  const tagged = (shape: z.ZodRawShape) =>
+    z.discriminatedUnion('tab', [z.object({ tab: z.literal('one'), ...shape })]);
 
   it.each<[string, z.ZodType]>([
     ['a=nope', z.union([z.coerce.boolean(), z.array(Count)])],
@@ -85,16 +88,28 @@ describe.each(Object.entries(readers))('%s', (_name, read) => {
         .catch(FALLBACK),
     ],
     ['a.n=1&a.n=2', z.union([z.any(), z.object({ n: Count })])],
-  ])('still refuses %s, which another branch would misread (case %#)', async (query, field) => {
+    ['a.tab=one&a.n=1&a.n=2', z.union([tagged({ n: Count }), tagged({ n: Text })])],
+    ['a.tab=one&a.n=1&a.n=2', tagged({}).and(z.object({ n: Count }).or(z.object({ n: Text })))],
+    ['a.n=1&a.n=2', z.object({ n: Count }).and(z.looseObject({}))],
+    [
+      'a.n=1&a.n=2',
+      z
+        .object({ n: z.int().optional() })
+        .catch({})
+        .and(z.object({ n: Text })),
+    ],
+  ])('still refuses %s, which another schema would get too (case %#)', async (query, field) => {
     expect(await readField(field, query)).toBe(REFUSED);
   });
 
-  it('uses a fallback in a union if only one branch can get the value', async () => {
+  it('uses a fallback in a union or an intersection if only one schema gets the value', async () => {
     const Tab = z.discriminatedUnion('tab', [
       z.object({ tab: z.literal('one'), n: z.coerce.string() }),
       z.object({ tab: z.literal('two'), n: Count }),
     ]);
     expect(await read(Tab, 'tab=two&n=1&n=2')).toEqual({ tab: 'two', n: 0 });
+    const both = z.object({ q: z.string() }).and(z.object({ n: Count }));
+    expect(await read(both, 'q=tea&n=1&n=2')).toEqual({ q: 'tea', n: 0 });
     const list = z.literal('all').or(z.array(Count));
     expect(await readField(list, 'a=1&a=x')).toEqual({ q: 'tea', a: [1, 0] });
   });

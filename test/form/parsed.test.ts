@@ -25,6 +25,9 @@ it.each<[z.ZodType, unknown]>([
   [z.array(z.string()).default(['x']), []],
   [z.array(z.int().nullable()), [1, null, 3]],
   [z.object({ parent: z.int().nullish() }).optional(), { parent: null }],
+  [z.date().transform(String).pipe(z.string()), date],
+  [z.looseObject({}).pipe(z.object({ n: z.int() })), { n: 1 }],
+  [z.looseObject({}).transform(same), { n: 1 }],
   [z.any(), json],
   [z.unknown().optional(), { 17: 1 }],
   [z.looseObject({}), { n: 1, list: [] }],
@@ -50,6 +53,10 @@ it.each<[z.ZodType, unknown, unknown]>([
   [z.unknown().transform(same), 42, '42'],
   [z.unknown().optional().transform(same), 42, '42'],
   [z.any().optional().pipe(z.string()), 42, '42'],
+  [z.looseObject({}).pipe(z.object({ n: z.string() })), { n: 1 }, { n: '1' }],
+  [z.array(z.any()).pipe(z.array(z.string())), [1], ['1']],
+  [z.string().nullish().pipe(z.string().optional()), null, undefined],
+  [z.array(z.string()).pipe(z.array(z.string()).min(1)).optional(), [], undefined],
   [z.codec(z.any(), z.any(), { decode: same, encode: same }), 42, '42'],
   [z.object({ n: z.string() }).or(z.object({ n: z.int() })), { n: 1 }, { n: '1' }],
 ])('reads any other value as text: %#', (a, value, expected) => {
@@ -97,4 +104,12 @@ it('keeps to the depth that `fromForm` was given', () => {
   expect(read(schema, nested(49, ['x']))).toEqual(nested(49, ['x']));
   expect(read(schema, nested(50, ['x']))).toEqual(nested(50, ['x']));
   expect(read(schema, nested(51, 'x'))).toMatch('the limit is 50 levels');
+});
+
+it('stops at the first name past a limit, so a circular value is not walked', () => {
+  const author = vi.fn(() => user);
+  const post = Object.defineProperty({}, 'author', { enumerable: true, get: author });
+  const user: object = { posts: [post, post] };
+  expect(read(z.object({ n: z.int() }), { n: 1, user })).toMatch('the limit is 32 levels');
+  expect(author.mock.calls.length).toBeLessThan(32);
 });
