@@ -16,8 +16,8 @@ export interface Field {
   isAny?: boolean | undefined;
   /** Whether several schemas may get the same value inside it, as in `A.or(B)` of two objects. */
   hasRivals?: boolean | undefined;
-  /** For `A.pipe(B)` with no transform between them, the field of `B`, which gets the value too. */
-  pipedTo?: Field | undefined;
+  /** Whether a `.pipe()` passes its value to another schema, which may expect text inside it. */
+  isPiped?: boolean | undefined;
   /** One for each branch of a union. Empty if it accepts anything, or converts text itself. */
   types: FieldType[];
 }
@@ -140,8 +140,10 @@ function describePipe(def: Def): Field {
   const start = defOf(def.in as $ZodType);
   // The transform of `fromForm` changes no types, so the schema after it decides.
   if (start.transform && FORM_LIMITS in start.transform) return fieldOf(def.out);
-  // The end of the pipe may expect text, even if its start takes anything.
-  const field = { ...fieldOf(def.in), isAny: false, pipedTo: pipedToOf(def) };
+  const end = fieldOf(def.out).types;
+  const isPiped = fieldOf(def.in).isPiped || end.length > 0;
+  // What comes next may expect text, even if the start takes anything.
+  const field = { ...fieldOf(def.in), isAny: false, isPiped };
   if (isStringBool(def)) return { ...field, types: [describeStringBool(def)] };
   // A codec has a transform of its own, which may expect text.
   if (def.transform) return field;
@@ -150,16 +152,9 @@ function describePipe(def: Def): Field {
   const [first] = field.types;
   if (start.type !== 'string' || !first) return field;
   // As in `z.string().trim().pipe(z.email().max(99))`.
-  const end = fieldOf(def.out).types;
   const formatted = [first, ...end].some((type) => type.formatted);
   const checks = [first, ...(end.length === 1 ? end : [])].flatMap((type) => type.checks ?? []);
   return { ...field, types: [{ ...first, formatted, checks }] };
-}
-
-function pipedToOf(pipe: Def): Field | undefined {
-  const end = fieldOf(pipe.out);
-  const mayTransform = !!pipe.transform || defOf(pipe.in as $ZodType).type === 'pipe';
-  return mayTransform || !end.types.length ? undefined : end;
 }
 
 // `_stringbool` in Zod's core/api.js makes an ordinary codec. After a clone, only the source text
@@ -183,6 +178,7 @@ function describeUnion({ options = [], discriminator }: Def): Field {
     nullable: branches.some((branch) => branch.nullable),
     hasDefault: branches.some((branch) => branch.hasDefault),
     hasFallback: branches.some((branch) => branch.hasFallback),
+    isPiped: branches.some((branch) => branch.isPiped),
     hasRivals: branches.some((branch) => branch.hasRivals) || (!discriminator && overlap(branches)),
     types: discriminator ? types.map((type) => ({ ...type, discriminator })) : types,
   };
@@ -211,6 +207,7 @@ function describeIntersection(left: Field, right: Field): Field {
     nullable: left.nullable && right.nullable,
     hasDefault: left.hasDefault ?? right.hasDefault,
     hasFallback: left.hasFallback || right.hasFallback,
+    isPiped: left.isPiped || right.isPiped,
     hasRivals: left.hasRivals || right.hasRivals || sharesKeys,
     types: left.types.flatMap((a) => right.types.map((b) => merge(a, b))),
   };

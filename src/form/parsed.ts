@@ -26,7 +26,7 @@ export function fieldsOfParsed(
   const isGiven = (value: unknown, name: string): boolean => {
     // Past the limit, a value is not opened, and its name gets the issue.
     if (isPastDepth(name, limits.maxDepth)) return true;
-    if (isFromParser(value)) return false;
+    if (isTextOrFile(value)) return false;
     const fields = fieldsAt(schema, pathOf(name));
     return fields.length > 0 && fields.every((field) => takesUnchanged(field, value));
   };
@@ -42,8 +42,8 @@ export function fieldsOfParsed(
     }
   }
   const { root, limitIssue } = buildTree(collectEntries(), wholeKeysOf(schema), limits);
-  // Decoding these entries gives the same issue.
-  if (limitIssue) return entries;
+  // These are not all the entries, but their names give the same issue when they are decoded.
+  if (limitIssue) return entries.map(([name]) => [name, '']);
 
   // A given value would hide whatever else has its name, such as the file for which `null` stands.
   return entries.flatMap(([name, value]) => {
@@ -52,18 +52,16 @@ export function fieldsOfParsed(
   });
 }
 
-/** The fields under a path of keys: one for each branch of a union, and each end of a pipe. */
+/** The fields under a path of keys: one for each branch of a union that has that path. */
 function fieldsAt(schema: $ZodType, path: string[]): Field[] {
-  let fields = withPipeEnd(fieldOf(schema));
+  let fields = [fieldOf(schema)];
+  let isInsidePipe = false;
   for (const key of path) {
-    const children = fields.flatMap((field) => fieldsUnder(field, key));
-    fields = [...new Set(children.flatMap(withPipeEnd))];
+    isInsidePipe ||= fields.some((field) => field.isPiped);
+    fields = [...new Set(fields.flatMap((field) => fieldsUnder(field, key)))];
   }
-  return fields;
-}
-
-function withPipeEnd(field: Field): Field[] {
-  return field.pipedTo ? [field, field.pipedTo] : [field];
+  // In `z.looseObject({}).pipe(B)`, the fields do not take anything: `B` may expect text.
+  return isInsidePipe ? fields.map((field) => ({ ...field, isAny: false })) : fields;
 }
 
 function fieldsUnder(field: Field, key: string): Field[] {
@@ -93,14 +91,14 @@ function needsItems(check: $ZodCheck): boolean {
   return (minimum ?? length ?? 0) > 0;
 }
 
-/** Whether a value is a text, a file or nothing. */
-function isFromParser(value: unknown): boolean {
+/** `undefined` counts too, because it only means that nothing was sent. */
+function isTextOrFile(value: unknown): boolean {
   return value === undefined || typeof value === 'string' || value instanceof Blob;
 }
 
 /** Whether a value is, or has inside it, something that a body parser would not make. */
 function holdsMoreThanText(value: unknown): boolean {
-  if (isFromParser(value)) return false;
+  if (isTextOrFile(value)) return false;
   const children = childrenOf(value);
   return !children.length || children.some(holdsMoreThanText);
 }

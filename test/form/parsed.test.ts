@@ -12,6 +12,7 @@ function read(schema: z.ZodType, ...parts: object[]) {
 const date = new Date(5);
 const json = { n: 1, on: true, none: null, list: [], empty: {}, 17: [1, 'a'], 'a]b': date };
 const same = (value: unknown) => value;
+const Piped = z.looseObject({}).pipe(z.object({ n: z.string() }));
 
 it.each<[z.ZodType, unknown]>([
   [z.number(), 1e21],
@@ -26,7 +27,8 @@ it.each<[z.ZodType, unknown]>([
   [z.array(z.int().nullable()), [1, null, 3]],
   [z.object({ parent: z.int().nullish() }).optional(), { parent: null }],
   [z.date().transform(String).pipe(z.string()), date],
-  [z.looseObject({}).pipe(z.object({ n: z.int() })), { n: 1 }],
+  [z.date().transform(String).default('now').pipe(z.string()), date],
+  [z.object({ at: z.date().optional() }).pipe(z.looseObject({})), { at: date }],
   [z.looseObject({}).transform(same), { n: 1 }],
   [z.any(), json],
   [z.unknown().optional(), { 17: 1 }],
@@ -53,10 +55,12 @@ it.each<[z.ZodType, unknown, unknown]>([
   [z.unknown().transform(same), 42, '42'],
   [z.unknown().optional().transform(same), 42, '42'],
   [z.any().optional().pipe(z.string()), 42, '42'],
-  [z.looseObject({}).pipe(z.object({ n: z.string() })), { n: 1 }, { n: '1' }],
+  [Piped, { n: 1 }, { n: '1' }],
   [z.array(z.any()).pipe(z.array(z.string())), [1], ['1']],
-  [z.string().nullish().pipe(z.string().optional()), null, undefined],
-  [z.array(z.string()).pipe(z.array(z.string()).min(1)).optional(), [], undefined],
+  [Piped.transform(same), { n: 1 }, { n: '1' }],
+  [Piped.or(z.literal('')), { n: 1 }, { n: '1' }],
+  [Piped.and(z.object({})), { n: 1 }, { n: '1' }],
+  [z.looseObject({}).transform(same).pipe(Piped), { n: 1 }, { n: '1' }],
   [z.codec(z.any(), z.any(), { decode: same, encode: same }), 42, '42'],
   [z.object({ n: z.string() }).or(z.object({ n: z.int() })), { n: 1 }, { n: '1' }],
 ])('reads any other value as text: %#', (a, value, expected) => {

@@ -28,8 +28,8 @@ type Longest<Lists> = Lists extends [
     : never;
 
 /**
- * Makes a route handler that takes a `Request` and returns a `Response`. The handler's second argument is
- * the request, unless `context` makes another.
+ * Makes a route handler that takes a `Request` and returns a `Response`. The handler's second
+ * argument is the request, unless `context` makes another.
  *
  * @example
  * export const POST = toFetchHandler(createOrder, { status: 201, context: authenticate });

@@ -33,7 +33,8 @@ export function createBaseParser(
   // Two exceptions are caused by the data. Their messages are left out, since issues go to clients.
   const blameData = (cause: unknown): Parsed => {
     if (!isError(cause) || globalState.rejections.has(cause)) throw cause;
-    // Zod's `$ZodAsyncError` is known by its message, because the class differs between Zod's ESM and CommonJS builds.
+    // `$ZodAsyncError` is known by its message, because the class differs between Zod's ESM and
+    // CommonJS builds.
     if (!isAsync && /^Encountered Promise/.test(cause.message)) throwNeedsAsyncGate();
     let message: string;
     if (hasClassNamed(cause, 'SyntaxError')) message = 'Malformed text: it could not be parsed';
