@@ -18,6 +18,7 @@ import { ABSENT, readBlank, readText } from './text.js';
 import { valuesOf, type FormNode, type FormValue } from './tree.js';
 
 const NOTHING: FormNode = {};
+const NO_CHILDREN: ReadonlyMap<string, FormNode> = new Map();
 
 /** The value that a field has in the form, or undefined when it is missing. */
 export function readNode(node: FormNode | undefined, field: Field, reading: Reading): unknown {
@@ -126,21 +127,28 @@ function readObject(node: FormNode, types: FieldType[], reading: Reading): objec
   const type = pickObject(node, types);
   const result = {};
   const shape = shapeOf(type);
+  const { children = NO_CHILDREN } = node;
+  let unread = children.size;
   for (const key of Object.keys(shape)) {
-    assign(result, key, readChild(node.children?.get(key), key, shape[key], reading));
+    const child = children.get(key);
+    if (child) unread--;
+    assign(result, key, readChild(child, key, shape[key], reading));
   }
+  // Usually every key is declared. Looking for others would slow down a form with many rows.
+  if (unread === 0) return result;
+
   // With a discriminator, only this branch will parse the value.
   const branches = type?.discriminator ? [type] : types;
-  for (const key of node.children?.keys() ?? []) {
+  for (const [key, child] of children) {
     if (Object.hasOwn(shape, key)) continue;
-    assign(result, key, readUndeclared(node.children?.get(key), key, type, branches, reading));
+    assign(result, key, readUndeclared(child, key, type, branches, reading));
   }
   return result;
 }
 
 /** A key that the schema strips causes no issue. It is kept if valid, for the `input` hook. */
 function readUndeclared(
-  node: FormNode | undefined,
+  node: FormNode,
   key: string,
   object: FieldType | undefined,
   branches: FieldType[],
