@@ -4,8 +4,6 @@ import { isCompilable, isWorthTrying } from './compilable.js';
 import { defOf, type Def, type Node, type Schema } from './schema.js';
 import { childrenOf } from './walk.js';
 
-export { TESTED_ZOD } from './compilable.js';
-
 /** Returns the parsed data of a valid value, and `undefined` for any other. */
 export type Compiled = (value: unknown) => { success: true; data: unknown } | undefined;
 
