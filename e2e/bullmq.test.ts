@@ -17,7 +17,7 @@ import { openOrders } from '../examples/queues/bullmq.js';
 import { startRedis } from './support/brokers.js';
 import { bundle } from './support/bundle.js';
 import { captureConsole } from './support/console.js';
-import { finishJob } from './support/jobs.js';
+import { finishJob, startQueue } from './support/jobs.js';
 import { FAILING, messages, runWorkers, SUCCEEDING } from './support/messages.js';
 import { run, temporaryFolder } from './support/processes.js';
 
@@ -277,10 +277,8 @@ it.each([
   ['a", id "2")\r\nr-gatekeeper: forged', String.raw`"a\", id \"2\")\r\nr-gatekeeper: forged"`],
   ['a\u2028b\u001b[2J', String.raw`"a\u2028b\u001b[2J"`],
 ])('logs the queue, the name %j and the id on one line, and no data', async (name, escaped) => {
-  const queue = new Queue(crypto.randomUUID(), { connection });
   const gate = withGateAsync({ in: z.number(), out: z.void() }, () => {});
-  const worker = new Worker(queue.name, toBullProcessor(gate), { connection });
-  onTestFinished(() => worker.close().then(() => queue.close()));
+  const queue = startQueue(connection, toBullProcessor(gate));
   const job = await queue.add(name, 'secret');
   await expect.poll(() => job.getState()).toBe('failed');
   const failure = 'r-gatekeeper: Invalid input: Invalid input: expected number, received string';

@@ -4,7 +4,8 @@ import { connect, type Channel, type Message } from 'amqplib';
 import { Queue } from 'bullmq';
 import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { startRabbit, startRedis } from '../support/brokers.js';
-import { pastePage } from '../support/jobs.js';
+import { pastePage } from '../support/markdown.js';
+import { NEST_SETTINGS } from '../support/nest-settings.js';
 import { run, start } from '../support/processes.js';
 
 // The code of docs/nestjs-queues.md in a Nest app, with shorter delays and a service that can crash.
@@ -48,16 +49,7 @@ const MAIN = `
   }
   console.log('started');`;
 
-const compilerOptions = {
-  module: 'nodenext',
-  target: 'ES2023',
-  declaration: true,
-  emitDecoratorMetadata: true,
-  experimentalDecorators: true,
-  skipLibCheck: true,
-  strict: true,
-  types: ['node'],
-};
+const compilerOptions = { ...NEST_SETTINGS, module: 'nodenext' };
 
 /** Compiles the page, and gives a function that starts one of its modules. */
 async function build(changes = {}) {

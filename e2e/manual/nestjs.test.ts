@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { Validator } from '@seriousme/openapi-schema-validator';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { blocksOf } from '../support/markdown.js';
+import { NEST_SETTINGS } from '../support/nest-settings.js';
 import { E2E, freePort, run, start, temporaryFolder } from '../support/processes.js';
 
 // The code of the NestJS page, pasted into projects such as `nest new` makes.
@@ -24,19 +25,6 @@ ${blocks
   .code.replace('cause instanceof HttpException', '$& || cause instanceof AppError')
   .replace(/throw new HttpException.*/, 'throw toException(problem);')}`;
 
-/** The settings of a Nest project that the page does not mention. */
-const NEST_SETTINGS = {
-  target: 'ES2023',
-  declaration: true,
-  emitDecoratorMetadata: true,
-  experimentalDecorators: true,
-  skipLibCheck: true,
-  strict: true,
-  types: ['node'],
-  rootDir: 'src',
-  outDir: 'dist',
-};
-
 function createProject(parent: string, type: string, settings = {}) {
   const folder = temporaryFolder(parent);
   const write = (name: string, text: string) => writeFileSync(join(folder, name), text);
@@ -49,6 +37,8 @@ function createProject(parent: string, type: string, settings = {}) {
   cpSync(join(E2E, 'support/nest-main.ts'), join(folder, 'src/main.ts'));
   const compilerOptions = {
     ...NEST_SETTINGS,
+    rootDir: 'src',
+    outDir: 'dist',
     ...settingsFor('tsconfig.json').compilerOptions,
     ...settings,
   };

@@ -1,5 +1,5 @@
 import { connect, type Channel, type Message } from 'amqplib';
-import { FlowProducer, Queue, UnrecoverableError, Worker, type Job } from 'bullmq';
+import { FlowProducer, UnrecoverableError, Worker, type Job, type Queue } from 'bullmq';
 import { formatGateError, withGateAsync, withGateFixedInAsync, type GateError } from 'r-gatekeeper';
 import { toAmqpHandler, toBullProcessor } from 'r-gatekeeper/queue';
 import { beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
@@ -7,7 +7,7 @@ import * as z from 'zod';
 import { Awkward, identity, SENT } from '../support/awkward.js';
 import { startRabbitNode, startRedis } from '../support/brokers.js';
 import { captureConsole } from '../support/console.js';
-import { finishJob, pasteQueuesPage } from '../support/jobs.js';
+import { finishJob, pasteQueuesPage, startQueue } from '../support/jobs.js';
 import { blocksOf } from '../support/markdown.js';
 
 // The code of docs/queues.md on real brokers, with shorter delays and a handler that can crash.
@@ -134,9 +134,7 @@ describe('moving a live queue', () => {
   });
 
   it('loses a rejected job on its first try with `removeOnFail`', async () => {
-    const queue = new Queue('removing', { connection });
-    const worker = new Worker(queue.name, toBullProcessor(placeOrder), { connection });
-    onTestFinished(() => worker.close().then(() => queue.close()));
+    const queue = startQueue(connection, toBullProcessor(placeOrder));
     const job = await queue.add('place', { id: 'old' }, { attempts: 5, removeOnFail: true });
     await expect.poll(() => queue.getJob(job.id!)).toBeUndefined();
     expect(logged().match(/Invalid input: price/g)).toHaveLength(1);

@@ -1,8 +1,7 @@
 import { createStaticHandler } from 'react-router';
 import { expect, it } from 'vitest';
 import { captureConsole } from '../support/console.js';
-import { pastePage } from '../support/jobs.js';
-import { writeBlocks } from '../support/markdown.js';
+import { pastePage, writeBlocks } from '../support/markdown.js';
 
 // The React Router example of docs/server-actions.md, as it stands there.
 

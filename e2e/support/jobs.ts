@@ -1,19 +1,24 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { Queue, Worker, type JobsOptions, type Processor } from 'bullmq';
 import { expect, onTestFinished } from 'vitest';
-import { blocksOf } from './markdown.js';
-import { E2E, temporaryFolder } from './processes.js';
+import { pastePage } from './markdown.js';
 
-/** Runs jobs on a new BullMQ queue. Gives each job's result, or its attempts and its failure. */
-export async function runJobs(
-  connection: { host: string; port: number },
-  processor: never,
-  jobs: [name: string, data: unknown][],
-) {
+type Connection = { host: string; port: number };
+
+/** Makes a new BullMQ queue with a worker, both of which close when the test ends. */
+export function startQueue(connection: Connection, processor: Processor) {
   const queue = new Queue(crypto.randomUUID(), { connection });
   const worker = new Worker(queue.name, processor, { connection });
   onTestFinished(() => worker.close().then(() => queue.close()));
+  return queue;
+}
+
+/** Runs jobs on a new BullMQ queue. Gives each job's result, or its attempts and its failure. */
+export async function runJobs(
+  connection: Connection,
+  processor: never,
+  jobs: [name: string, data: unknown][],
+) {
+  const queue = startQueue(connection, processor);
   const added = await queue.addBulk(
     jobs.map(([name, data]) => ({ name, data, opts: { attempts: 3 } })),
   );
@@ -24,33 +29,15 @@ export async function runJobs(
 
 /** Adds one job to a new BullMQ queue, and gives it once it has completed or failed for good. */
 export async function finishJob(
-  connection: { host: string; port: number },
+  connection: Connection,
   processor: Processor,
   data: unknown,
   options: JobsOptions = {},
 ) {
-  const queue = new Queue(crypto.randomUUID(), { connection });
-  const worker = new Worker(queue.name, processor, { connection });
-  onTestFinished(() => worker.close().then(() => queue.close()));
+  const queue = startQueue(connection, processor);
   const job = await queue.add('job', data, options);
   await expect.poll(() => job.getState()).toMatch(/completed|failed/);
   return (await queue.getJob(job.id!))!;
-}
-
-/**
- * Writes the TypeScript blocks of a page to a new folder. Each key of `changes` is text on the page
- * to replace, such as a delay that is too long for a test.
- */
-export function pastePage(page: string, changes: Record<string, string> = {}) {
-  const folder = temporaryFolder(E2E);
-  const blocks = blocksOf(page).filter(({ language }) => language === 'ts');
-  for (const [text, replacement] of Object.entries(changes)) {
-    const found = blocks.filter(({ code }) => code.includes(text));
-    if (!found.length) throw new Error(`${page} no longer has the code "${text}"`);
-    for (const block of found) block.code = block.code.replaceAll(text, replacement);
-  }
-  for (const { file, code } of blocks) writeFileSync(join(folder, file), code);
-  return { folder, load: (name: string) => import(join(folder, `${name}.ts`)) };
 }
 
 /**

@@ -60,3 +60,19 @@ export function writeBlocks() {
 }
 
 export const oneLine = (text: string) => text.replace(/\s+/g, ' ');
+
+/**
+ * Writes the TypeScript blocks of a page to a new folder. Each key of `changes` is text on the page
+ * to replace, such as a delay that is too long for a test.
+ */
+export function pastePage(page: string, changes: Record<string, string> = {}) {
+  const folder = temporaryFolder(E2E);
+  const blocks = blocksOf(page).filter(({ language }) => language === 'ts');
+  for (const [text, replacement] of Object.entries(changes)) {
+    const found = blocks.filter(({ code }) => code.includes(text));
+    if (!found.length) throw new Error(`${page} no longer has the code "${text}"`);
+    for (const block of found) block.code = block.code.replaceAll(text, replacement);
+  }
+  for (const { file, code } of blocks) writeFileSync(join(folder, file), code);
+  return { folder, load: (name: string) => import(join(folder, `${name}.ts`)) };
+}
