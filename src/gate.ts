@@ -22,7 +22,12 @@ import { isError, toError } from './core/values.js';
 export type GateResult<T, E extends Error = Error> =
   { ok: true; data: T } | { ok: false; error: GateError<E> };
 
-/** Why a call failed. A handler's error is expected if it was returned, and a crash if `thrown`. */
+/**
+ * Why a call failed. A handler's error is expected if it was returned, and a crash if `thrown`.
+ *
+ * Do not return `error` from another gate's handler, because the client would then see a crash's
+ * message. Use `passOn` there.
+ */
 export type GateError<E extends Error = Error> =
   | { kind: 'input'; error: ZodError }
   | { kind: 'output'; error: ZodError }

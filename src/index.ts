@@ -1,5 +1,6 @@
 export { FieldError } from './errors/field-error.js';
 export { formatGateError } from './errors/format.js';
+export { passOn } from './errors/pass-on.js';
 export { unwrap } from './errors/unwrap.js';
 export { withGate, withGateAsync, withGateFixedIn, withGateFixedInAsync } from './gate.js';
 export type { Gate, GateError, GateErrorKind, GateOptions, GateResult } from './gate.js';

@@ -13,6 +13,15 @@ export function cut(value: unknown, max: number): string {
   return text.length > max ? `${text.slice(0, max - 1).replace(/[\ud800-\udbff]$/, '')}…` : text;
 }
 
+/** Like `cut`, but it writes the value as JSON if it can. */
+export function cutAsJson(value: unknown, max: number): string {
+  try {
+    return cut(JSON.stringify(value) ?? value, max);
+  } catch {
+    return cut(value, max);
+  }
+}
+
 /** Escapes characters that could start a log line, control a terminal or reverse the text. */
 export function escapeControls(text: string): string {
   return text.replace(/[\p{Cc}\u2028-\u202e\u2066-\u2069]/gu, (character) =>

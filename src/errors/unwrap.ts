@@ -1,5 +1,5 @@
 import { isError } from '../core/values.js';
-import type { GateResult } from '../gate.js';
+import type { GateError, GateResult } from '../gate.js';
 import { formatGateError } from './format.js';
 import { toPlainError } from './plain.js';
 
@@ -8,31 +8,45 @@ import { toPlainError } from './plain.js';
  * exception has an effect, such as in a transaction or a job runner. In an HTTP route it is not
  * enough, because an error handler answers 500 for a returned error such as a `FieldError`.
  *
+ * Inside a handler, what it throws is a crash. To let the client see an error that the inner
+ * handler returned, use `passOn`.
+ *
  * @throws the handler's own error, a `GateInputError` with the status 400, or a `GateOutputError`
  * @example
  * await db.transaction(async (tx) => unwrap(await placeOrder(body, tx)));
  */
 export function unwrap<T>(result: GateResult<T>): T {
   if (result.ok) return result.data;
-  const failure = result.error;
-  const cause = (failure as typeof failure | undefined)?.error;
-  if (!isError(cause)) {
-    const hint = failure ? ", not an action's plain result" : ': is `await` missing?';
-    throw new TypeError(`\`unwrap\` takes a gate's result${hint}`);
-  }
+  throw toException(failureIn(result, 'unwrap'));
+}
+
+/** The `error` of a failed result. For any other value, it throws an error that names `caller`. */
+export function failureIn<E extends Error>(
+  result: { error?: GateError<E> } | undefined,
+  caller: 'unwrap' | 'passOn',
+): GateError<E> {
+  const failure = result?.error;
+  if (failure && isError(failure.error)) return failure;
+  const hint = failure ? ", not an action's plain result" : ': is `await` missing?';
+  throw new TypeError(`\`${caller}\` takes a gate's result${hint}`);
+}
+
+/** What `unwrap` throws for a failure. */
+export function toException(failure: GateError): Error {
+  const cause = failure.error;
   if (failure.kind === 'handler') {
-    if (!failure.thrown || cause.name !== 'GateInputError') throw cause;
+    if (!failure.thrown || cause.name !== 'GateInputError') return cause;
     // With its own status and message, the host would blame the client and show the inner schema.
-    throw new Error('The handler gave another gate invalid input', { cause });
+    return new Error('The handler gave another gate invalid input', { cause });
   }
 
   if (failure.kind === 'output') {
     // The message has no issues in it, because Fastify's `defaultErrorHandler` sends it.
-    throw Object.assign(new Error('Invalid output', { cause }), { name: 'GateOutputError' });
+    return Object.assign(new Error('Invalid output', { cause }), { name: 'GateOutputError' });
   }
   // These fields make a 400 in Express (finalhandler), Fastify (`setErrorStatusCode`) and Nest
   // (`BaseExceptionFilter.isHttpError`).
-  throw Object.assign(new Error(formatGateError(failure), { cause }), {
+  return Object.assign(new Error(formatGateError(failure), { cause }), {
     name: 'GateInputError',
     issues: toPlainError(failure).issues,
     status: 400,

@@ -1,8 +1,8 @@
 import { fireAndForget, isThenable } from '../../core/promises.js';
-import { isError } from '../../core/values.js';
-import { describeError, formatGateError } from '../../errors/format.js';
+import { isError, tryCall } from '../../core/values.js';
+import { describeError, formatGateError, stackOf } from '../../errors/format.js';
 import { isZodError } from '../../errors/issues.js';
-import { cut, escapeControls } from '../../errors/text.js';
+import { cut, cutAsJson, escapeControls } from '../../errors/text.js';
 import { thrownError, type GateError } from '../../gate.js';
 
 // Allows a logger whose second parameter is not a request. With two signatures, TypeScript does not
@@ -96,16 +96,15 @@ function formatIdentifiers(identifiers: Record<string, unknown>): string {
 }
 
 function describeCause(cause: unknown): string {
-  if (isError(cause)) return describeError(cause);
-  try {
-    return cut(JSON.stringify(cause) ?? cause, 2000);
-  } catch {
-    return cut(cause, 2000);
-  }
+  if (!isError(cause)) return cutAsJson(cause, 2000);
+  // The issues name the field, such as the one that an inner gate's output lacks.
+  const listIssues = (): string =>
+    formatGateError({ kind: 'handler', error: cause }, { prefix: 'ZodError' });
+  return (isZodError(cause) && tryCall(listIssues)) || describeError(cause);
 }
 
 function framesOf(error: Error): string[] {
   if (isZodError(error)) return [];
-  const lines = String(error.stack).replace(error.message, '').split('\n');
+  const lines = stackOf(error).replace(cut(error.message, Infinity), '').split('\n');
   return lines.filter((line) => /^\s+at /.test(line)).map((line) => cut(line, 500));
 }
