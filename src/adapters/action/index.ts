@@ -93,8 +93,9 @@ export function toFormAction<T>(
   gate: AnyGate<T, never>,
   options: FormActionOptions<unknown, readonly string[], never> = {},
 ): (...args: unknown[]) => Promise<NonNullable<FormState<T>>> {
-  const { bind = [], omitValues = [] } = options;
+  const { bind = [], omitValues = [], keepValues = [] } = options;
   const act = createAction(gate, options as AdapterOptions<unknown, unknown[]>);
+  const rules = { schema: gate.schemas.in, omitValues, keepValues };
   return async (...sent) => {
     // A client can send any number of arguments.
     const args = Array.from({ length: bind.length + 2 }, (_, index) => sent[index]);
@@ -102,7 +103,7 @@ export function toFormAction<T>(
     const bound = bind.length ? Object.fromEntries(entries) : undefined;
     const { result, decode } = await act(args, args.at(-1), bound);
     // If `context` refused the call, the form is decoded now, so that what was typed is not lost.
-    return result.ok ? result : toFormFailure(result.error, decode()?.layout, omitValues);
+    return result.ok ? result : toFormFailure(result.error, decode()?.layout, rules);
   };
 }
 

@@ -1,35 +1,31 @@
+import type { $ZodType } from 'zod/v4/core';
 import type { PlainIssue } from '../../errors/issues.js';
 import { formatPath } from '../../errors/text.js';
-import { pathOf } from '../../form/name.js';
+import { pathOf, splitName } from '../../form/name.js';
 import type { FormLayout } from '../../form/reading.js';
 import { valuesOf, type FormNode } from '../../form/tree.js';
+import { isOnlyBoolean, looksSecret } from './secrets.js';
 
-// A name looks secret if its letters contain one of these, ignoring case and separators.
-const SECRET_PARTS = [
-  /pass(word|wd|phrase|code)|pwd/,
-  /secret(?!ar)/,
-  /token/,
-  /(api|private|access)key/,
-  /creditcard|cardnumber|securitycode/,
-];
-// These are common inside other words, so they count only as whole words.
-const SECRET_WORDS = ['pass', 'pw', 'pin', 'otp', 'totp', 'cvv', 'cvc', 'ssn'];
+/** What decides which fields are sent back to the browser. */
+export interface RefillRules {
+  schema: $ZodType;
+  omitValues: readonly string[];
+  keepValues: readonly string[];
+}
 
 /** The text that was sent, by name, without files and secrets. */
-export function textOf(
-  layout: FormLayout,
-  omit: readonly string[],
-): Record<string, string | string[]> {
+export function textOf(layout: FormLayout, rules: RefillRules): Record<string, string | string[]> {
   const values: Record<string, string | string[]> = {};
-  const omitted = omit.map(pathOf);
-  const isOmitted = (path: string[]): boolean =>
-    omitted.some((keys) => keys.length === path.length && keys.every((key, i) => key === path[i]));
+  const isOmitted = createNameTest(rules.omitValues);
+  const isKept = createNameTest(rules.keepValues);
+  const isSafe = (name: string, path: string[]): boolean =>
+    !looksSecret(name) || isKept(name, path) || isOnlyBoolean(rules.schema, path);
 
   const visit = (node: FormNode, path: string[]): void => {
     const { name } = node;
-    if (isOmitted(path) || (name && omit.includes(name))) return;
+    if (isOmitted(name, path)) return;
     const texts = valuesOf(node).filter((value) => typeof value === 'string');
-    if (name && name !== '__proto__' && texts.length && !looksSecret(name)) {
+    if (name && name !== '__proto__' && texts.length && isSafe(name, path)) {
       values[name] = isList(node, layout) ? texts : (texts.at(-1) as string);
     }
     for (const [key, child] of node.children ?? []) visit(child, [...path, key]);
@@ -38,12 +34,17 @@ export function textOf(
   return values;
 }
 
-function looksSecret(name: string): boolean {
-  const spaced = name.replace(/([a-z])([A-Z])/g, '$1 $2');
-  const words = spaced.toLowerCase().split(/[^a-z]+/);
-  const letters = words.join('');
-  if (SECRET_PARTS.some((part) => part.test(letters))) return true;
-  return words.some((word) => SECRET_WORDS.includes(word));
+type NameTest = (name: string | undefined, path: string[]) => boolean;
+
+/** Makes a test for whether a field is one of these. `a.b` is `a[b]`, and `a[].b` is in any row. */
+function createNameTest(names: readonly string[]): NameTest {
+  // `pathOf` drops a `[]`, as in `tags[]`. `splitName` gives an empty key for it.
+  const patterns = names.flatMap((name) => [pathOf(name), splitName(name)]);
+  const matches = (pattern: string[], path: string[]): boolean =>
+    pattern.length === path.length &&
+    path.every((key, at) => key === pattern[at] || (pattern[at] === '' && /^\d+$/.test(key)));
+  return (name, path) =>
+    (!!name && names.includes(name)) || patterns.some((pattern) => matches(pattern, path));
 }
 
 /** The name of the field that an issue belongs beside. */

@@ -1,6 +1,6 @@
 import type { PlainError } from '../../errors/plain.js';
 import type { FormLayout } from '../../form/reading.js';
-import { nameOf, textOf } from './refill.js';
+import { nameOf, textOf, type RefillRules } from './refill.js';
 
 /** Allows any name, and makes an editor suggest the known ones. */
 type ByName<Name extends string, Value> = string extends Name
@@ -29,7 +29,7 @@ export type FormState<T, Code extends string = string, Name extends string = str
 export function toFormFailure(
   error: PlainError,
   layout: FormLayout | undefined,
-  omitValues: readonly string[],
+  rules: RefillRules,
 ): NonNullable<FormState<never>> {
   const formErrors = error.issues.length ? [] : [error.message];
   const byName = new Map<string, string[]>();
@@ -38,6 +38,6 @@ export function toFormFailure(
     if (name && name !== '__proto__') byName.set(name, [...(byName.get(name) ?? []), message]);
     else formErrors.push(message);
   }
-  const values = layout ? textOf(layout, omitValues) : {};
+  const values = layout ? textOf(layout, rules) : {};
   return { ok: false, error, fieldErrors: Object.fromEntries(byName), formErrors, values };
 }

@@ -42,9 +42,15 @@ export interface FormActionOptions<
    */
   bind?: Names | undefined;
   /**
-   * Names to leave out of `values`, including the fields nested in them. Files, and names that look
-   * like passwords or secrets, are always left out.
+   * Names to leave out of `values`, including the fields nested in them. Files are always left
+   * out. So are names that look like passwords or secrets, unless the field is a boolean.
    * @default []
    */
   omitValues?: readonly string[] | undefined;
+  /**
+   * Names to keep in `values` although they look secret, such as `maxTokens`. Each names one field,
+   * and not those nested in it. `keys[].tokenName` names that field in every row. `omitValues` wins.
+   * @default []
+   */
+  keepValues?: readonly string[] | undefined;
 }

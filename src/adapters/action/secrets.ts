@@ -1,0 +1,49 @@
+import type { $ZodType } from 'zod/v4/core';
+import { schemaUnder } from '../../form/declared.js';
+import { fieldOf, isCheckbox, isVoid, type Field, type FieldType } from '../../form/field.js';
+
+// Decides which fields of a form may hold a secret, and so must not be sent back to the browser.
+
+// A name looks secret if its letters contain one of these, ignoring case and separators.
+const SECRET_PARTS = [
+  /pass(word|wd|phrase|code)|pwd/,
+  // Not "secretary" or "secretariat".
+  /secret(?!ar[yi])/,
+  /token/,
+  /(api|private|access)key/,
+  /creditcard|cardnumber|securitycode/,
+];
+// These are common inside other words, so they count only as whole words.
+const SECRET_WORDS = ['pass', 'pw', 'pin', 'otp', 'totp', 'cvv', 'cvc', 'ssn'];
+
+export function looksSecret(name: string): boolean {
+  const spaced = name.replace(/([a-z])([A-Z])/g, '$1 $2');
+  const words = spaced.toLowerCase().split(/[^a-z]+/);
+  const letters = words.join('');
+  if (SECRET_PARTS.some((part) => part.test(letters))) return true;
+  return words.some((word) => SECRET_WORDS.includes(word));
+}
+
+/**
+ * Whether a field is a boolean in every branch of the schema that has it. No other type is safe: a
+ * number may be a one-time code, and a literal a fixed password.
+ */
+export function isOnlyBoolean(schema: $ZodType, path: string[]): boolean {
+  let fields = [fieldOf(schema)];
+  for (const key of path) {
+    if (!fields.every(hasKnownTypes)) return false;
+    const schemas = typesOf(fields).flatMap((type) => schemaUnder(type, key) ?? []);
+    fields = [...new Set(schemas.map(fieldOf))];
+  }
+  const types = typesOf(fields).filter((type) => type.type !== 'null' && !isVoid(type));
+  return fields.every(hasKnownTypes) && types.length > 0 && types.every(isCheckbox);
+}
+
+/** A preprocess has none, and may well turn a password into `true`. */
+function hasKnownTypes({ types }: Field): boolean {
+  return types.length > 0 && !types.some((type) => type.isOpen);
+}
+
+function typesOf(fields: Field[]): FieldType[] {
+  return fields.flatMap((field) => field.types);
+}
