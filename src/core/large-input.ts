@@ -11,10 +11,10 @@ export interface Shortcuts {
 }
 
 /**
- * One call that an adapter is making with a large input. Given the input that the gate received,
- * it returns the shortcuts for one side of the gate, or `undefined` if that is another call's.
+ * The calls that adapters are making with large input. Given the input that the gate received, it
+ * returns the shortcuts for one side of the gate, or `undefined` if that is some other call's.
  */
-export type LargeCall = (input: unknown, side: 'in' | 'out') => Shortcuts | undefined;
+export type LargeCalls = (input: unknown, side: 'in' | 'out') => Shortcuts | undefined;
 
 /** Past this many values, collecting every issue would let a sender exhaust the process. */
 export const LARGE = 1000;
@@ -22,20 +22,23 @@ export const LARGE = 1000;
 /** A value of up to this many, such as a table row, has few issues. Zod can parse it whole. */
 export const SMALL = 64;
 
-/** The calls with large input in progress. The key is `gate.schemas`, which a wrapper has too. */
-export function largeCallsOf(schemas: object): Set<LargeCall> {
+/**
+ * The calls with large input in progress: one entry for each copy of the library that has any. The
+ * key is `gate.schemas`, which a wrapper has too.
+ */
+export function largeCallsOf(schemas: object): Set<LargeCalls> {
   const calls = globalState.largeCalls.get(schemas) ?? new Set();
   globalState.largeCalls.set(schemas, calls);
-  return calls as Set<LargeCall>;
+  return calls as Set<LargeCalls>;
 }
 
 /** The shortcuts for a gate's input, if it belongs to one of these calls. */
 export function findShortcuts(
-  calls: Set<LargeCall>,
+  calls: Set<LargeCalls>,
   input: unknown,
   side: 'in' | 'out',
 ): Shortcuts | undefined {
-  // Every call is asked, because each needs to learn when its own input has arrived.
+  // Every entry is asked, because each needs to learn when its own input has arrived.
   return calls.size ? [...calls].map((call) => call(input, side)).find(Boolean) : undefined;
 }
 

@@ -5,7 +5,6 @@ import {
   throwIfControlFlow,
   type IsControlFlow,
 } from '../../core/control-flow.js';
-import type { PreCheck } from '../../core/large-input.js';
 import { isThenable, type MaybePromise } from '../../core/promises.js';
 import { isError, tryCall } from '../../core/values.js';
 import { nameCauses, type Cause } from '../../form/causes.js';
@@ -71,19 +70,19 @@ export function createCall<T, Args extends unknown[]>(
     const causes: Cause[] = [];
     let rest: unknown[];
     let input: unknown;
-    let preCheck: PreCheck | undefined;
+    let isLarge: boolean;
     try {
       rest = context ? [unlessRefusal('context', await context(...args))] : defaults(args);
       input = read(causes);
       if (isThenable(input)) input = await input;
-      preCheck = measureInput(input);
+      isLarge = measureInput(input).isLarge;
     } catch (thrown) {
       return toFailure(thrown);
     }
     const call = (): MaybePromise<GateResult<T>> =>
       Reflect.apply(gate, caller, [input, ...rest]) as never;
     const { schemas } = gate;
-    const result = await (preCheck ? callWithPreCheck(schemas, input, preCheck, call) : call());
+    const result = await (isLarge ? callWithPreCheck(schemas, input as object, call) : call());
     if (!result.ok && result.error.kind === 'input') nameCauses(result.error.error.issues, causes);
     return result;
   };

@@ -2,47 +2,102 @@ import {
   hasAtMost,
   LARGE,
   largeCallsOf,
-  type LargeCall,
+  SMALL,
+  type LargeCalls,
   type PreCheck,
 } from '../../core/large-input.js';
 import type { GateSchemas } from '../../core/types.js';
 import { canStopEarly } from '../../zod/early-stop.js';
+import { findIssues } from '../../zod/pre-check/index.js';
 
 // The gate itself must refuse a large input, so that its `errorMap` and `onError` apply. An adapter
 // cannot pass it the pre-check as an argument, because a user's function may stand between them.
-// So the adapter registers the call under `gate.schemas`, where `findShortcuts` finds it.
+// So the adapter registers its calls under `gate.schemas`, where `findShortcuts` finds them.
 
-/** Calls a gate, and makes it run `preCheck` on the input and stop early where it can. */
+/** One gate's calls with large input. It holds no input strongly, because a call may never end. */
+interface Backlog {
+  /** How many calls are in progress. */
+  calls: number;
+  /** How many of them have each input. */
+  callsByInput: WeakMap<object, number>;
+  /** The inputs that have not reached the gate yet, and how many they are. */
+  waiting: WeakSet<object>;
+  waitingCount: number;
+  /** What the gate asks, once for all the calls. */
+  shortcutsFor: LargeCalls;
+}
+
+const backlogs = new WeakMap<GateSchemas, Backlog>();
+
+/** Calls a gate, and makes it pre-check the input and stop early where it can. */
 export async function callWithPreCheck<T>(
   schemas: GateSchemas,
-  input: unknown,
-  preCheck: PreCheck,
+  input: object,
   callGate: () => T,
 ): Promise<T> {
-  const call = createLargeCall(input, preCheck);
-  const calls = largeCallsOf(schemas);
-  calls.add(call);
+  const backlog = backlogOf(schemas);
+  const registered = largeCallsOf(schemas);
+  startCall(backlog, input);
+  registered.add(backlog.shortcutsFor);
   try {
     return await callGate();
   } finally {
-    calls.delete(call);
+    endCall(backlog, input);
+    if (!backlog.calls) registered.delete(backlog.shortcutsFor);
   }
 }
 
-function createLargeCall(input: unknown, preCheck: PreCheck): LargeCall {
-  let hasArrived = false;
-  const isOurs = (received: unknown): boolean => {
-    if (received === input) {
-      hasArrived = true;
-      return true;
-    }
-    // A function around the gate may wait, and then pass on a changed copy of the input. So until
-    // the input itself arrives, any large one may be this call's.
-    return !hasArrived && !hasAtMost(LARGE, received);
+function backlogOf(schemas: GateSchemas): Backlog {
+  const known = backlogs.get(schemas);
+  if (known) return known;
+  const backlog: Backlog = {
+    calls: 0,
+    callsByInput: new WeakMap(),
+    waiting: new WeakSet(),
+    waitingCount: 0,
+    shortcutsFor(received, side) {
+      stopWaiting(backlog, received as object);
+      if (!belongsTo(backlog, received)) return undefined;
+      // Output is usually valid, so it is not worth a pre-check.
+      return side === 'in' ? { preCheck, canStopEarly } : { canStopEarly };
+    },
   };
-  return (received, side) => {
-    if (!isOurs(received)) return undefined;
-    // Output is usually valid, so it is not worth a pre-check.
-    return side === 'in' ? { preCheck, canStopEarly } : { canStopEarly };
-  };
+  backlogs.set(schemas, backlog);
+  return backlog;
 }
+
+function startCall(backlog: Backlog, input: object): void {
+  const { callsByInput, waiting } = backlog;
+  backlog.calls++;
+  callsByInput.set(input, (callsByInput.get(input) ?? 0) + 1);
+  if (!waiting.has(input)) backlog.waitingCount++;
+  waiting.add(input);
+}
+
+function endCall(backlog: Backlog, input: object): void {
+  const { callsByInput } = backlog;
+  backlog.calls--;
+  const others = (callsByInput.get(input) ?? 1) - 1;
+  if (others) {
+    callsByInput.set(input, others);
+    return;
+  }
+  callsByInput.delete(input);
+  stopWaiting(backlog, input);
+}
+
+function stopWaiting(backlog: Backlog, input: object): void {
+  if (backlog.waiting.delete(input)) backlog.waitingCount--;
+}
+
+function belongsTo(backlog: Backlog, received: unknown): boolean {
+  if (backlog.callsByInput.has(received as object)) return true;
+  // A function around the gate may wait, and then pass on a changed copy of the input. So while any
+  // input has yet to arrive, any large one may stand for it.
+  return backlog.waitingCount > 0 && !hasAtMost(LARGE, received);
+}
+
+const isSmall = (value: unknown): boolean => hasAtMost(SMALL, value);
+
+const preCheck: PreCheck = (schema, value, params, limit) =>
+  findIssues(schema, value, params, { limit, isSmall });

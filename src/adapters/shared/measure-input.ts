@@ -1,16 +1,15 @@
-import { everyChild, hasAtMost, LARGE, SMALL, type PreCheck } from '../../core/large-input.js';
-import { findIssues } from '../../zod/pre-check/index.js';
+import { everyChild, LARGE, SMALL } from '../../core/large-input.js';
 import { BadInput } from './bad-input.js';
 
 // Deeper input is refused before Zod sees it, because Zod's core/memoizer.js leaks memory on each
 // stack overflow.
 const MAX_DEPTH = 256;
 
-/** Returns the pre-check that a large input needs. Throws if the input is nested too deeply. */
-export function measureInput(input: unknown): PreCheck | undefined {
+/** Whether an input is large enough to need the pre-check. Throws if it is nested too deeply. */
+export function measureInput(input: unknown): { isLarge: boolean } {
   let count = 0;
   let depth = 0;
-  // The parts with more than SMALL values, so that the pre-check need not count them again.
+  // The parts with more than SMALL values, which are walked only once.
   let bigParts: Set<unknown> | undefined;
 
   // It always returns true, which makes `everyChild` go on.
@@ -33,7 +32,5 @@ export function measureInput(input: unknown): PreCheck | undefined {
   };
 
   walk(input);
-  if (count <= LARGE) return undefined;
-  const isSmall = (value: unknown): boolean => !bigParts?.has(value) && hasAtMost(SMALL, value);
-  return (schema, value, params, limit) => findIssues(schema, value, params, { limit, isSmall });
+  return { isLarge: count > LARGE };
 }

@@ -1,0 +1,87 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, it } from 'vitest';
+import * as z from 'zod';
+import { largeCallsOf } from '../../../src/core/large-input.js';
+import { withGateAsync } from '../../../src/index.js';
+import { callAsConsumer } from '../../support/adapters.js';
+import { identity, issuesOf } from '../../support/gates.js';
+
+const many = <T>(item: T) => Array<T>(1200).fill(item);
+const numbersGate = (handler: (input: unknown) => unknown = identity) =>
+  withGateAsync({ in: z.array(z.number()), out: z.unknown() }, handler);
+type Gate = ReturnType<typeof numbersGate>;
+
+/** Calls a gate through an adapter and a wrapper, which first waits for `wait()`. */
+const behindWrapper = (gate: Gate, wait: () => Promise<unknown>, change = identity<unknown>) => {
+  const wrapper = (input: unknown) => wait().then(() => gate(change(input)));
+  return callAsConsumer(Object.assign(wrapper, { schemas: gate.schemas }));
+};
+
+it.each([
+  ['the input', identity],
+  ['a copy', (input: unknown) => (input as unknown[]).slice()],
+])(
+  'reads an input as often with a backlog as alone, if a wrapper passes on %s',
+  async (_, change) => {
+    async function readsWith(backlog: number) {
+      let reads = 0;
+      const get = () => ++reads;
+      const counted = Object.defineProperty({}, 'n', { get, enumerable: true });
+      const gate = withGateAsync({ in: z.any(), out: z.void() }, () => {});
+      const call = behindWrapper(gate as never, () => sleep(1), change);
+      const others = Array.from({ length: backlog }, () => many(1));
+      await Promise.all([[counted, ...many(1)], ...others].map(call));
+      return reads;
+    }
+    expect(await readsWith(200)).toBe(await readsWith(1));
+  },
+);
+
+it.each(['handler', 'wrapper'])(
+  'frees the input of a call that never leaves its %s',
+  async (place) => {
+    const never = () => new Promise(() => {});
+    const gate = numbersGate(never);
+    const call = place === 'handler' ? callAsConsumer(gate) : behindWrapper(gate, never);
+    const inputs = Array.from({ length: 20 }, () => {
+      const input = many(1);
+      void call(input);
+      return new WeakRef(input);
+    });
+    await sleep(10);
+    gc!();
+    // V8's optimizer may hold on to the last call that it saw.
+    expect(inputs.filter((input) => input.deref()).length).toBeLessThan(5);
+    // The gate is still in use, and still protected.
+    expect(issuesOf(await callAsConsumer(gate)(many('')))).toHaveLength(100);
+  },
+);
+
+it('protects each of several calls that have the same input', async () => {
+  const gate = numbersGate();
+  const input = many('');
+  const calls = [1, 20, 40].map((ms) => behindWrapper(gate, () => sleep(ms))(input));
+  for (const result of await Promise.all(calls)) expect(issuesOf(result)).toHaveLength(100);
+  expect(issuesOf(await gate(input))).toHaveLength(1200);
+});
+
+it('leaves a direct call alone once a wrapper has failed without calling the gate', async () => {
+  const gate = numbersGate(() => sleep(50));
+  const running = callAsConsumer(gate)(many(1));
+  await expect(behindWrapper(gate, () => Promise.reject('Busy'))(many(1))).rejects.toBe('Busy');
+  expect(issuesOf(await gate(many('')))).toHaveLength(1200);
+  await running;
+});
+
+it('keeps the shared state in the form that gates of 0.4 and 0.5 read', async () => {
+  const gate = numbersGate();
+  const input = many('');
+  const running = behindWrapper(gate, () => sleep(20))(input);
+  await sleep(1);
+  const state = Reflect.get(globalThis, Symbol.for('r-gatekeeper.4'));
+  const [ask, ...others] = state.largeCalls.get(gate.schemas);
+  expect(others).toEqual([]);
+  expect(Object.keys(ask(input, 'in'))).toEqual(['preCheck', 'canStopEarly']);
+  await running;
+  expect(largeCallsOf(gate.schemas).size).toBe(0);
+});
