@@ -309,3 +309,16 @@ it('stores a Map as an empty object, and passes a handler no third argument', as
   expect((await finishJob(connection, toBullProcessor(gate), 1)).returnvalue).toEqual({});
   expect(handler.mock.calls[0]).toHaveLength(2);
 });
+
+it.each([
+  ['an object', Error, { errors: { article: ['not found'] } }, 3],
+  ['a list', Error, ['not', 'found'], 3],
+  ['an object, in an UnrecoverableError', Hopeless, { code: 7 }, 1],
+])('ends a job whose error has a message that is %s', async (name, Class, message, runs) => {
+  const error = Object.assign(new Class(), { message });
+  expect(await runJob(name, () => Promise.reject(error))).toMatchObject({
+    state: 'failed',
+    runs,
+    failedReason: JSON.stringify(message),
+  });
+});

@@ -25,6 +25,9 @@ interface AmqpOptions<C, Message> extends MessageOptions, QueueOptions<C, [messa
   retryDelayMs?: number | undefined;
 }
 
+// About 25 days. For a longer delay, `setTimeout` waits only 1 ms.
+const MAX_DELAY_MS = 2 ** 31 - 1;
+
 /**
  * Makes an amqplib `consume` callback that acks, rejects or requeues each message. The handler's
  * second argument is the message, unless `context` makes another.
@@ -48,7 +51,8 @@ export function toAmqpHandler<Message extends { content: Uint8Array }>(
   options: AmqpOptions<unknown, Message> = {},
 ): (message: Message | null) => Promise<void> {
   const { context } = options;
-  const retryDelayMs = numberOption('retryDelayMs', options.retryDelayMs, 1000);
+  const wantedDelayMs = numberOption('retryDelayMs', options.retryDelayMs, 1000);
+  const retryDelayMs = Math.min(wantedDelayMs, MAX_DELAY_MS);
   const call = createCall(gate, { context, defaults: (args) => args });
   const readMessage = createMessageReader(gate.schemas.in, options);
   return async (message) => {

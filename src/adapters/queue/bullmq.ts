@@ -1,5 +1,5 @@
 import { hasClassNamed, isError, toError } from '../../core/values.js';
-import { describeError, formatGateError } from '../../errors/format.js';
+import { describeError, formatGateError, messageOf, stackOf } from '../../errors/format.js';
 import { isZodError } from '../../errors/issues.js';
 import { isEmptyObject } from '../../form/decode.js';
 import { takesNoInput } from '../../form/field.js';
@@ -45,7 +45,7 @@ export function toBullProcessor<T>(
   const defaults = ([job]: Args<AnyJob & JobBasics>): unknown[] => [job];
   const call = createCall(gate, { context: options.context, defaults, isControlFlow });
   const unlessRethrown = (thrown: unknown): GateResult<T> => {
-    if (rethrowOf(gate)(thrown)) throw thrown;
+    if (rethrowOf(gate)(thrown)) throw isError(thrown) ? withTextMessage(thrown) : thrown;
     return uncaught(thrown);
   };
 
@@ -79,11 +79,26 @@ function identifyJob(...[job]: Args<AnyJob>): Record<string, unknown> {
 
 function toBullError(verdict: Exclude<Verdict<never>, { action: 'ack' }>): Error {
   const { action, error: failure } = verdict;
-  if (failure.kind === 'handler' && action === 'retry') return failure.error;
+  if (failure.kind === 'handler' && action === 'retry') return withTextMessage(failure.error);
   // BullMQ's `Job.shouldRetryJob` also knows its error class by name, so it need not be imported.
   const name = action === 'reject' ? 'UnrecoverableError' : 'Error';
   return Object.assign(new Error(formatGateError(failure), { cause: failure.error }), { name });
 }
+
+/**
+ * BullMQ's `Job.moveToFailed` hands an error's message to Redis, which refuses an object or a list.
+ * The job would then stay active.
+ */
+function withTextMessage(error: Error): Error {
+  if (isZodError(error) || STORABLE_TYPES.includes(typeof error.message)) return error;
+  const name = hasClassNamed(error, 'UnrecoverableError') ? 'UnrecoverableError' : error.name;
+  return Object.assign(new Error(messageOf(error), { cause: error }), {
+    name,
+    stack: stackOf(error),
+  });
+}
+
+const STORABLE_TYPES = ['string', 'number', 'undefined'];
 
 const CONTROL_FLOW_CLASSES = ['DelayedError', 'WaitingError', 'WaitingChildrenError'];
 // A minified bundle has lost the names of the classes, but not their default messages.
@@ -93,5 +108,5 @@ const CONTROL_FLOW_MESSAGE = /^bullmq:(movedTo(Delayed|Wait|WaitingChildren)|rat
 function isControlFlow(thrown: unknown): boolean {
   if (!isError(thrown) || isZodError(thrown)) return false;
   const isOfClass = (name: string): boolean => thrown.name === name || hasClassNamed(thrown, name);
-  return CONTROL_FLOW_CLASSES.some(isOfClass) || CONTROL_FLOW_MESSAGE.test(thrown.message);
+  return CONTROL_FLOW_CLASSES.some(isOfClass) || CONTROL_FLOW_MESSAGE.test(messageOf(thrown));
 }

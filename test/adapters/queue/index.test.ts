@@ -1,4 +1,4 @@
-import { beforeEach, expect, it, vi } from 'vitest';
+import { beforeEach, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
 import { toAmqpHandler, toBullProcessor, toConsumer } from '../../../src/adapters/queue/index.js';
 import { withGate } from '../../../src/index.js';
@@ -194,3 +194,38 @@ it.each(['\n', '\r', '\u2028', '\u0085', '\u001b[2K'])(
     expect(log().length).toBeLessThan(500);
   },
 );
+
+it.each([2 ** 31, Infinity])(
+  'waits as long as a timer can for the delay %d',
+  async (retryDelayMs) => {
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
+    const channel = { ack: vi.fn(), nack: vi.fn() };
+    const crashing = withGate({ in: z.unknown(), out: z.unknown() }, raise('Down'));
+    void toAmqpHandler(channel, crashing, { retryDelayMs })({ content: Buffer.from('1') });
+    await vi.advanceTimersByTimeAsync(2 ** 31 - 2);
+    expect(channel.nack).not.toHaveBeenCalled();
+    await vi.advanceTimersByTimeAsync(1);
+    expect(channel.nack).toHaveBeenCalledOnce();
+  },
+);
+
+it.each([
+  [{ errors: ['gone'] }, '{"errors":["gone"]}'],
+  [['a', 'b'], '["a","b"]'],
+  [Object.assign(Object.create(null), { a: 1 }), '{"a":1}'],
+  [new Error('Inner'), 'Error: Inner'],
+  [true, 'true'],
+])('gives BullMQ and the log the message %j as text', async (message, text) => {
+  const error = Object.assign(new Error(), { message });
+  const run = (handler: () => unknown, options = {}) =>
+    toBullProcessor(withGate({ in: z.unknown(), out: z.unknown() }, handler, options))({ data: 1 });
+  const retried = { name: 'Error', message: text, cause: error };
+  await expect(run(raise(error))).rejects.toMatchObject(retried);
+  await expect(run(raise(error), { rethrow: () => true })).rejects.toMatchObject(retried);
+  await expect(run(() => error)).rejects.toMatchObject({
+    name: 'UnrecoverableError',
+    message: `Handler failed: ${text}`,
+  });
+  expect(log()).toContain(`Handler threw: ${text}\n`);
+});
