@@ -4,7 +4,12 @@ import fastify, { type FastifyReply, type FastifyRequest } from 'fastify';
 import type { NextRequest } from 'next/server.js';
 import { withGateAsync, type GateError } from 'r-gatekeeper';
 import { toFormAction } from 'r-gatekeeper/action';
-import { toFetchHandler, toNodeHandler } from 'r-gatekeeper/http';
+import {
+  toFetchHandler,
+  toNodeHandler,
+  type FetchHandlerOptions,
+  type NodeHandlerOptions,
+} from 'r-gatekeeper/http';
 import { useActionState } from 'react';
 import { expectTypeOf, it } from 'vitest';
 import * as z from 'zod';
@@ -107,4 +112,54 @@ it("checks a handler's context against options that many routes share", () => {
   toNodeHandler(forId, shared);
   // @ts-expect-error -- the same, with more options
   toNodeHandler(forId, { ...shared, status: 201 });
+});
+
+it('has a type for the options that Express routes share', () => {
+  const shared: NodeHandlerOptions<string, Request, Response> = {
+    context: (request, response) => request.get('x-name') ?? response.get('x-name') ?? new Gone(),
+    onError: (error, request) => console.error(error.kind, request.path),
+    accept: ['json', 'form'],
+  };
+  express().get('/', toNodeHandler(forName, shared), toNodeHandler(open, shared));
+  toNodeHandler(forName, {
+    ...shared,
+    respond: (result) => void (result.ok && expectTypeOf(result.data).toBeNumber()),
+  });
+  // @ts-expect-error -- a hook for Express does not fit a Fastify route
+  fastify().get('/', toNodeHandler(forName, shared));
+  const forId = withGateAsync(schemas, (_input, id: number) => id);
+  // @ts-expect-error -- the shared context is a name, not an id
+  toNodeHandler(forId, shared);
+  // @ts-expect-error -- with a type for the context, the hook is required
+  expectTypeOf<NodeHandlerOptions<string>>({ status: 201 });
+});
+
+it('needs no type arguments for options that fit any server', () => {
+  const forNode: NodeHandlerOptions = { accept: ['form'], onError: (error) => error.kind };
+  express().get('/', toNodeHandler(open, forNode));
+  fastify().get('/', toNodeHandler(open, forNode));
+  const context = (request: Request) => request.hostname;
+  express().get('/', toNodeHandler(forName, { ...forNode, context }));
+  // @ts-expect-error -- these options make no name
+  toNodeHandler(forName, forNode);
+
+  const forFetch: FetchHandlerOptions = { maxBodyBytes: 9, context: (request) => request.url };
+  toFetchHandler(open, forFetch)(new globalThis.Request('http://localhost'));
+});
+
+it('has a type for the options that Next.js routes share', () => {
+  type Route = { params: Promise<{ id: string }> };
+  const shared: FetchHandlerOptions<string, NextRequest, [route: Route]> = {
+    context: (request) => request.cookies.get('name')?.value ?? new Gone(),
+    params: (_request, route) => route.params,
+  };
+  expectTypeOf(toFetchHandler(forName, shared)).parameters.toEqualTypeOf<[NextRequest, Route]>();
+
+  const signedIn: FetchHandlerOptions<string> = { context: (request) => request.url };
+  const params = (_request: unknown, route: Route) => route.params;
+  expectTypeOf(toFetchHandler(forName, { ...signedIn, params }))
+    .parameter(1)
+    .toEqualTypeOf<Route>();
+  // @ts-expect-error -- with a type for the context, the hook is required
+  expectTypeOf<FetchHandlerOptions<string>>({});
 });

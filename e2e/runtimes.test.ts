@@ -16,6 +16,7 @@ const ANSWERS = [
   2,
   '200 3 thé',
   '200 4 thé',
+  '200 6 thé',
   '400 The text is not valid UTF-8',
   'x',
   '5 thé',

@@ -5,6 +5,10 @@ import { toFetchHandler } from 'r-gatekeeper/http';
 import { toConsumer } from 'r-gatekeeper/queue';
 import * as z from 'zod';
 
+const part = (name, text) =>
+  `--b1\r\nContent-Disposition: form-data; name=${name}\r\n\r\n${text}\r\n`;
+const DOT_NET_FORM = `${part('name', 'thé')}${part('qty', 6)}--b1--\r\n`;
+
 /** Goes through all five entries, and reports what came back for the test to judge. */
 export async function smoke() {
   let compiled = false;
@@ -45,6 +49,7 @@ export async function smoke() {
     fromForm(schemas.in).parse(new URLSearchParams('name=a&qty=2')).qty,
     await post('{"name":"thé","qty":3}', json),
     await post(form('4')),
+    await post(DOT_NET_FORM, { 'content-type': 'multipart/form-data; boundary="b1"' }),
     await post(Uint8Array.of(34, 0xe9, 34), json),
     (await toFormAction(gate)(null, form('x'))).values.qty,
     (await toConsumer(gate)(new TextEncoder().encode('{"name":"thé","qty":5}'))).data,

@@ -8,7 +8,8 @@ export function pathOf(name: string): string[] {
 
 /** Whether a name that `flatten` made is over the limit, even without a final `[]`. */
 export function isPastDepth(name: string, maxDepth: number): boolean {
-  return name.split('[').length > maxDepth + 1;
+  // Most names are too short to be worth splitting.
+  return name.length > maxDepth && name.split('[').length > maxDepth + 1;
 }
 
 /** Splits `a.b[0]` into keys, and stops after `max + 1`. A malformed name is a single key. */

@@ -13,6 +13,22 @@ import { buildTree, Given, type FormEntries, type FormEntry, type FormNode } fro
 // `z.string()`, and `null`, a date or an empty list counts as not sent.
 
 /**
+ * A faster `fieldsOfParsed` for the usual form, which holds only text and is within the limits. Such
+ * a form needs no look at the schema's fields. For any other form, it gives `undefined`.
+ */
+export function fieldsOfText(parsed: unknown, schema: $ZodType): FormEntries | undefined {
+  const { maxFields, maxDepth } = limitsOf(schema);
+  const mayBeGiven = (value: unknown, name: string): boolean =>
+    isPastDepth(name, maxDepth) || (typeof value !== 'string' && !childrenOf(value).length);
+  const entries: FormEntry[] = [];
+  for (const entry of flatten(parsed, { isGiven: mayBeGiven })) {
+    if (entry[1] instanceof Given || entries.length >= maxFields) return undefined;
+    entries.push(entry);
+  }
+  return entries;
+}
+
+/**
  * The fields of a form that middleware has parsed.
  *
  * @param parts objects with values by name. There are several if a name has both text and files.

@@ -3,10 +3,11 @@ import { isResponse } from '../../core/values.js';
 import type { Returned } from '../../errors/plain.js';
 import type { GateError } from '../../gate.js';
 import { endedEarly, tooLarge } from '../shared/bad-input.js';
+import { joinChunks } from '../shared/bytes.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../shared/types.js';
-import type { AnyHttpOptions, HttpOptions, RequestFor } from './options.js';
+import type { AnyHttpOptions, HttpOptions, RequestFor, WithContext } from './options.js';
 import { discard, toServerErrorReply } from './reply.js';
-import { alreadyRead, joinChunks, NO_BYTES, unreadableBody, type RequestBody } from './request.js';
+import { alreadyRead, NO_BYTES, unreadableBody, type RequestBody } from './request.js';
 import { createServe } from './serve.js';
 import { isWebStream, startStream, type ByteStream } from './stream.js';
 
@@ -26,6 +27,19 @@ type Longest<Lists> = Lists extends [
   : Lists extends [infer Only extends unknown[]]
     ? Only
     : never;
+
+/**
+ * Options of `toFetchHandler` that several routes share. If you give `C`, the handler's second
+ * argument, then `context` is required. `Rest` is the arguments after the request.
+ *
+ * @example
+ * const signedIn: FetchHandlerOptions<User, NextRequest> = { context: authenticate };
+ */
+export type FetchHandlerOptions<
+  C = unknown,
+  Req extends Request = Request,
+  Rest extends unknown[] = unknown[],
+> = HttpOptions<C, unknown, Error, Req, Rest> & WithContext<C>;
 
 /**
  * Makes a route handler that takes a `Request` and returns a `Response`. The handler's second
@@ -119,7 +133,7 @@ async function readBytes(request: Request, max: number): Promise<RequestBody> {
   let size = 0;
   while (size <= max) {
     const { done, value } = await reader.read().catch((cause) => Promise.reject(endedEarly(cause)));
-    if (done) return joinChunks(chunks, size);
+    if (done) return joinChunks(chunks);
     chunks.push(value);
     size += value.length;
   }

@@ -1,9 +1,9 @@
 import type { GateSchemaType } from '../../core/types.js';
 import { isForm } from '../../form/decode.js';
-import { fieldsOfParsed } from '../../form/parsed.js';
+import { fieldsOfParsed, fieldsOfText } from '../../form/parsed.js';
 import { BadText, type FormEntries } from '../../form/tree.js';
 import { BadInput } from '../shared/bad-input.js';
-import { charsetOf, decodeText } from '../shared/bytes.js';
+import { charsetOf, decodeText, fromBinaryText, toCharacter } from '../shared/bytes.js';
 
 // Invalid bytes affect only their own field, because the schema may not use that field.
 
@@ -46,18 +46,13 @@ function unescape(text: string, charset: string): string {
   // ASCII after an escape is decoded with it, because in Shift JIS it can be a second byte.
   return text.replaceAll('+', ' ').replace(/%[\da-f]{2}[ -~]*/gi, (run) => {
     const binary = run.replace(/%([\da-f]{2})/gi, toCharacter);
-    const bytes = Uint8Array.from(binary, (character) => character.charCodeAt(0));
-    return decodeText(bytes, charset);
+    return decodeText(fromBinaryText(binary), charset);
   });
 }
 
 /** Decodes enough of a name with invalid bytes to tell which field it belongs to. */
 function unescapeAscii(name: string): string {
   return name.replaceAll('+', ' ').replace(/%([0-7][\da-f])/gi, toCharacter);
-}
-
-function toCharacter(_escape: string, hex: string): string {
-  return String.fromCharCode(parseInt(hex, 16));
 }
 
 /** A body as ASCII text, so that each field can be decoded on its own. */
@@ -68,43 +63,9 @@ function escapeBytes(bytes: Uint8Array): string {
   return text.replace(/^%ef%bb%bf/, '');
 }
 
-export async function parseMultipart(
-  bytes: Uint8Array<ArrayBuffer>,
-  type: string,
-): Promise<FormEntries> {
-  const fields = await parseByPlatform(bytes, type);
-  if (!fields.some(hasReplacement)) return fields;
-
-  // The platform replaces invalid bytes with U+FFFD. To find those, mask each U+FFFD that was really
-  // sent, and parse again.
-  const masked = new Uint8Array(bytes);
-  for (let at = masked.indexOf(0xef); at >= 0; at = masked.indexOf(0xef, at + 1)) {
-    if (masked[at + 1] === 0xbf && masked[at + 2] === 0xbd) masked[at + 2] = 0xbc;
-  }
-  const isInvalid = (await parseByPlatform(masked, type)).map(hasReplacement);
-  const fault = new BadText('The text is not valid UTF-8');
-  return fields.map(([name, value], index) => [name, isInvalid[index] ? fault : value]);
-}
-
-type MultipartField = [name: string, value: FormDataEntryValue];
-
-async function parseByPlatform(
-  bytes: Uint8Array<ArrayBuffer>,
-  type: string,
-): Promise<MultipartField[]> {
-  try {
-    return [...(await new Response(bytes, { headers: { 'content-type': type } }).formData())];
-  } catch (cause) {
-    throw new BadInput('Malformed multipart body', { cause });
-  }
-}
-
-function hasReplacement([name, value]: MultipartField): boolean {
-  return (name + (typeof value === 'string' ? value : value.name)).includes('\ufffd');
-}
-
 /** The fields of a form that the framework has already parsed into an object. */
 export function flattenFields(parsed: unknown, schema: GateSchemaType): FormEntries {
   if (typeof parsed === 'string') return splitFields(parsed, 'utf-8');
-  return isForm(parsed) ? parsed : fieldsOfParsed([parsed], schema);
+  if (isForm(parsed)) return parsed;
+  return fieldsOfText(parsed, schema) ?? fieldsOfParsed([parsed], schema);
 }

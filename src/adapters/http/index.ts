@@ -1,3 +1,3 @@
-export { toFetchHandler } from './fetch.js';
-export { toNodeHandler } from './node/handler.js';
+export { toFetchHandler, type FetchHandlerOptions } from './fetch.js';
+export { toNodeHandler, type NodeHandlerOptions } from './node/handler.js';
 export { toHttpResponse } from './response.js';

@@ -1,7 +1,7 @@
 import type { MaybePromise } from '../../core/promises.js';
 import type { CodesOf, PlainResult } from '../../errors/plain.js';
 import type { OnError } from '../shared/report.js';
-import type { ContextAnswer } from '../shared/types.js';
+import type { ContextAnswer, HasContext } from '../shared/types.js';
 import type { BodyOptions } from './request.js';
 import type { StatusOptions } from './response.js';
 
@@ -62,6 +62,9 @@ export interface HttpOptions<
    */
   onError?: OnError<[request: Req, ...rest: ForError]> | undefined;
 }
+
+/** Makes `context` required, unless nothing is known about the handler's second argument. */
+export type WithContext<C> = unknown extends C ? unknown : HasContext;
 
 export type AnyHttpOptions = HttpOptions<unknown, unknown, Error, unknown, unknown[]>;
 

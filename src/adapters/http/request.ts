@@ -3,9 +3,10 @@ import type { Cause } from '../../form/causes.js';
 import { decodeForm, withParams } from '../../form/decode.js';
 import type { FormEntries } from '../../form/tree.js';
 import { BadInput, formValue } from '../shared/bad-input.js';
-import { charsetIn, decodeBody } from '../shared/bytes.js';
+import { charsetIn, decodeBody, type Bytes } from '../shared/bytes.js';
 import { parseJson } from '../shared/parse-json.js';
-import { parseMultipart, parseQuery, parseUrlEncoded } from './form-body.js';
+import { parseQuery, parseUrlEncoded } from './form-body.js';
+import { parseMultipart } from './multipart.js';
 
 export interface BodyOptions {
   /**
@@ -17,8 +18,6 @@ export interface BodyOptions {
   /** The maximum size of a body, in bytes. @default 1048576 (1 MiB) */
   maxBodyBytes?: number | undefined;
 }
-
-export type Bytes = Uint8Array<ArrayBuffer>;
 
 /** A body that the framework has already read. */
 export interface ParsedBody {
@@ -101,7 +100,8 @@ function isAccepted(contentType: string, accept: readonly string[]): boolean {
 function assertUncompressed(request: Incoming): void {
   if (/^(identity)?$/i.test(request.header('content-encoding') ?? '')) return;
   const message = 'A Content-Encoding is not supported: send the body uncompressed';
-  throw new BadInput(message, { status: 415 });
+  // RFC 9110 asks for this header, which tells this 415 from one for the Content-Type.
+  throw new BadInput(message, { status: 415, headers: { 'accept-encoding': 'identity' } });
 }
 
 function decodeParsed(body: ParsedBody, contentType: string): DecodedRequest {
@@ -141,15 +141,4 @@ export function toInput(
 ): unknown {
   if (content.fields) return formValue(decodeForm(schema, content.fields, { params }), causes);
   return params ? formValue(withParams(schema, content.value, params), causes) : content.value;
-}
-
-export function joinChunks(chunks: Uint8Array[], size: number): Bytes {
-  if (chunks.length === 1) return chunks[0] as Bytes;
-  const bytes = new Uint8Array(size);
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return bytes;
 }

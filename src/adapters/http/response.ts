@@ -96,7 +96,7 @@ export function toProblem(original: GateError, options: StatusOptions, report: R
   if (mustHide) return { status, error: toHiddenError(failure), headers: {} };
   const error = toPlainError(failure);
   if (undecoded) error.message = undecoded.message;
-  return { status, error, headers: errorHeadersOf(failure.error) };
+  return { status, error, headers: undecoded?.headers ?? errorHeadersOf(failure.error) };
 }
 
 export function toProblemResponse({ status, error, headers }: Problem): HttpResponse {

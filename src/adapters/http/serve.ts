@@ -5,7 +5,8 @@ import type { Cause } from '../../form/causes.js';
 import { isFields } from '../../form/decode.js';
 import { thrownError, type GateError } from '../../gate.js';
 import { numberOption } from '../../core/number-option.js';
-import { createCall, rethrowOf } from '../shared/call.js';
+import type { Bytes } from '../shared/bytes.js';
+import { createCall, rethrowOf, type Outcome } from '../shared/call.js';
 import { isResponseLike, unlessRefusal } from '../shared/refusal.js';
 import { createReporter, reportCrash, type Reporter } from '../shared/report.js';
 import type { AnyGate } from '../shared/types.js';
@@ -18,7 +19,6 @@ import {
   NO_BYTES,
   takesBody,
   toInput,
-  type Bytes,
   type Incoming,
   type RequestBody,
 } from './request.js';
@@ -35,10 +35,14 @@ import {
 
 type Args = [request: unknown, ...rest: unknown[]];
 
+/** Gives the error for an exception that a gate rethrows, but that this adapter counts as a crash. */
+type CrashFor = (thrown: unknown) => Error | undefined;
+
 /** Makes the function that answers a request. It rejects only with control flow. */
 export function createServe(
   gate: AnyGate<unknown, never>,
   options: AnyHttpOptions,
+  crashFor?: CrashFor,
 ): (request: Incoming, args: Args) => Promise<Reply> {
   const { context, verify, params, input, respond } = options;
   const maxBodyBytes = numberOption('maxBodyBytes', options.maxBodyBytes, 1024 * 1024);
@@ -99,14 +103,22 @@ export function createServe(
       const cause = isError(answer) ? { cause: answer } : {};
       throw new TypeError('`respond` must return a Response or undefined', cause);
     } catch (thrown) {
-      rethrowIfControlFlow(thrown, rethrowOf(gate));
-      return toCrashReply(thrown, report);
+      const crash = crashFor?.(thrown);
+      if (!crash) rethrowIfControlFlow(thrown, rethrowOf(gate));
+      return toCrashReply(crash ?? thrown, report);
     }
   }
 
   return async (request, args) => {
     const report = createReporter(options, args);
-    const result = await call(args, (causes) => read(request, args, causes));
+    let result: Outcome<unknown>;
+    try {
+      result = await call(args, (causes) => read(request, args, causes));
+    } catch (thrown) {
+      const crash = crashFor?.(thrown);
+      if (!crash) throw thrown;
+      result = thrownError(crash);
+    }
     if (result.reply) return toHookReply(result.reply, report);
     return result.ok ? succeed(result.data, args, report) : fail(result.error, args, report);
   };

@@ -2,18 +2,24 @@ import type { Cause } from '../../form/causes.js';
 import type { Decoded } from '../../form/decode.js';
 import type { RawIssue } from '../../zod/schema.js';
 
+interface Details extends ErrorOptions {
+  status?: number;
+  issues?: RawIssue[];
+  /** Headers for an HTTP reply. */
+  headers?: Record<string, string>;
+}
+
 /** Thrown for input that cannot be decoded. An adapter reports it as an `input` failure. */
 export class BadInput extends Error {
   readonly status: number;
   readonly issues: RawIssue[];
+  readonly headers: Record<string, string> | undefined;
 
-  constructor(
-    message: string,
-    details: ErrorOptions & { status?: number; issues?: RawIssue[] } = {},
-  ) {
+  constructor(message: string, details: Details = {}) {
     super(message, details);
     this.status = details.status ?? 400;
     this.issues = details.issues ?? [{ code: 'custom', message }];
+    this.headers = details.headers;
   }
 }
 

@@ -1,6 +1,8 @@
 import { cut } from '../../errors/text.js';
 import { BadInput } from './bad-input.js';
 
+export type Bytes = Uint8Array<ArrayBuffer>;
+
 const UTF_8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 const ANY = undefined;
@@ -63,4 +65,26 @@ export function toBytes(value: unknown): Uint8Array | undefined {
   if (ArrayBuffer.isView(value))
     return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
   return value instanceof ArrayBuffer ? new Uint8Array(value) : undefined;
+}
+
+export function joinChunks(chunks: Uint8Array[]): Bytes {
+  if (chunks.length === 1) return chunks[0] as Bytes;
+  const size = chunks.reduce((total, chunk) => total + chunk.length, 0);
+  const bytes = new Uint8Array(size);
+  let offset = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, offset);
+    offset += chunk.length;
+  }
+  return bytes;
+}
+
+/** The bytes of a text in which each character stands for one byte. */
+export function fromBinaryText(text: string): Bytes {
+  return Uint8Array.from(text, (character) => character.charCodeAt(0));
+}
+
+/** For `replace`: turns a percent escape into the character that stands for its byte. */
+export function toCharacter(_escape: string, hex: string): string {
+  return String.fromCharCode(parseInt(hex, 16));
 }

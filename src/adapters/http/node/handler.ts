@@ -1,11 +1,12 @@
 import type { GateSchemas } from '../../../core/types.js';
+import { isResponse } from '../../../core/values.js';
 import type { Returned } from '../../../errors/plain.js';
 import type { GateError } from '../../../gate.js';
 import { rethrowOf } from '../../shared/call.js';
 import { isResponseLike } from '../../shared/refusal.js';
 import { createReporter, reportCrash, type Reporter } from '../../shared/report.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../../shared/types.js';
-import type { AnyHttpOptions, HttpOptions, RequestFor } from '../options.js';
+import type { AnyHttpOptions, HttpOptions, RequestFor, WithContext } from '../options.js';
 import { discard, toCrashReply, toHookReply, type Reply } from '../reply.js';
 import { createServe } from '../serve.js';
 import { isAnswered, statusSetByRespond, wrapHooks } from './hooks.js';
@@ -13,6 +14,19 @@ import { drain, toIncoming } from './read.js';
 import { isFastify, rawRequestOf, rawResponseOf } from './raw.js';
 import type { NodeRequest, NodeResponse } from './types.js';
 import { untilSent, write } from './write.js';
+
+/**
+ * Options of `toNodeHandler` that several routes share. If you give `C`, the handler's second
+ * argument, then `context` is required.
+ *
+ * @example
+ * const signedIn: NodeHandlerOptions<User, Request, Response> = { context: authenticate };
+ */
+export type NodeHandlerOptions<
+  C = unknown,
+  Req extends NodeRequest = NodeRequest,
+  Res extends NodeResponse = NodeResponse,
+> = HttpOptions<C, unknown, Error, Req, [response: Res]> & WithContext<C>;
 
 /**
  * Makes a route handler for Express, Fastify or `node:http`. The handler's second argument is the
@@ -38,7 +52,7 @@ export function toNodeHandler(
   gate: AnyGate<unknown, never>,
   options: AnyHttpOptions = {},
 ): (request: NodeRequest, response: NodeResponse, next?: unknown) => Promise<void> {
-  const serve = createServe(gate, wrapHooks(options, gate));
+  const serve = createServe(gate, wrapHooks(options, gate), crashForFailedFetch);
 
   return async (request, response, next) => {
     const report = createReporter(options, [request, response]);
@@ -66,6 +80,18 @@ export function toNodeHandler(
 
     await send(reply, request, response, report);
   };
+}
+
+/**
+ * `if (!response.ok) throw response` is a habit with `fetch`. Sending that Response would give the
+ * client another server's status, body and cookies. Only a Response from `fetch` has a `url`.
+ */
+function crashForFailedFetch(thrown: unknown): Error | undefined {
+  if (!isResponse(thrown) || !thrown.url || thrown.status < 400) return undefined;
+  // An unread body would keep its connection open.
+  discard(thrown);
+  // The message leaves out the URL, which may hold a secret.
+  return new Error(`A Response with status ${thrown.status} from \`fetch\` was thrown`);
 }
 
 async function send(

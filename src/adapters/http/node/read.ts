@@ -4,13 +4,12 @@ import { isEmptyObject } from '../../../form/decode.js';
 import { takesNoInput } from '../../../form/field.js';
 import type { FormEntries } from '../../../form/tree.js';
 import { BadInput, endedEarly, tooLarge } from '../../shared/bad-input.js';
+import { joinChunks, type Bytes } from '../../shared/bytes.js';
 import { flattenFields } from '../form-body.js';
 import {
   alreadyRead,
-  joinChunks,
   NO_BYTES,
   unreadableBody,
-  type Bytes,
   type Incoming,
   type RequestBody,
 } from '../request.js';
@@ -124,7 +123,7 @@ function readBytes(request: RawRequest, max: number): Promise<Bytes> {
     request.on('end', () => {
       // Over HTTP/2, a request that is aborted also emits `end`.
       if (request.aborted) fail(endedEarly);
-      if (chunks) resolve(joinChunks(chunks, size));
+      if (chunks) resolve(joinChunks(chunks));
       chunks = undefined;
     });
     request.on('error', (cause: unknown) => fail(() => endedEarly(cause)));

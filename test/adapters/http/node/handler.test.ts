@@ -5,7 +5,7 @@ import type { AddressInfo } from 'node:net';
 import { Readable } from 'node:stream';
 import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
-import { toNodeHandler } from '../../../../src/adapters/http/index.js';
+import { toFetchHandler, toNodeHandler } from '../../../../src/adapters/http/index.js';
 import { withGate } from '../../../../src/index.js';
 import { captureLog } from '../../../support/adapters.js';
 import { raise } from '../../../support/gates.js';
@@ -224,4 +224,73 @@ describe('when an HTTP/2 client aborts while `context` waits', () => {
     await abort('GET');
     await expect.poll(() => cancel).toHaveBeenCalled();
   });
+});
+
+describe('a thrown Response', () => {
+  const fetchWith = async (status: number) => {
+    const headers = { 'set-cookie': 'secret=1', 'x-secret': '1' };
+    const url = await listen((_request, response) =>
+      response.writeHead(status, headers).end('secret'),
+    );
+    return fetch(`${url}?key=secret`, { redirect: 'manual' });
+  };
+  const everythingIn = async (response: Response) =>
+    [...response.headers].join() + (await response.text());
+
+  it.each(['handler', 'context', 'verify', 'params', 'input', 'respond'])(
+    'is a logged 500 if it is a failure from `fetch`, in the %s',
+    async (name) => {
+      const theirs = await fetchWith(401);
+      if (name === 'handler') handler.mockImplementation(raise(theirs));
+      const response = await fetch(await serve({ [name]: raise(theirs) }));
+      expect(response.status).toBe(500);
+      expect(await everythingIn(response)).not.toContain('secret');
+      expect(log()).toContain('Handler threw: A Response with status 401 from `fetch` was thrown');
+      expect(log()).not.toContain('secret');
+      expect(theirs.bodyUsed).toBe(true);
+    },
+  );
+
+  it('then goes through the hooks like any other crash', async () => {
+    handler.mockImplementation(raise(await fetchWith(400)));
+    const onError = vi.fn();
+    const respond = (result: object, status: number) => Response.json(result, { status });
+    const response = await fetch(await serve({ onError, respond, errorStatus: () => 502 }));
+    expect([response.status, await response.json()]).toEqual([
+      502,
+      { ok: false, error: { kind: 'handler', message: 'Something went wrong', issues: [] } },
+    ]);
+    expect(onError.mock.calls).toMatchObject([[{ kind: 'handler', thrown: true }]]);
+  });
+
+  it.each<[string, number, () => Promise<() => unknown>]>([
+    ["the app's own", 403, async () => raise(new Response('secret', { status: 403 }))],
+    ['no failure', 399, async () => raise(await fetchWith(399))],
+    ['returned', 404, () => fetchWith(404).then((response) => () => response)],
+  ])('is sent if it is %s', async (_name, status, makeHandler) => {
+    handler.mockImplementation(await makeHandler());
+    const response = await fetch(await serve({}));
+    expect([response.status, await response.text(), log()]).toEqual([status, 'secret', '']);
+  });
+
+  it('is left to the framework by a gate and by `toFetchHandler`', async () => {
+    const theirs = await fetchWith(500);
+    handler.mockImplementation(raise(theirs));
+    await expect(async () => gate(1)).rejects.toBe(theirs);
+    await expect(toFetchHandler(gate)(new Request('http://localhost'))).rejects.toBe(theirs);
+  });
+});
+
+it('says which encoding it takes, only in the 415 for a Content-Encoding', async () => {
+  const url = await serve({});
+  const send = async (headers: Record<string, string>) => {
+    const init = { method: 'POST', body: '1', headers };
+    const replies = [await fetch(url, init), await toFetchHandler(gate)(new Request(url, init))];
+    return replies.map((reply) => `${reply.status} ${reply.headers.get('accept-encoding')}`);
+  };
+  expect(await send({ 'content-type': 'application/json', 'content-encoding': 'gzip' })).toEqual([
+    '415 identity',
+    '415 identity',
+  ]);
+  expect(await send({ 'content-type': 'text/xml' })).toEqual(['415 null', '415 null']);
 });

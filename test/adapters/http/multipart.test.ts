@@ -1,0 +1,147 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import * as z from 'zod';
+import { withQuotedNames } from '../../../src/adapters/http/disposition.js';
+import { toFetchHandler } from '../../../src/adapters/http/index.js';
+import { parseMultipart } from '../../../src/adapters/http/multipart.js';
+import { withGateAsync } from '../../../src/index.js';
+import { post } from '../../support/adapters.js';
+import { runs } from '../../support/depth.js';
+
+const BOUNDARY = '8f1c7a52-03be-4d2e';
+const TYPE = `multipart/form-data; boundary="${BOUNDARY}"`;
+
+interface Part {
+  name: string;
+  filename?: string;
+  content: Buffer;
+}
+
+function bodyOf(parts: Part[], dispositionOf: (part: Part) => string) {
+  const chunks = parts.flatMap((part) => [
+    `--${BOUNDARY}\r\nContent-Type: text/plain\r\nContent-Disposition: ${dispositionOf(part)}\r\n\r\n`,
+    part.content,
+    '\r\n',
+  ]);
+  return Buffer.concat([...chunks, `--${BOUNDARY}--\r\n`].map((chunk) => Buffer.from(chunk)));
+}
+
+function asBrowser({ name, filename }: Part) {
+  const escaped = filename?.replace(/["\r\n]/g, encodeURIComponent);
+  return `form-data; name="${name}"${escaped ? `; filename="${escaped}"` : ''}`;
+}
+
+/** .NET quotes only what is not a token, and gives a file's name a second time as `filename*`. */
+function asDotNet({ name, filename }: Part) {
+  const encode = (text: string) => {
+    if (/^[\w!#$%&'*+.^`|~-]+$/.test(text)) return text;
+    const isPlain = /^[ !#-~]+$/.test(text);
+    return isPlain ? `"${text}"` : `"=?utf-8?B?${Buffer.from(text).toString('base64')}?="`;
+  };
+  const file =
+    filename && `filename=${encode(filename)}; filename*=utf-8''${encodeURIComponent(filename)}`;
+  return `form-data; name=${encode(name)}${file ? `; ${file}` : ''}`;
+}
+
+async function fieldsIn(body: Buffer) {
+  const fields = [...(await parseMultipart(new Uint8Array(body), TYPE))];
+  return Promise.all(
+    fields.map(async ([name, value]) =>
+      value instanceof File
+        ? [name, value.name, value.type, Buffer.from(await value.arrayBuffer())]
+        : [name, value],
+    ),
+  );
+}
+
+const piece = fc.oneof(
+  fc.constantFrom(
+    '\r\n',
+    '\r\n\r\n',
+    '\n',
+    '\r',
+    '--',
+    `\r\n--${BOUNDARY.slice(0, -1)}\r\n`,
+    'Content-Disposition: form-data; name=x',
+    "\r\nContent-Disposition: form-data; name=f; filename=a; filename*=utf-8''b\r\n\r\n",
+    '\ufffd',
+  ),
+  fc.uint8Array({ maxLength: 8 }),
+);
+const part = fc.record(
+  {
+    name: fc.constantFrom('a', 'f', 'a.b', 'items[0].qty', 'two words', 'a; filename=b', "it's"),
+    filename: fc.oneof(
+      fc.constantFrom('a.txt', 'Zoë 1.txt', 'a"; name="b', 'a\r\nb', '100%', '%22', '€\ufffd'),
+      fc.string({ unit: 'grapheme', minLength: 1 }),
+    ),
+    content: fc
+      .array(piece)
+      .map((pieces) => Buffer.concat(pieces.map((each) => Buffer.from(each)))),
+  },
+  { requiredKeys: ['name', 'content'] },
+);
+
+it('reads a body that .NET wrote as it reads the same form from a browser', async () => {
+  const property = fc.asyncProperty(fc.array(part, { minLength: 1 }), async (parts) => {
+    const [dotNet, browser] = [bodyOf(parts, asDotNet), bodyOf(parts, asBrowser)];
+    const fields = await fieldsIn(dotNet);
+    expect(fields).toEqual(await fieldsIn(browser));
+    expect(fields.map((field) => field[3])).toEqual(
+      parts.map(({ filename, content }) => (filename ? content : undefined)),
+    );
+    // A platform that reads .NET's form itself would not show a fault in the rewriting.
+    expect(Buffer.from(withQuotedNames(dotNet, BOUNDARY) ?? dotNet).equals(browser)).toBe(true);
+  });
+  await fc.assert(property, { seed: 6, numRuns: runs(1000) });
+});
+
+const upload = toFetchHandler(
+  withGateAsync({ in: z.object({ f: z.file() }), out: z.any() }, async ({ f }) => [
+    f.name,
+    await f.text(),
+  ]),
+  { accept: ['form'] },
+);
+const oneFile = (disposition: string) =>
+  bodyOf([{ name: 'f', content: Buffer.from('hi') }], () => disposition).toString();
+const send = async (body: string) => (await upload(post(body, { 'content-type': TYPE }))).json();
+
+it.each([
+  ["form-data; name=f; filename=a.txt; filename*=utf-8''a.txt", 'a.txt'],
+  ['form-data; name=f; filename=a.txt', 'a.txt'],
+  ['form-data; name="f"; filename*=UTF-8\'de\'Zo%c3%ab.txt', 'Zoë.txt'],
+])('gives the handler the file for %s', async (disposition, name) => {
+  expect(await send(oneFile(disposition))).toEqual([name, 'hi']);
+});
+
+it('refuses a file name that is not valid UTF-8, on its field', async () => {
+  expect(await send(oneFile("form-data; name=f; filename*=utf-8''Zo%EB"))).toMatchObject({
+    issues: [{ path: ['f'], message: 'The text is not valid UTF-8' }],
+  });
+});
+
+it.each([
+  "form-data; name=f; filename=a; filename*=iso-8859-1''Zo%EB",
+  "form-data; name=f; filename=a; filename*=utf-8''100%",
+  'form-data; name=f; name=g; filename=a',
+  'form-data; name=f; filename=a b',
+  'form-data; name=; filename=a',
+  'attachment; name=f; filename=a',
+  'form-data; name=f; filename=a\r\nX: y\rz',
+])('does not rewrite %j', (disposition) => {
+  expect(withQuotedNames(Buffer.from(oneFile(disposition)), BOUNDARY)).toBeUndefined();
+});
+
+const GOOD = oneFile('form-data; name=f; filename=a');
+it.each([
+  ['is cut off', GOOD.slice(0, -10)],
+  [
+    'has only headers',
+    `--${BOUNDARY}\r\n${'Content-Disposition: form-data; name=f\r\n'.repeat(25_000)}`,
+  ],
+  ['has only boundaries', `--${BOUNDARY}\r\n`.repeat(45_000)],
+  ['has one long header', oneFile(`form-data; name=${'a'.repeat(1_000_000)}"`)],
+])('still refuses a body that %s', async (_name, body) => {
+  expect(await send(body)).toMatchObject({ status: 400, detail: 'Malformed multipart body' });
+});
