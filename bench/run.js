@@ -4,14 +4,17 @@ import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { core } from 'zod';
 
+// A young generation this large is not collected in the middle of a measurement.
+const LARGE_YOUNG_SPACE = ['--min-semi-space-size=64', '--max-semi-space-size=64'];
+
 const SECTIONS = {
   gates: [],
-  // A young generation this large is not collected in the middle of a measurement.
-  scaling: ['--min-semi-space-size=64', '--max-semi-space-size=64'],
+  scaling: LARGE_YOUNG_SPACE,
   creation: [],
   webhooks: [],
   types: [],
   forms: [],
+  'parsed-forms': [],
   http: [],
   servers: [],
   'invalid-http': ['--max-old-space-size=512'],
@@ -19,6 +22,7 @@ const SECTIONS = {
   soak: ['--max-old-space-size=512'],
   queue: [],
   large: [],
+  backlog: LARGE_YOUNG_SPACE,
 };
 
 const args = process.argv.slice(2);
