@@ -74,6 +74,62 @@ it.each(['none', 'sync', 'async'] as const)(
   },
 );
 
+// Random schemas have these shapes rarely or never.
+describe("special cases in Zod's containers and unions", () => {
+  // Every object is taken apart, as a large one is.
+  const issuesIn = (schema: z.ZodType, value: unknown) =>
+    findIssues(schema, value, {}, { limit: 100, isSmall: (part) => typeof part !== 'object' });
+
+  const fallback = { unionFallback: true };
+
+  it.each<[string, z.ZodType, unknown]>([
+    ['a record with numeric keys', z.record(z.number(), z.string()), { 1: 'a', '-2.5': 'b' }],
+    ['an exact optional field that is left out', z.object({ a: z.string().exactOptional() }), {}],
+  ])('finds no issue in %s', (_name, schema, value) => {
+    expect(schema.safeParse(value).error).toBeUndefined();
+    expect(issuesIn(schema, value)).toEqual([]);
+  });
+
+  it('leaves a tuple that is too short to Zod, which reports only its length', () => {
+    const Pair = z.tuple([z.string(), z.string()]);
+    expect(Pair.safeParse([1]).error?.issues).toMatchObject([{ code: 'too_small', path: [] }]);
+    expect(issuesIn(Pair, [1])).toEqual([]);
+  });
+
+  it('leaves a missing tag that two branches allow to Zod, which picks neither by its tag', () => {
+    const branches = [
+      z.object({ kind: z.literal('a').optional(), a: z.string() }),
+      z.object({ kind: z.literal('b').optional(), b: z.string() }),
+    ] as const;
+    const Tagged = z.discriminatedUnion('kind', branches);
+    const WithFallback = z.discriminatedUnion('kind', branches, fallback);
+    const value = { b: '' };
+    expect(issuesIn(Tagged, value)).toEqual([]);
+    expect(issuesIn(WithFallback, value)).toEqual([]);
+
+    // Early 4.6 releases throw for such a union, when it first parses an object.
+    const outcomeOf = (schema: z.ZodType) => {
+      try {
+        return schema.safeParse(value).error?.issues.map(({ path }) => path) ?? 'valid';
+      } catch (thrown) {
+        return (thrown as Error).message;
+      }
+    };
+    expect([outcomeOf(Tagged), outcomeOf(WithFallback)]).toBeOneOf([
+      [[['kind']], 'valid'],
+      Array(2).fill('Duplicate discriminator value "undefined"'),
+    ]);
+  });
+
+  it('runs no callback to try the branches for an unknown tag, with `unionFallback`', () => {
+    const refine = vi.fn(() => true);
+    const branch = z.object({ kind: z.literal('a'), a: z.string().refine(refine) });
+    const Tagged = z.discriminatedUnion('kind', [branch], fallback);
+    expect(issuesIn(Tagged, { kind: 'other', a: '' })).toEqual([]);
+    expect(refine).not.toHaveBeenCalled();
+  });
+});
+
 it('takes no longer than Zod on a recursive union, a shared value or a circular reference', () => {
   const branch = (tag: string) => z.object({ next: z.lazy(() => Chain), tag: z.literal(tag) });
   const Chain: z.ZodType = z.union([z.null(), branch('a'), branch('b')]);
