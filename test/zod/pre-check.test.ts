@@ -130,24 +130,45 @@ describe("special cases in Zod's containers and unions", () => {
   });
 });
 
-it('takes no longer than Zod on a recursive union, a shared value or a circular reference', () => {
+describe('recursive schemas', () => {
   const branch = (tag: string) => z.object({ next: z.lazy(() => Chain), tag: z.literal(tag) });
   const Chain: z.ZodType = z.union([z.null(), branch('a'), branch('b')]);
   const Pairs: z.ZodType = z.array(z.lazy(() => Pairs));
-  let [chain, pairs]: unknown[] = [null, []];
-  for (let level = 0; level < 100; level++) {
-    [chain, pairs] = [{ next: chain, tag: 'b' }, [pairs, pairs]];
-  }
-  const circular: unknown[] = [];
-  circular.push(circular, 1);
-  const search = { limit: 100, isSmall };
-  expect(findIssues(Chain, chain, {}, search)).toEqual([]);
-  expect(findIssues(z.tuple([Pairs, z.null()]), [pairs, 1], {}, search)).toMatchObject([
-    { path: [1] },
-  ]);
-  expect(findIssues(Pairs, circular, {}, search)).toContainEqual(
-    expect.objectContaining({ path: [1] }),
-  );
+
+  it.each<[string, z.ZodType, (inner: unknown) => object, unknown]>([
+    ['a recursive union', Chain, (next) => ({ next, tag: 'b' }), null],
+    ['a shared value', Pairs, (inner) => [inner, inner], []],
+  ])('reads %s no more often than Zod does', (_name, schema, wrap, innermost) => {
+    const get = vi.fn(Reflect.get);
+    let value = innermost;
+    // Few levels, so that a walk of exponential time fails this test and does not hang it.
+    for (let level = 0; level < 10; level++) value = new Proxy(wrap(value), { get });
+
+    expect(schema.safeParse(value).success).toBe(true);
+    const readsByZod = get.mock.calls.length;
+    get.mockClear();
+    // Nothing counts as small, so the pre-check walks all of the value itself.
+    expect(findIssues(schema, value, {}, { limit: 100, isSmall: () => false })).toEqual([]);
+    expect(get.mock.calls.length).toBeGreaterThan(0);
+    expect(get.mock.calls.length).toBeLessThanOrEqual(readsByZod);
+  });
+
+  it('finishes on a deep recursive union, a shared value or a circular reference', () => {
+    let [chain, pairs]: unknown[] = [null, []];
+    for (let level = 0; level < 100; level++) {
+      [chain, pairs] = [{ next: chain, tag: 'b' }, [pairs, pairs]];
+    }
+    const circular: unknown[] = [];
+    circular.push(circular, 1);
+    const search = { limit: 100, isSmall };
+    expect(findIssues(Chain, chain, {}, search)).toEqual([]);
+    expect(findIssues(z.tuple([Pairs, z.null()]), [pairs, 1], {}, search)).toMatchObject([
+      { path: [1] },
+    ]);
+    expect(findIssues(Pairs, circular, {}, search)).toContainEqual(
+      expect.objectContaining({ path: [1] }),
+    );
+  });
 });
 
 it("calls no default's function", () => {
