@@ -1,12 +1,10 @@
 import { compileSchema, type Compiled } from '../../zod/compile.js';
-import { canStopEarly } from '../../zod/early-stop.js';
 import { addListeners, asSyncGate } from '../../zod/listeners.js';
-import { findIssues } from '../../zod/pre-check/index.js';
 import { impureNodesOf } from '../../zod/purity.js';
 import type { Schema } from '../../zod/schema.js';
-import { everyChild, hasAtMost, LARGE, SMALL, type PreCheck } from '../large-input.js';
 import type { ParseOptions } from '../types.js';
 import { createBaseParser, type Parser, type SafeParse } from './base.js';
+import { FAIL_FAST_SHORTCUTS } from './fail-fast.js';
 import { createParser as createPortableParser } from './portable.js';
 
 /** A schema is compiled on this parse, because compiling costs as much as a few dozen parses. */
@@ -26,7 +24,7 @@ const usages = new WeakMap<Schema, Usage>();
 
 /** The parser for Node, Bun and Deno. It adds listeners, and compiles a much-used schema. */
 export function createParser(schema: Schema, isAsync: boolean, options: ParseOptions): Parser {
-  const usualShortcuts = options.failFast ? { preCheck: findFirstIssue, canStopEarly } : undefined;
+  const usualShortcuts = options.failFast ? FAIL_FAST_SHORTCUTS : undefined;
   const isForced = !!options.compile;
   let isCounting = options.compile !== false;
   let parse: Parser | undefined;
@@ -83,20 +81,4 @@ function usageOf(schema: Schema): Usage {
     usages.set(schema, usage);
   }
   return usage;
-}
-
-// For `failFast`. Unless the value is large, this reports only the issue that Zod would find first.
-const findFirstIssue: PreCheck = (schema, value, params, limit) => {
-  const inOrder = hasAtMost(LARGE, value);
-  const isFlat = (part: unknown): boolean => everyChild(part, isPrimitive);
-  // The pre-check gives a small part to Zod, which reports all its issues. To find only the first,
-  // it must take apart every part that has objects or lists inside it.
-  const isSmall = (part: unknown): boolean => hasAtMost(SMALL, part) && (!inOrder || isFlat(part));
-  const issues = findIssues(schema, value, params, { limit, isSmall, inOrder });
-  // Zod's `handlePipeResult` goes on past unknown keys, and then calls callbacks. That is left to Zod.
-  return inOrder && issues[0]?.code === 'unrecognized_keys' ? [] : issues;
-};
-
-function isPrimitive(value: unknown): boolean {
-  return value === null || (typeof value !== 'object' && typeof value !== 'function');
 }
