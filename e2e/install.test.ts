@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { blocksOf, oneLine, ROOT } from './support/markdown.js';
@@ -38,6 +38,23 @@ const COMPILERS = {
   7: 'runtimes/node_modules/typescript-7/bin/tsc',
 };
 
+const OLDEST_COMPILER = 'runtimes/node_modules/typescript-5.4/bin/tsc';
+
+const COMMONJS_MAIN = `
+  import { gate, plain, reply } from './consumer';
+  gate({ n: 1 }).then((result) => console.log(JSON.stringify([result, plain, reply.status])));
+`;
+
+// With no `moduleResolution`, TypeScript 5 ignores `exports`, and reads `types` and `typesVersions`.
+const COMMONJS_OPTIONS = {
+  module: 'commonjs',
+  target: 'es2022',
+  strict: true,
+  skipLibCheck: true,
+  declaration: true,
+  outDir: 'commonjs',
+};
+
 describe.each(['git+file', 'npm pack'])(
   'installed in an empty folder by %s, as the README says',
   (way) => {
@@ -68,6 +85,30 @@ describe.each(['git+file', 'npm pack'])(
       expect(await run(process.execPath, ['--input-type=commonjs', '-e', script], folder)).toBe(
         "[ 'a' ] true\n",
       );
+    });
+
+    it('compiles and runs in a CommonJS project on TypeScript 5.4', async () => {
+      const node = (...args: string[]) => run(process.execPath, args, folder);
+      const config = { compilerOptions: COMMONJS_OPTIONS, files: ['main.ts'] };
+      // Not tsconfig.json: beside that, TypeScript 6 refuses the file names that other tests pass.
+      writeFileSync(join(folder, 'tsconfig.commonjs.json'), JSON.stringify(config));
+      writeFileSync(join(folder, 'consumer.ts'), CONSUMER);
+      writeFileSync(join(folder, 'main.ts'), COMMONJS_MAIN);
+
+      const tsc = join(E2E, OLDEST_COMPILER);
+      expect(await node(tsc, '--version')).toContain('Version 5.4.');
+      expect(await node(tsc, '--project', 'tsconfig.commonjs.json')).toBe('');
+
+      const emitted = (name: string) => readFileSync(join(folder, 'commonjs', name), 'utf8');
+      expect(emitted('consumer.js')).toContain('require("r-gatekeeper/http")');
+      expect(emitted('consumer.d.ts')).toContain('import("r-gatekeeper").Gate<');
+      // Such a path would compile here, but not in a project that obeys `exports`.
+      expect(emitted('consumer.d.ts')).not.toContain('r-gatekeeper/dist');
+      expect(JSON.parse(await node('commonjs/main.js'))).toEqual([
+        { ok: true, data: 'a' },
+        { ok: true, data: 2 },
+        200,
+      ]);
     });
 
     describe.each(Object.entries(COMPILERS))('with TypeScript %s', (major, path) => {
