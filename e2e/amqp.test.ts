@@ -41,35 +41,29 @@ it('loses none of 10,000 messages when one of two workers is killed', async () =
   );
 
   const placed = () => [...new Set(logged('placed'))].filter((id) => !id.startsWith('badOutput'));
+  // A worker that is killed between copying a retry and acking it leaves two of that message.
+  const deadIds = () => [...new Set(dead.map(({ messageId }) => messageId))];
   await expect
-    .poll(() => placed().length + dead.length, { timeout: 200_000, interval: 500 })
+    .poll(() => placed().length + deadIds().length, { timeout: 200_000, interval: 500 })
     .toBe(10_000);
-  await expectHandledWell(4);
+  await expectHandledWell(2 * 4);
   expect(placed().sort()).toEqual(SUCCEEDING);
-  expect(dead.map(({ messageId }) => messageId).sort()).toEqual(FAILING);
-  // A message that was retried until the broker gave up has the reason `delivery_limit`.
+  expect(deadIds().sort()).toEqual(FAILING);
+  expect(dead.length - FAILING.length).toBeLessThanOrEqual(30);
   expect(
     new Set(
       dead.map(
-        ({ messageId, headers }) =>
-          `${messageId.split('-')[0]} ${headers!['x-first-death-reason']}`,
+        ({ messageId, headers }) => `${messageId.split('-')[0]} ${headers!.retryCount ?? 0}`,
       ),
     ),
-  ).toEqual(
-    new Set([
-      'malformed rejected',
-      'invalid rejected',
-      'refused rejected',
-      'badOutput rejected',
-      'permanent delivery_limit',
-    ]),
-  );
+  ).toEqual(new Set(['malformed 0', 'invalid 0', 'refused 0', 'badOutput 0', 'permanent 3']));
 
-  // Whatever the last worker had not acked would come back now.
+  // Whatever the last worker had not acked would come back now, ahead of this message.
   await survivor.stop();
-  await expect
-    .poll(() => channel.checkQueue('orders'))
-    .toMatchObject({ consumerCount: 0, messageCount: 0 });
+  await expect.poll(() => channel.checkQueue('orders')).toMatchObject({ consumerCount: 0 });
+  channel.sendToQueue('orders', Buffer.from('last'));
+  const next = await vi.waitUntil(() => channel.get('orders', { noAck: true }), 10_000);
+  expect(next.fields.redelivered).toBe(false);
 });
 
 async function consumeOne(handler: (n: number, message: ConsumeMessage) => unknown, options = {}) {

@@ -13,6 +13,7 @@ import { withGateAsync } from 'r-gatekeeper';
 import { toBullProcessor } from 'r-gatekeeper/queue';
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
+import { shop } from '../examples/orders/caller.js';
 import { openOrders } from '../examples/queues/bullmq.js';
 import { startRedis } from './support/brokers.js';
 import { bundle } from './support/bundle.js';
@@ -40,9 +41,9 @@ it('loses none of 10,000 jobs when one of two workers is killed', async () => {
   await queue.pause();
   await Promise.all(
     messages.map(async ({ kind, id, order, isValid }) => {
-      if (kind === 'malformed') return queue.add('place', '{"id": ', { jobId: id });
-      expect((await send(order)).ok).toBe(isValid);
-      if (!isValid) await queue.add('place', order, { jobId: id });
+      if (kind === 'malformed') return queue.add('create', '{"id": ', { jobId: id });
+      expect((await send(order, shop)).ok).toBe(isValid);
+      if (!isValid) await queue.add('create', { ...order, caller: shop });
     }),
   );
   await queue.resume();
@@ -56,20 +57,21 @@ it('loses none of 10,000 jobs when one of two workers is killed', async () => {
   await expectHandledWell(4);
   await survivor.stop();
   const [completed, failed] = [await queue.getCompleted(), await queue.getFailed()];
-  expect(completed.map(({ id }) => id).sort()).toEqual(SUCCEEDING);
-  expect(failed.map(({ id }) => id).sort()).toEqual(FAILING);
-  expect(completed[0].returnvalue).toEqual({ id: completed[0].id, total: 450 });
+  const idOf = (job: Job): string => job.data.reference ?? job.id;
+  expect(completed.map(idOf).sort()).toEqual(SUCCEEDING);
+  expect(failed.map(idOf).sort()).toEqual(FAILING);
+  expect(completed[0].returnvalue).toEqual({ id: expect.any(Number), status: 'new', total: 450 });
   expect(
     new Set(
-      failed.map((job) => `${job.id!.split('-')[0]} ${job.attemptsMade} ${job.failedReason}`),
+      failed.map((job) => `${idOf(job).split('-')[0]} ${job.attemptsMade} ${job.failedReason}`),
     ),
   ).toEqual(
     new Set([
-      'malformed 1 Invalid input: Invalid input: expected object, received string',
+      'malformed 1 Handler failed: Invalid input: expected object, received string',
       'invalid 1 Invalid input: items[0].qty: Too small: expected number to be >0',
       'refused 1 Handler failed: items[0].sku: No such product',
       'badOutput 1 Invalid output: total: Too small: expected number to be >=0',
-      'permanent 3 Price service unreachable',
+      'permanent 3 Database unreachable',
     ]),
   );
 });

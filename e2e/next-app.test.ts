@@ -1,10 +1,10 @@
-import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { flood } from './support/flood.js';
-import { startNext } from './support/next.js';
-import { E2E, EXAMPLES, temporaryFolder } from './support/processes.js';
+import { copyExampleApp, startNext } from './support/next.js';
+import { E2E } from './support/processes.js';
 
 const MARKUP = '<img src=x onerror="document.title=1">';
 
@@ -34,17 +34,48 @@ const CACHED_ROUTE = `
     return Response.json(result.ok ? result.data : { message: result.error.error.message });
   }`;
 
+/** A form whose names look secret. It is saved once it has a name. */
+const SETTINGS_ACTION = `'use server';
+  import { withGate } from 'r-gatekeeper';
+  import { toFormAction } from 'r-gatekeeper/action';
+  import * as z from 'zod';
+
+  const Settings = z.object({
+    name: z.string().min(1, 'Enter a name'),
+    tokenAlerts: z.boolean(),
+    maxTokens: z.int().optional(),
+    clientSecretArn: z.string(),
+  });
+  const gate = withGate({ in: Settings, out: Settings }, (settings) => settings);
+  export const save = toFormAction(gate, { keepValues: ['maxTokens'] });`;
+
+const SETTINGS_PAGE = `'use client';
+  import { useActionState } from 'react';
+  import { save } from './actions';
+
+  export default function Page() {
+    const [state, action] = useActionState(save, null);
+    const names = ['name', 'maxTokens', 'clientSecretArn'];
+    return <form action={action}>
+      {names.map((name) => <input key={name} name={name} defaultValue={state?.values?.[name]} />)}
+      <input name="tokenAlerts" type="checkbox" defaultChecked={state?.values?.tokenAlerts === 'on'} />
+      <button>Save</button>
+      <output>{state?.ok ? JSON.stringify(state.data) : state?.fieldErrors?.name}</output>
+    </form>;
+  }`;
+
 type App = Awaited<ReturnType<typeof startNext>>;
 let server: App['server'];
 let baseURL: string;
 let visit: App['visit'];
 
 beforeAll(async () => {
-  const folder = temporaryFolder(EXAMPLES);
-  const filter = (path: string) => basename(path) !== '.next';
-  cpSync(join(EXAMPLES, 'next-app'), folder, { recursive: true, filter });
+  const folder = copyExampleApp();
   mkdirSync(join(folder, 'app/api/cached'));
   writeFileSync(join(folder, 'app/api/cached/route.ts'), CACHED_ROUTE);
+  mkdirSync(join(folder, 'app/settings'));
+  writeFileSync(join(folder, 'app/settings/actions.ts'), SETTINGS_ACTION);
+  writeFileSync(join(folder, 'app/settings/page.tsx'), SETTINGS_PAGE);
   ({ server, baseURL, visit } = await startNext(folder));
 });
 
@@ -153,6 +184,24 @@ describe.each([true, false])('the sign-up form, with JavaScript %s', (javaScript
     await expectText(page, '#summary').toBe('Zoë, 30, tea+cocoa, Oslo, me.png, false');
   });
 });
+
+it.each([true, false])(
+  'refills a box and a kept field whose names look secret, with JavaScript %s',
+  async (javaScriptEnabled) => {
+    const page = await visit('/settings', { javaScriptEnabled });
+    await page.check('[name=tokenAlerts]');
+    await page.fill('[name=maxTokens]', '500');
+    await page.fill('[name=clientSecretArn]', 'hunter2');
+    await click(page, 'Save');
+    await expectText(page, 'output').toBe('Enter a name');
+    expect(await page.content()).not.toContain('hunter2');
+
+    await page.fill('[name=name]', 'Ada');
+    await click(page, 'Save');
+    const saved = { name: 'Ada', tokenAlerts: true, maxTokens: 500, clientSecretArn: '' };
+    await expectText(page, 'output').toBe(JSON.stringify(saved));
+  },
+);
 
 describe.each([true, false])('a draft, with JavaScript %s', (javaScriptEnabled) => {
   const open = (path: string) => visit(path, { javaScriptEnabled, user: 'guest' });

@@ -12,15 +12,16 @@ const KINDS = [
 ];
 const SKUS: Record<string, string> = {
   refused: 'unknown',
-  transient: 'flaky',
-  permanent: 'broken',
   badOutput: 'mispriced',
 };
 
 export const messages = Array.from({ length: 10_000 }, (_, index) => {
   const kind: string = KINDS[index % KINDS.length];
   const id = `${kind}-${index}`;
-  const order = { id, items: [{ sku: SKUS[kind] ?? 'tea', qty: kind === 'invalid' ? 0 : 1 }] };
+  const order = {
+    reference: id,
+    items: [{ sku: SKUS[kind] ?? 'tea', qty: kind === 'invalid' ? 0 : 1 }],
+  };
   return { kind, id, order, isValid: kind !== 'malformed' && kind !== 'invalid' };
 });
 
@@ -35,7 +36,9 @@ export const FAILING = idsOf('malformed', 'invalid', 'refused', 'permanent', 'ba
 
 /** Starts two workers, and kills one when it is well under way. */
 export async function runWorkers(file: string, env: NodeJS.ProcessEnv) {
-  const workers = await Promise.all([0, 1].map(() => startScript(file, /consuming/, env)));
+  const workers = await Promise.all(
+    [0, 1].map(() => startScript(file, /consuming/, env, ['--import', './support/watch-store.ts'])),
+  );
   const [victim, survivor] = workers;
   const logged = (word: string, from = workers) =>
     from.flatMap((worker) =>
@@ -58,7 +61,7 @@ export async function runWorkers(file: string, env: NodeJS.ProcessEnv) {
     expect(survivor.isRunning()).toBe(true);
     expect(placing.filter((id) => /^(malformed|invalid)/.test(id))).toEqual([]);
     expect([...new Set(logged('placed'))].sort()).toEqual(idsOf('good', 'transient', 'badOutput'));
-    expect(survivor.errors()).toMatch(/Handler threw: Price service unreachable/);
+    expect(survivor.errors()).toMatch(/Handler threw: Database unreachable/);
 
     const tries = new Map<string, number>();
     for (const id of placing) tries.set(id, (tries.get(id) ?? 0) + 1);

@@ -1,8 +1,17 @@
+import { cpSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { launchBrowser } from './browser.js';
-import { freePort, run, start } from './processes.js';
+import { EXAMPLES, freePort, run, start, temporaryFolder } from './processes.js';
+
+/** A copy of the example app to build, beside the gates that it imports. */
+export function copyExampleApp() {
+  const folder = temporaryFolder(EXAMPLES);
+  const filter = (path: string) => basename(path) !== '.next';
+  cpSync(join(EXAMPLES, 'next-app'), folder, { recursive: true, filter });
+  return folder;
+}
 
 /** Builds and starts a Next.js app, and gives a way to open its pages in a browser. */
 export async function startNext(folder: string) {

@@ -57,6 +57,19 @@ export async function run(command: string, args: string[], cwd = E2E) {
   }
 }
 
+/** Runs a TypeScript file to its end, whatever its exit code. */
+export function runScript(file: string, args: string[] = [], env = {}) {
+  const options = { cwd: E2E, env: { ...process.env, ...env } };
+  return new Promise<{ code: unknown; stdout: string; stderr: string }>((resolve) => {
+    execFile(
+      process.execPath,
+      ['--import', 'tsx', file, ...args],
+      options,
+      (error, stdout, stderr) => resolve({ code: error ? error.code : 0, stdout, stderr }),
+    );
+  });
+}
+
 /** Starts a program, waits until it prints `ready`, and stops it when the test file ends. */
 export async function start(
   command: string,
@@ -92,7 +105,7 @@ export const startScript = (
   ready: RegExp,
   env: NodeJS.ProcessEnv,
   flags: string[] = [],
-) => start(process.execPath, [...flags, '--import', 'tsx', file], ready, { env });
+) => start(process.execPath, ['--import', 'tsx', ...flags, file], ready, { env });
 
 /** Starts one of the HTTP servers on a free port. */
 export async function startServer(file: string, env = {}, flags?: string[]) {

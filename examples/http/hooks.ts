@@ -1,8 +1,9 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import type { PlainResult } from 'r-gatekeeper';
-import { ApiError } from '../orders/errors.js';
-import { userOf } from '../orders/sessions.js';
+import { languageIn } from '../orders/caller.ts';
+import { ApiError } from '../orders/errors.ts';
+import { callerNamed, nameOf } from '../orders/sessions.ts';
 
 // The hooks of the orders API. They read only headers, so all three servers can share them.
 
@@ -13,14 +14,18 @@ interface AnyRequest {
 const headerOf = ({ headers }: AnyRequest, name: string) =>
   String((headers instanceof Headers ? headers.get(name) : headers[name]) ?? '');
 
-export function signedIn(request: AnyRequest) {
-  const session = /(?:^|; )session=([\w-]+)/.exec(headerOf(request, 'cookie'))?.[1];
-  return (
-    userOf(session ?? '') ??
-    new ApiError(401, 'signed_out', 'Sign in first', { 'WWW-Authenticate': 'Cookie' })
-  );
+export function anyone(request: AnyRequest) {
+  return { language: languageIn(headerOf(request, 'accept-language')) };
 }
 
+export function signedIn(request: AnyRequest) {
+  const session = /(?:^|; )session=([\w-]+)/.exec(headerOf(request, 'cookie'))?.[1];
+  const name = nameOf(session ?? '');
+  if (name !== undefined) return callerNamed(name, anyone(request).language);
+  return new ApiError(401, 'signed_out', 'Sign in first', { 'WWW-Authenticate': 'Cookie' });
+}
+
+/** Refuses other users before their input is read. The handler has the same check, for any caller. */
 export function admin(request: AnyRequest) {
   const user = signedIn(request);
   if (user instanceof Error || user.role === 'admin') return user;

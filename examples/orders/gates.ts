@@ -1,43 +1,138 @@
-import { FieldError, withGateAsync } from 'r-gatekeeper';
+import { FieldError, passOn } from 'r-gatekeeper';
 import * as z from 'zod';
-import { priceOf } from './prices.js';
+import { appGate, publicGate } from './app-gate.ts';
+import type { Caller } from './caller.ts';
+import { ApiError } from './errors.ts';
+import { priceOf } from './prices.ts';
+import { startSession } from './sessions.ts';
+import { store } from './store.ts';
 
-export const Order = z.object({
-  id: z.string().regex(/^[\w-]{1,40}$/),
-  items: z.array(z.object({ sku: z.string(), qty: z.int().positive() })).min(1),
-  label: z.file().max(100_000).optional(),
-});
+// The gates of the shop. They know nothing of the route, form, job, command or tool that calls them.
 
-const Receipt = z.object({ id: z.string(), total: z.int().nonnegative() });
+const Items = z.array(z.object({ sku: z.string(), qty: z.int().positive() })).min(1);
 
-export interface Caller {
-  customer: string;
-  /** Which delivery of a message this is, from 1. */
-  attempt: number;
+export const Order = z
+  .object({
+    reference: z
+      .string()
+      .regex(/^[\w-]{1,40}$/)
+      .optional()
+      .describe('Orders with the same reference are one order, so it is safe to send one again'),
+    items: Items,
+    label: z.file().max(100_000).optional().describe('A text file, which only a form can send'),
+  })
+  .describe('Places an order. The total is in cents');
+
+const Id = z.object({ id: z.int().positive() });
+const Status = z.enum(['new', 'paid']);
+const Summary = Id.extend({ status: Status, total: z.int().nonnegative() });
+const Details = Summary.extend({ label: z.string().optional(), items: Items.optional() });
+
+const MAX_TOTAL = 100_000;
+
+function ownOrder(id: number, caller: Caller) {
+  const order = store.find(id);
+  if (order?.customer !== caller.name) throw new ApiError(404, 'no_order', 'No such order');
+  return order;
 }
 
-export async function priceItems(items: z.output<typeof Order>['items'], attempt = 1) {
-  let total = 0;
-  for (const [index, { sku, qty }] of items.entries()) {
-    const price = await priceOf(sku, attempt);
-    if (price === undefined) return new FieldError(['items', index, 'sku'], 'No such product');
-    total += price * qty;
-  }
-  return total;
-}
+export const signIn = publicGate(
+  'signIn',
+  {
+    in: z.object({ name: z.string(), password: z.string() }),
+    out: z.object({ name: z.string(), session: z.uuid() }),
+  },
+  async ({ name, password }) =>
+    startSession(name, password) ?? new ApiError(401, 'bad_password', 'Wrong name or password'),
+);
 
-const totals = new Map<string, number>();
+export const priceItems = publicGate(
+  'priceItems',
+  { in: z.object({ items: Items }), out: z.int() },
+  async ({ items }) => {
+    let total = 0;
+    for (const [index, { sku, qty }] of items.entries()) {
+      const price = await priceOf(sku);
+      if (price === undefined) return new FieldError(['items', index, 'sku'], 'No such product');
+      total += price * qty;
+    }
+    return total;
+  },
+);
 
-/** The gate of the queue workers. */
-export const placeOrder = withGateAsync(
-  { in: Order, out: Receipt },
-  async ({ id, items }, { customer, attempt }: Caller) => {
-    console.log(`placing ${id}`);
-    const total = await priceItems(items, attempt);
-    if (total instanceof Error) return total;
-    // Stored by id, so a message that is delivered twice makes one order.
-    totals.set(`${customer}/${id}`, total);
-    console.log(`placed ${id}`);
-    return { id, total };
+export const createOrder = appGate(
+  'createOrder',
+  { in: Order, out: Summary },
+  async ({ reference, items, label }, caller) => {
+    const price = await priceItems({ items }, caller);
+    if (!price.ok) return passOn(price);
+    const total = price.data;
+    if (total > MAX_TOTAL) throw new ApiError(409, 'too_large', 'Call us for so large an order');
+
+    const details = { customer: caller.name, reference, items, total, label: await label?.text() };
+    // A job can be delivered twice.
+    const known = reference && store.findByReference(caller.name, reference);
+    return known || store.add(details);
+  },
+);
+
+export const getOrder = appGate(
+  'getOrder',
+  {
+    in: Id.extend({ withItems: z.boolean().default(false) }).describe('Shows an order'),
+    out: Details,
+  },
+  async ({ id, withItems }, caller) => {
+    const order = ownOrder(id, caller);
+    return withItems ? order : { ...order, items: undefined };
+  },
+);
+
+export const labelOrder = appGate(
+  'labelOrder',
+  { in: Id.extend({ label: z.string().max(100) }), out: Details.omit({ items: true }) },
+  async ({ id, label }, caller) => Object.assign(ownOrder(id, caller), { label }),
+);
+
+export const cancelOrder = appGate(
+  'cancelOrder',
+  { in: Id, out: z.void() },
+  async ({ id }, caller) => {
+    store.remove(ownOrder(id, caller).id);
+  },
+);
+
+export const listOrders = appGate(
+  'listOrders',
+  {
+    in: z.object({ status: z.array(Status), minTotal: z.int().default(0) }),
+    out: z.array(Summary),
+  },
+  async ({ status, minTotal }, caller) =>
+    store
+      .all()
+      .filter((order) => order.customer === caller.name && order.total >= minTotal)
+      .filter((order) => !status.length || status.includes(order.status)),
+);
+
+export const exportOrders = appGate(
+  'exportOrders',
+  { in: z.object({ status: Status }), out: z.file() },
+  async ({ status }, caller) => {
+    if (caller.role !== 'admin') throw new ApiError(403, 'not_admin', 'Admins only');
+    const rows = store.all().filter((order) => order.status === status);
+    const lines = ['id,total', ...rows.map(({ id, total }) => `${id},${total}`)];
+    return new File([`${lines.join('\r\n')}\r\n`], `${status}-orders.csv`, { type: 'text/csv' });
+  },
+);
+
+/** For the payment provider's webhook, whose route checks a signature. */
+export const markPaid = publicGate(
+  'markPaid',
+  { in: z.object({ orderId: z.int() }), out: z.void() },
+  async ({ orderId }) => {
+    const order = store.find(orderId);
+    if (!order) throw new ApiError(404, 'no_order', 'No such order');
+    order.status = 'paid';
   },
 );

@@ -1,18 +1,19 @@
 import { toAmqpHandler } from 'r-gatekeeper/queue';
-import { placeOrder } from '../orders/gates.js';
-import { openOrders } from './amqp.js';
+import { shop } from '../orders/caller.ts';
+import { createOrder } from '../orders/gates.ts';
+import { openOrders, withRetryQueue } from './amqp.ts';
 
 const { connection, channel } = await openOrders(process.env.AMQP_URL ?? 'amqp://127.0.0.1');
 
-const handle = toAmqpHandler(channel, placeOrder, {
-  context: ({ properties }) => ({
-    customer: 'shop',
-    attempt: Number(properties.headers?.['x-delivery-count'] ?? 0) + 1,
-  }),
-  retryDelayMs: Number(process.env.RETRY_DELAY_MS ?? 10_000),
+const handle = toAmqpHandler(withRetryQueue(channel), createOrder, {
+  context: () => shop,
+  // The retry queue does the waiting.
+  retryDelayMs: 0,
 });
 
-await channel.prefetch(50);
+// RabbitMQ holds acks back while a quorum queue has 32 of them in progress (its setting
+// `quorum_commands_soft_limit`), and drops those if the channel closes.
+await channel.prefetch(30);
 const running = new Set<Promise<unknown>>();
 const { consumerTag } = await channel.consume('orders', (message) => {
   const done: Promise<unknown> = handle(message).finally(() => running.delete(done));
@@ -23,6 +24,7 @@ const { consumerTag } = await channel.consume('orders', (message) => {
 process.once('SIGTERM', async () => {
   await channel.cancel(consumerTag);
   await Promise.all(running);
+  await channel.waitForConfirms();
   await channel.close();
   await connection.close();
 });

@@ -1,9 +1,17 @@
-import { Worker, type Job } from 'bullmq';
+import { Worker } from 'bullmq';
 import { toBullProcessor } from 'r-gatekeeper/queue';
-import { placeOrder } from '../orders/gates.js';
+import * as z from 'zod';
+import { Caller } from '../orders/caller.ts';
+import { createOrder } from '../orders/gates.ts';
 
-const processor = toBullProcessor(placeOrder, {
-  context: (job: Job) => ({ customer: 'shop', attempt: job.attemptsMade + 1 }),
+const WithCaller = z.object({ caller: Caller });
+
+const processor = toBullProcessor(createOrder, {
+  // Whoever can add a job can name any caller, so only the app may have access to Redis.
+  context(job) {
+    const { data, error } = WithCaller.safeParse(job.data);
+    return error ?? data.caller;
+  },
 });
 
 const worker = new Worker('orders', processor, {

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { Order } from '../orders/gates.js';
+import { Order } from '../orders/gates.ts';
 
 /** Checks an order as the worker will get it, and passes it on unparsed, for the worker to parse. */
 export const SentOrder = z.custom<z.input<typeof Order>>().superRefine((order, context) => {

@@ -11,6 +11,7 @@ export default function Layout({ children }: { children: ReactNode }) {
         <nav>
           <Link href="/">Sign up</Link>
           <Link href="/sign-in">Sign in</Link>
+          <Link href="/orders">Order</Link>
           <Link href="/notes">Notes</Link>
           <Link href="/drafts">Drafts</Link>
         </nav>

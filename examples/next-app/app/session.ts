@@ -1,19 +1,18 @@
-import { cookies } from 'next/headers';
+import { cookies, headers } from 'next/headers';
 import { notFound, redirect } from 'next/navigation';
-
-export interface User {
-  name: string;
-}
+import { languageIn, type Caller } from '../../orders/caller';
+import { callerNamed } from '../../orders/sessions';
 
 /** Stands in for real authentication: the cookie is the user's name. */
-export async function currentUser(): Promise<User | Error> {
+export async function currentUser(): Promise<Caller | Error> {
   const name = (await cookies()).get('user')?.value;
-  return name ? { name } : new Error('Sign in first');
+  const language = languageIn((await headers()).get('accept-language'));
+  return name ? callerNamed(name, language) : new Error('Sign in first');
 }
 
-export async function requireAdmin(): Promise<User> {
+export async function requireAdmin(): Promise<Caller> {
   const user = await currentUser();
   if (user instanceof Error) redirect('/sign-in');
-  if (user.name !== 'admin') notFound();
+  if (user.role !== 'admin') notFound();
   return user;
 }

@@ -4,7 +4,8 @@ import { redirect } from 'next/navigation';
 import { withGate } from 'r-gatekeeper';
 import { toAction, toFormAction } from 'r-gatekeeper/action';
 import * as z from 'zod';
-import { currentUser, type User } from '../session';
+import type { Caller } from '../../../orders/caller';
+import { currentUser } from '../session';
 import { drafts } from './store';
 
 class NotYours extends Error {
@@ -17,14 +18,14 @@ class Locked extends Error {
 const Id = z.object({ id: z.int() });
 
 // A bound id comes from the client, like any field, so each handler checks whose draft it is.
-function ownDraft(id: number, user: User) {
+function ownDraft(id: number, user: Caller) {
   const draft = drafts.get(id);
   return draft?.owner === user.name ? draft : new NotYours('That draft is not yours');
 }
 
 const editDraft = withGate(
   { in: Id.extend({ text: z.string().min(1, 'Write something').max(20) }), out: z.string() },
-  ({ id, text }, user: User) => {
+  ({ id, text }, user: Caller) => {
     const draft = ownDraft(id, user);
     if (draft instanceof Error) return draft;
     draft.text = text;
@@ -32,7 +33,7 @@ const editDraft = withGate(
   },
 );
 
-const deleteDraft = withGate({ in: Id, out: z.void() }, ({ id }, user: User) => {
+const deleteDraft = withGate({ in: Id, out: z.void() }, ({ id }, user: Caller) => {
   const draft = ownDraft(id, user);
   if (draft instanceof Error) return draft;
   if (draft.isLocked) return new Locked('That draft is locked');

@@ -1,7 +1,7 @@
 import { notFound } from 'next/navigation';
 import { withGate, withGateAsync } from 'r-gatekeeper';
 import * as z from 'zod';
-import type { User } from '../session';
+import type { Caller } from '../../../orders/caller';
 
 const NOTES = new Map([[1, 'Buy tea']]);
 
@@ -11,7 +11,7 @@ export const findNote = withGateAsync({ in: Id, out: z.string() }, async ({ id }
   return NOTES.get(id) ?? notFound();
 });
 
-export const starNote = withGate({ in: Id, out: z.string() }, ({ id }, user: User) => {
+export const starNote = withGate({ in: Id, out: z.string() }, ({ id }, user: Caller) => {
   return NOTES.has(id) ? `Starred by ${user.name}` : notFound();
 });
 
