@@ -27,6 +27,8 @@ export type GateResult<T, E extends Error = Error> =
  *
  * Do not return `error` from another gate's handler, because the client would then see a crash's
  * message. Use `passOn` there.
+ *
+ * With `zod/mini`, a `ZodError` lacks the deprecated methods such as `.flatten()`, despite its type.
  */
 export type GateError<E extends Error = Error> =
   | { kind: 'input'; error: ZodError }
@@ -39,6 +41,10 @@ export type GateErrorKind = GateError['kind'];
 
 /**
  * A function made by one of the four wrappers. Without type arguments, it stands for any gate.
+ *
+ * To pass such a parameter to an adapter, give it the first three arguments, as in
+ * `Gate<unknown, Promise<GateResult<unknown>>, []>`. The action adapters need them, and the others
+ * cannot check `context` without them.
  *
  * @example
  * const describe = (gate: Gate) => z.toJSONSchema(gate.schemas.in);
@@ -149,7 +155,8 @@ function createGate(
   if (typeof handler !== 'function') throw new TypeError('The handler must be a function');
   const call = createCall(schemas, handler, options);
   // Next.js's `unstable_cache` keys on a function's text, which is otherwise the same for all gates.
-  // React's `registerServerReference` redefines this property.
+  // A tool that copies a function by its text, such as a worker pool, fails on the name `withGate`
+  // instead of running the handler unchecked. React's `registerServerReference` redefines this property.
   const value = (): string => `withGate(${String(handler)})`;
   Object.defineProperty(call, 'toString', { value, writable: true, configurable: true });
   return Object.assign(call, { schemas, [RETHROW]: options.rethrow });

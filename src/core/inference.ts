@@ -24,6 +24,7 @@ export type AsyncHint<S extends GateSchemas> = (
 ) => (input<S['out']> | Error) & Promise<input<S['out']> | Error>;
 
 // Data with a `name` and a `message` is assignable to Error; only a real one declares `stack`.
+// So a handler may return such data although it does not fit `out`, and only `out` itself refuses it.
 type OnlyErrors<R> = R extends Error ? ('stack' extends keyof R ? R : never) : never;
 
 export type ErrorsOf<H> = H extends (...args: never) => infer R

@@ -53,7 +53,10 @@ export type GateHandlerAsyncFromSchemas<
 export interface ParseOptions {
   /** Words Zod's messages for this gate. A schema's own messages override it. */
   errorMap?: $ZodErrorMap | undefined;
-  /** Report only the first field or item that fails. The default is `false`. */
+  /**
+   * Report only the first field or item that fails. The default is `false`. On a server, a valid
+   * value can then cost up to one more parse.
+   */
   failFast?: boolean | undefined;
   /**
    * By default, a schema is compiled on its 100th parse if it has only the kinds that are known to

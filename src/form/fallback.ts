@@ -5,6 +5,11 @@ import { valuesOf, type FormNode } from './tree.js';
 // A field that cannot be read usually gets an issue before the schema runs. Under `.catch()`, the
 // schema gets what was sent instead, so that Zod refuses it and uses the fallback. That is done only
 // if Zod is certain to refuse it: otherwise the handler would get a value that nobody meant.
+//
+// So a field is still refused if it is untyped, such as `z.any()` or a preprocess, or if `z.coerce`
+// would misread it: `0x10` as a number, `03/01/2026` as a date, or anything as a boolean or a string.
+// It is also refused in a union whose branches could take the same object or list, and in an
+// intersection whose sides may share a key. `z.discriminatedUnion` and `.extend()` avoid those two.
 
 /** For text that `z.coerce` does not get, because it may misread it. */
 export function refuseText(message: string, text: string, field: Field, reading: Reading): unknown {

@@ -37,6 +37,8 @@ export function fromForm<S extends GateSchemaType>(
 
 /**
  * Like {@link fromForm}, but it also converts the text in a plain object, such as a parsed query.
+ * `undefined` counts as not sent, and any other value that is not text is passed on unchanged.
+ * Behind an adapter, it would accept such text in a JSON body too.
  *
  * @example
  * fromQuery(z.object({ id: z.int() })).parse({ id: '7' }); // { id: 7 }

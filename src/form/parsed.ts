@@ -11,6 +11,10 @@ import { buildTree, Given, type FormEntries, type FormEntry, type FormNode } fro
 // `req.body.meta = JSON.parse(req.body.meta)`. Such a value goes to the schema unchanged if its
 // field is of that type. Otherwise a number or a boolean is read as text, so that it still fills a
 // `z.string()`, and `null`, a date or an empty list counts as not sent.
+//
+// Inside `z.any()` and `z.unknown()`, every such value is passed on, even an empty object. Under a
+// preprocess, or in an untyped field before a `.pipe()`, none is. The schema checks a value that it
+// gets, so it refuses an invalid date, and does not replace `null` or `[]` with its `.default()`.
 
 /**
  * A faster `fieldsOfParsed` for the usual form, which holds only text and is within the limits. Such

@@ -4,6 +4,7 @@ import { defOf, type Def, type Node } from './schema.js';
 
 // Zod's compiler (core/compile.js) is a second implementation of Zod, with bugs of its own. So a
 // node is compilable only if it is on a list of what test/zod/compile.test.ts shows to be right.
+// `z.hex()`, `z.hostname()` and `z.hash()` are not, because Zod builds them as custom formats.
 
 /** The minor versions of Zod whose compiler this library is tested against. */
 export const TESTED_ZOD = ['4.6'];

@@ -16,7 +16,9 @@ import {
 
 // The pre-check finds the first few issues in a large value, which costs far less than finding all.
 // It runs no callback, and looks only where a failed child is certain to fail its parent. If it
-// finds nothing, the value may still be invalid.
+// finds nothing, the value may still be invalid. It cannot see under a preprocess or a `.catch()`,
+// into a `.pipe()` after a callback, into a record whose keys have a callback, or into a union branch
+// when a later branch passes.
 
 export interface Search {
   /** How many issues are enough. */

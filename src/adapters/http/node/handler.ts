@@ -32,6 +32,10 @@ export type NodeHandlerOptions<
  * Makes a route handler for Express, Fastify or `node:http`. The handler's second argument is the
  * framework's request, unless `context` makes another.
  *
+ * It writes the reply itself, so Express's `json replacer` and error middleware do not apply. In
+ * Fastify, response schemas, the error handler and the `preSerialization` and `onError` hooks do
+ * not. Fastify's own parsers answer a malformed body before `context` runs, unless you remove them.
+ *
  * @example
  * app.put('/orders/:id', toNodeHandler(updateOrder, { context: authenticate }));
  */

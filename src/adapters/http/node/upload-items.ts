@@ -64,6 +64,7 @@ function readPart(name: string, part: UploadPart): Item {
   // With `attachFieldsToBody: 'keyValues'`, a file is only bytes, without its name and type. It is
   // listed as a file that is not at hand, so that a call which needs it fails and says why.
   if (part instanceof Uint8Array) return part.length ? { name, upload: {} } : { name };
+  // Only a part says whether it was cut short, so with 'keyValues' a short text goes unnoticed.
   if (part.file?.truncated || part.valueTruncated) {
     throw new BadInput(`The field "${cut(name, 100)}" is too large`, { status: 413 });
   }

@@ -13,7 +13,7 @@ import { declaresUpload, expectsName, isReplaced, losesOrder, valuesAt } from '.
 
 // Upload middleware takes a form apart, and this puts it together again. A file that the input
 // declares is put back, or else the call fails. It is not dropped, unless the body has another value
-// in its place.
+// in its place. A file that the input does not declare is left out, so even a strict object passes.
 
 /** The form that middleware has parsed. Files are left out if an `input` hook supplies them. */
 export function readUploads(
