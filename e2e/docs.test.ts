@@ -3,16 +3,16 @@ import { dirname, join } from 'node:path';
 import { expect, it } from 'vitest';
 import { launchBrowser } from './support/browser.js';
 import { bundle } from './support/bundle.js';
-import { blocksOf, NEST_PAGES, oneLine, pages, ROOT, writeBlocks } from './support/markdown.js';
+import { blocksOf, NEST_PAGE, oneLine, pages, ROOT, writeBlocks } from './support/markdown.js';
 import { E2E, run } from './support/processes.js';
 
 const { folder, blocks } = writeBlocks();
 
 it('type-checks every TypeScript block under the settings of `tsc --init`', async () => {
-  const settings = { extends: './tsconfig.json', exclude: NEST_PAGES };
+  const settings = { extends: './tsconfig.json', exclude: [NEST_PAGE] };
   writeFileSync(join(folder, 'tsconfig.rest.json'), JSON.stringify(settings));
   let checked = '';
-  for (const project of ['tsconfig.rest.json', ...NEST_PAGES]) {
+  for (const project of ['tsconfig.rest.json', NEST_PAGE]) {
     const tsc = (...flags: string[]) => run('npx', ['tsc', '-p', join(folder, project), ...flags]);
     expect(JSON.parse(await tsc('--showConfig')).compilerOptions).toMatchObject({
       exactOptionalPropertyTypes: true,

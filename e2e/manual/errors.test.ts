@@ -6,10 +6,19 @@ import * as tanstack from '@tanstack/router-core';
 import axios from 'axios';
 import fastify, { type FastifyRequest } from 'fastify';
 import got from 'got';
+import * as h3 from 'h3';
 import { HTTPError, redirect } from 'h3-2';
 import { HTTPException } from 'hono/http-exception';
+import createError from 'http-errors';
 import ky from 'ky';
-import { FieldError, formatGateError, toPlainResult, withGate, withGateAsync } from 'r-gatekeeper';
+import {
+  FieldError,
+  formatGateError,
+  toPlainResult,
+  unwrap,
+  withGate,
+  withGateAsync,
+} from 'r-gatekeeper';
 import { toFetchHandler, toNodeHandler } from 'r-gatekeeper/http';
 import { describe, expect, it, vi } from 'vitest';
 import * as z from 'zod';
@@ -32,6 +41,9 @@ it("lets SvelteKit's and TanStack's control flow through, and no crash", async (
   await expect(through(forSvelteKit, () => svelte.error(404))).rejects.toMatchObject({
     status: 404,
   });
+  await expect(through(forSvelteKit, () => svelte.invalid('Taken'))).rejects.toSatisfy(
+    svelte.isValidationError,
+  );
   await expect(through(forTanStack, () => tanstack.redirect({ href: '/' }))).rejects.toSatisfy(
     tanstack.isRedirect,
   );
@@ -67,6 +79,42 @@ describe('what a client sees of a thrown error', () => {
       status,
       { title: expect.any(String), status, detail, issues: [] },
     ]);
+  });
+
+  it("shows an SDK's message, as the page warns, if an HTTP error is made from it", async () => {
+    for (const error of [
+      createError(502, fromSdk()),
+      h3.createError(fromSdk()),
+      new HTTPError(fromSdk()),
+    ]) {
+      expect(await replyTo(() => Promise.reject(error))).toMatchObject([401, { detail: 'secret' }]);
+    }
+  });
+
+  it('sends a thrown 4xx of http-errors from `verify`, and from `unwrap` in a handler', async () => {
+    const inner = gateOf(() => createError(403));
+    expect(await replyTo(async () => unwrap(await inner(1)))).toMatchObject([403, {}]);
+    const handle = toFetchHandler(gateOf(vi.fn()), {
+      verify: () => Promise.reject(createError(403)),
+    });
+    expect((await handle(new Request('http://localhost'))).status).toBe(403);
+  });
+
+  it("logs a crash if the client's abort ends a `fetch`", async () => {
+    const url = await listen(() => {});
+    const gate = withGateAsync({ in: z.any(), out: z.any() }, (_input, { signal }: Request) =>
+      fetch(url, { signal }),
+    );
+    await toFetchHandler(gate)(new Request(url, { signal: AbortSignal.abort() }));
+    expect(logged()).toContain('Handler threw: AbortError');
+  });
+
+  it("runs the handler if `context` returns SvelteKit's `fail()`", async () => {
+    const handle = toFetchHandler(
+      gateOf(() => 'Ran'),
+      { context: () => svelte.fail(401) },
+    );
+    expect(await (await handle(new Request('http://localhost'))).json()).toBe('Ran');
   });
 
   it('hides the message of a plain object, and logs it', async () => {
@@ -125,4 +173,10 @@ it('gives a FieldError to the client as an issue on that field', () => {
   expect(toPlainResult(withGate({ in: z.any(), out: z.void() }, taken)(1))).toMatchObject({
     error: { issues: [{ path: ['email'], code: 'custom', message: 'Already taken' }] },
   });
+});
+
+it('does not ask `rethrow` about an exception that is blamed on the data', () => {
+  const Json = z.preprocess((text) => JSON.parse(text as string), z.any());
+  const gate = withGate({ in: Json, out: z.void() }, () => {}, { rethrow: () => true });
+  expect(gate('{')).toMatchObject({ error: { kind: 'input' } });
 });

@@ -1,4 +1,5 @@
 import { toPlainResult, withGate } from 'r-gatekeeper';
+import { fromForm } from 'r-gatekeeper/form';
 import { expect, it } from 'vitest';
 import * as z from 'zod';
 import { identity } from '../support/awkward.js';
@@ -22,7 +23,8 @@ it('has remedies for forms that hold when little is sent', async () => {
 });
 
 it('lets an optional text field be blank, but not too short', async () => {
-  const { Profile } = await load('forms', 'blank');
+  const { Nickname } = await load('forms', 'blank');
+  const Profile = fromForm(z.object({ nickname: Nickname }));
   const read = (query: string) =>
     toPlainResult(withGate({ in: Profile, out: z.any() }, identity)(new URLSearchParams(query)));
   expect(read('nickname=+')).toEqual({ ok: true, data: { nickname: null } });
@@ -31,4 +33,34 @@ it('lets an optional text field be blank, but not too short', async () => {
   expect(read('nickname=Al')).toMatchObject({
     error: { issues: [{ path: ['nickname'], message: expect.stringContaining('>=3') }] },
   });
+});
+
+it('takes the same date from a form and from JSON', async () => {
+  const { Day } = await load('forms', 'day');
+  const Due = fromForm(z.object({ due: Day.nullable() }));
+  const read = (due: unknown) =>
+    [{ due }, new URLSearchParams({ due: String(due) })].map(
+      (sent) => Due.safeParse(sent).data?.due,
+    );
+  for (const text of ['2026-03-01', '2026-03-01T09:30:00+01:00']) {
+    expect(read(text)).toEqual([new Date(text), new Date(text)]);
+  }
+  for (const bad of ['2026-02-30', '03/01/2026', 0, true]) {
+    expect(read(bad)).toEqual([undefined, undefined]);
+  }
+  expect(Due.parse(new URLSearchParams('due='))).toEqual({ due: null });
+  for (const bad of [null, new Date(NaN)]) expect(Day.safeParse(bad).success).toBe(false);
+});
+
+const Numbers = z.array(z.int());
+const Cents = z.codec(z.number(), z.string(), { decode: (n) => `${n * 100}`, encode: Number });
+
+it.each<[string, z.ZodType, string, unknown]>([
+  ['empties a required list', Numbers, '', { a: [] }],
+  ['clears a nullish list by a blank', Numbers.nullish(), 'a=', { a: null }],
+  ['cannot empty an optional list', Numbers.optional(), 'a=', {}],
+  ["converts for a codec's first schema", Cents, 'a=1.5', { a: '150' }],
+  ['takes only an integer for a bigint', z.bigint(), 'a=-1.5e3', undefined],
+])('%s', (_name, a, query, expected) => {
+  expect(fromForm(z.object({ a })).safeParse(new URLSearchParams(query)).data).toEqual(expected);
 });

@@ -2,6 +2,7 @@ import { createHmac } from 'node:crypto';
 import { once } from 'node:events';
 import { request as sendRequest } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import { getRequestListener } from '@hono/node-server';
 import { bodyParser } from '@koa/bodyparser';
 import {
@@ -23,6 +24,7 @@ import fastify from 'fastify';
 import { Hono, type Context } from 'hono';
 import { setCookie } from 'hono/cookie';
 import { cloneRawRequest } from 'hono/request';
+import createError from 'http-errors';
 import Koa from 'koa';
 import multer from 'multer';
 import { apiResolver } from 'next/dist/server/api-utils/node/api-resolver.js';
@@ -56,6 +58,14 @@ const put = (url: string, body: object, headers: object = SIGNED_IN) =>
 
 const servers: Record<string, () => Promise<string>> = {
   Express: async () => listen((await load('http', 'app')).app),
+  async 'the Pages Router'() {
+    const route = await load('http', 'pages-api');
+    const preview = { previewModeId: '', previewModeEncryptionKey: '', previewModeSigningKey: '' };
+    return listen((request, response) => {
+      const query = { id: request.url!.split('/').at(-1) };
+      void apiResolver(request, response, query, route, { ...preview, dev: false }, false);
+    });
+  },
   async Fastify() {
     // Several tests share this app, and Fastify cannot listen again once it has closed.
     const { app } = await load('http', 'fastify');
@@ -69,9 +79,9 @@ const servers: Record<string, () => Promise<string>> = {
       }),
     ),
   async 'Hono, after a middleware has read the body'() {
-    const { updateOrder, userOf } = await load('http', 'orders');
+    const { updateOrder, callerOf } = await load('http', 'orders');
     const update = toFetchHandler(updateOrder, {
-      context: (request) => userOf(request.headers.get('authorization')),
+      context: (request) => callerOf(request.headers.get('authorization')),
       params: (_request, c: Context) => c.req.param(),
     });
     const app = new Hono().put('/orders/:id', async (c) => {
@@ -111,13 +121,26 @@ it.each(Object.keys(servers))(
   },
 );
 
+it.each(['Express', 'Fastify', 'Hono', 'the Pages Router'])(
+  'does not run the handler for another method: %s',
+  async (name) => {
+    const url = await servers[name]();
+    const get = vi.spyOn((await load('http', 'orders')).owners, 'get');
+    onTestFinished(() => get.mockRestore());
+    for (const method of ['GET', 'HEAD', 'OPTIONS', 'DELETE']) {
+      await fetch(`${url}/orders/1?qty=1`, { method, headers: SIGNED_IN });
+    }
+    expect(get).not.toHaveBeenCalled();
+  },
+);
+
 it.each(Object.keys(servers))('logs and hides a crash: %s', async (name) => {
   const url = await servers[name]();
-  const { orders } = await load('http', 'orders');
-  const has = vi.spyOn(orders, 'has').mockImplementation(() => {
+  const { owners } = await load('http', 'orders');
+  const get = vi.spyOn(owners, 'get').mockImplementation(() => {
     throw new Error('secret');
   });
-  onTestFinished(() => has.mockRestore());
+  onTestFinished(() => get.mockRestore());
   const response = await put(`${url}/orders/1`, { qty: 1 });
   expect([response.status, (await response.json()).detail]).toEqual([500, 'Something went wrong']);
   expect(logged()).toContain('secret');
@@ -166,12 +189,16 @@ describe('authentication', () => {
   });
 
   it('waits for a callback before the handler runs', async () => {
-    const context = (await load('http', 'callback')).contextFrom(
-      async (token: string, done: (...args: unknown[]) => void) => {
-        await sleep(5);
-        done(token ? null : new Error('Down'), token === 'good' ? { name: 'Ada' } : undefined);
-      },
-    );
+    const findUser = promisify((token: string, done: (...args: unknown[]) => void) => {
+      setTimeout(
+        done,
+        5,
+        token ? null : new Error('Down'),
+        token === 'good' ? { name: 'Ada' } : undefined,
+      );
+    });
+    const context = async (request: express.Request) =>
+      (await findUser(request.get('authorization')!)) ?? createError(401);
     const url = await listen(express().post('/', toNodeHandler(echo(), { context })));
     const statusOf = async (authorization: string) =>
       (await postJson(url, '1', { authorization })).status;
@@ -180,23 +207,10 @@ describe('authentication', () => {
 });
 
 describe('route parameters', () => {
-  it('takes the id from the path in a nested router and in the Pages Router', async () => {
-    const route = await load('http', 'params');
-    const preview = { previewModeId: '', previewModeEncryptionKey: '', previewModeSigningKey: '' };
-    const pages = await listen((request, response) => {
-      const query = { id: request.url!.split('/').at(-1) };
-      void apiResolver(request, response, query, route, { ...preview, dev: false }, true);
-    });
-    for (const url of [await listen(route.app), pages]) {
-      expect((await put(`${url}/orders/1`, { id: 2, qty: 1 })).status).toBe(200);
-      expect((await put(`${url}/orders/2`, { id: 1, qty: 1 })).status).toBe(404);
-    }
-  });
-
   it('adds the query of a POST, below the path', async () => {
-    const { authenticate, updateOrder } = await load('http', 'orders');
+    const { callerOf, updateOrder } = await load('http', 'orders');
     const route = toNodeHandler(updateOrder, {
-      context: authenticate,
+      context: ({ headers }) => callerOf(headers.authorization),
       params: (request: express.Request) => ({ ...request.query, ...request.params }),
     });
     const url = await listen(express().post('/restock/:id', route));
@@ -215,7 +229,7 @@ function upload(url: string, size: number, type: string) {
 }
 
 it('takes an upload of the right type and size', async () => {
-  const url = `${await listen((await load('http', 'upload')).app)}/photos`;
+  const url = `${await listen((await load('uploads', 'upload')).app)}/photos`;
   expect(await (await upload(url, 2_000_000, 'image/png')).json()).toBe(2_000_000);
   expect((await upload(url, 1, 'text/html')).status).toBe(400);
   expect((await upload(url, 5_000_001, 'image/png')).status).toBe(413);
@@ -286,7 +300,7 @@ describe('dates in JSON', () => {
   const send = (url: string, value: unknown) => postJson(url, JSON.stringify({ at: value }));
 
   it("takes ISO text with the page's schema, and nothing else", async () => {
-    const url = await serve((await load('http', 'dates')).JsonDate);
+    const url = await serve((await load('forms', 'day')).Day);
     expect(await (await send(url, at)).json()).toEqual({ at: '2026-03-01T11:00:00.000Z' });
     for (const bad of [null, 0, '', '2026-02-30T00:00:00Z']) {
       expect((await send(url, bad)).status).toBe(400);
@@ -306,6 +320,44 @@ describe('dates in JSON', () => {
 });
 
 describe('what the HTTP page warns of', () => {
+  it('ignores the query of a POST, and of a DELETE with a body', async () => {
+    const url = await listen(
+      toNodeHandler(echo(z.object({ dryRun: z.boolean() }).partial().default({}))),
+    );
+    const headers = { 'content-type': 'application/json' };
+    const send = async (method: string, body?: string) =>
+      (await fetch(`${url}?dryRun=true`, { method, body, headers })).json();
+    expect([await send('POST'), await send('DELETE', '{}'), await send('DELETE')]).toEqual([
+      {},
+      {},
+      { dryRun: true },
+    ]);
+  });
+
+  it("answers a webhook's sender as it expects, from a hook", async () => {
+    const route = toNodeHandler(echo(z.object({ type: z.literal('paid') })), {
+      input: (event) => ((event as { type: string }).type === 'paid' ? event : new Response()),
+      respond: (result) => (result.ok ? new Response(null, { status: 202 }) : undefined),
+    });
+    const url = await listen(route);
+    const replies = [await postJson(url, '{"type": "paid"}'), await postJson(url, '{"type": "x"}')];
+    expect(
+      await Promise.all(replies.map(async (each) => [each.status, await each.text()])),
+    ).toEqual([
+      [202, ''],
+      [200, ''],
+    ]);
+  });
+
+  it('replaces a Content-Type that middleware has set', async () => {
+    const app = express().use((_request, response, next) => {
+      response.type('application/vnd.api+json');
+      next();
+    });
+    const reply = await postJson(await listen(app.post('/', toNodeHandler(echo()))), '1');
+    expect(reply.headers.get('content-type')).toBe('application/json');
+  });
+
   it('gives the route parameters alone for a POST with no body', async () => {
     const gate = echo(z.object({ id: z.int(), note: z.string().optional() }));
     const route = toNodeHandler(gate);

@@ -8,7 +8,7 @@ import { pastePage } from '../support/markdown.js';
 import { NEST_SETTINGS } from '../support/nest-settings.js';
 import { run, start } from '../support/processes.js';
 
-// The code of docs/nestjs-queues.md in a Nest app, with shorter delays and a service that can crash.
+// The consumers of docs/nestjs.md in a Nest app, with shorter delays and a service that can crash.
 
 const CHANGES = {
   'delay: 1000': 'delay: 1',
@@ -51,11 +51,13 @@ const MAIN = `
 
 const compilerOptions = { ...NEST_SETTINGS, module: 'nodenext' };
 
+const files = ['main.ts', 'bull.module.ts', 'rabbit.module.ts'];
+
 /** Compiles the page, and gives a function that starts one of its modules. */
 async function build(changes = {}) {
-  const { folder } = pastePage('docs/nestjs-queues.md', { ...CHANGES, ...changes });
+  const { folder } = pastePage('docs/nestjs.md', { ...CHANGES, ...changes });
   writeFileSync(join(folder, 'main.ts'), MAIN);
-  writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
+  writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files }));
   await run('npx', ['tsc', '-p', folder]);
   return async (...args: string[]) => {
     const app = await start(process.execPath, ['main.js', ...args], /started/, { cwd: folder });

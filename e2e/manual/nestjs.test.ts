@@ -11,13 +11,14 @@ import { E2E, freePort, run, start, temporaryFolder } from '../support/processes
 
 const NEST_11 = join(E2E, 'nest-commonjs');
 
-const blocks = blocksOf('docs/nestjs.md');
-const settingsFor = (name: string) => {
-  const all = [...blocks, ...blocksOf('docs/testing.md')];
-  return JSON.parse(all.find(({ note }) => note === name)!.code);
-};
+// The consumers have their own tests.
+const QUEUE_FILES = ['orders.service.ts', 'bull.module.ts', 'rabbit.module.ts'];
+const blocks = blocksOf('docs/nestjs.md').filter(({ file }) => !QUEUE_FILES.includes(file));
+const jestSettings = JSON.parse(
+  blocksOf('docs/testing.md').find(({ note }) => note === 'jest')!.code,
+);
 
-/** The page's helper, with the two changes that "Keeping your own error format" describes. */
+/** The page's helper, with the two changes that keep an app's own error format. */
 const OWN_DATA_OF = `import { toException } from './to-exception.js';
 export class AppError extends Error {}
 ${blocks
@@ -39,11 +40,13 @@ function createProject(parent: string, type: string, settings = {}) {
     ...NEST_SETTINGS,
     rootDir: 'src',
     outDir: 'dist',
-    ...settingsFor('tsconfig.json').compilerOptions,
+    module: 'nodenext',
+    moduleResolution: 'nodenext',
+    isolatedModules: true,
     ...settings,
   };
   write('tsconfig.json', JSON.stringify({ compilerOptions }));
-  write('package.json', JSON.stringify({ type, jest: { rootDir: 'src', ...settingsFor('jest') } }));
+  write('package.json', JSON.stringify({ type, jest: { rootDir: 'src', ...jestSettings } }));
   const { resolve } = createRequire(join(parent, 'package.json'));
   const node = (bin: string, ...args: string[]) =>
     run(process.execPath, [resolve(bin), ...args], folder);
@@ -251,6 +254,14 @@ describe("Nest 12's own Swagger decorators", () => {
 
 it('compiles in an older project, whose target is ES2021', async () => {
   const { node } = createProject(NEST_11, 'commonjs', { target: 'ES2021' });
+  expect(await node('typescript/bin/tsc')).toBe('');
+});
+
+it('compiles in an older project, whose module is `commonjs`', async () => {
+  const { node } = createProject(NEST_11, 'commonjs', {
+    module: 'commonjs',
+    moduleResolution: 'node',
+  });
   expect(await node('typescript/bin/tsc')).toBe('');
 });
 

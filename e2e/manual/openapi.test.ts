@@ -8,7 +8,7 @@ import * as provider from 'fastify-type-provider-zod';
 import { Hono } from 'hono';
 import { hc } from 'hono/client';
 import { fromQuery } from 'r-gatekeeper/form';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import * as z from 'zod';
 import { createDocument } from 'zod-openapi';
 import { captureConsole } from '../support/console.js';
@@ -59,40 +59,14 @@ describe('@hono/zod-openapi', async () => {
   });
 });
 
-it('leaves the parsing to the gate behind `typedJson`', async () => {
-  const { typedJson } = await load('openapi', 'typed-json');
-  const { onError, requireJson } = await load('http', 'hono-route');
-  const { Body, prices, setPrice } = await load('http', 'set-price');
-  const { dataOf } = await load('http', 'data-of');
-  const app = new Hono().onError(onError).put('/:id', requireJson, typedJson(Body), async (c) => {
-    const input = { params: c.req.param(), query: {}, body: c.req.valid('json' as never) };
-    return c.json(dataOf(await setPrice(input)));
-  });
-  const put = (body: string, type = 'application/json') =>
-    app.request('/1', { method: 'PUT', body, headers: { 'content-type': type } });
-
-  expect(await (await put('{"price": 5}')).json()).toMatchObject({ cents: 500 });
-  expect(await (await put('{}')).json()).toMatchObject({ issues: [{ path: ['body', 'price'] }] });
-  expect((await put('{"price": 5}', 'text/plain')).status).toBe(415);
-  vi.spyOn(prices, 'save').mockRejectedValueOnce(new Error('secret'));
-  expect(await (await put('{"price": 5}')).json()).toEqual({ message: 'Something went wrong' });
-});
-
 it("keeps the types of Hono's client, with and without OpenAPI", async () => {
   const page = join(folder, 'docs/openapi.md');
   writeFileSync(
     join(page, 'client.ts'),
-    `import { Hono } from 'hono';
-    import { hc } from 'hono/client';
-    import { dataOf } from './data-of.js';
+    `import { hc } from 'hono/client';
+    import type { app as plain } from './hono-route.js';
     import type { app } from './hono.js';
-    import { requireJson } from './hono-route.js';
-    import { Body, setPrice } from './set-price.js';
-    import { typedJson } from './typed-json.js';
 
-    const plain = new Hono().put('/prices/:id', requireJson, typedJson(Body), async (c) =>
-      c.json(dataOf(await setPrice({ body: c.req.valid('json') }))),
-    );
     const described = hc<typeof app>('').prices[':id'].$put;
     const typed = hc<typeof plain>('').prices[':id'].$put;
     const rest = { param: { id: 1 }, query: {}, header: { 'x-shop': 'tea' } };

@@ -1,7 +1,7 @@
 import { getRequestListener } from '@hono/node-server';
 import createError from 'http-errors';
 import { FieldError, unwrap, withGate } from 'r-gatekeeper';
-import { afterEach, describe, expect, it, vi } from 'vitest';
+import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
 import { captureConsole } from '../support/console.js';
 import { writeBlocks } from '../support/markdown.js';
@@ -12,13 +12,12 @@ import { listen } from '../support/servers.js';
 const { load } = writeBlocks();
 const logged = captureConsole();
 
-const { prices } = await load('http', 'set-price');
-const { ApiError } = await load('http', 'api-error');
+const { prices } = await load('openapi', 'set-price');
+const { ApiError } = await load('openapi', 'api-error');
 const save = vi.spyOn(prices, 'save');
 afterEach(() => void save.mockReset());
 
 const listeners = {
-  express: async (app: never) => app,
   hono: async (app: { fetch: never }) =>
     getRequestListener(app.fetch, { overrideGlobalObjects: false }),
   async fastify(app: { ready(): Promise<void>; routing: never }) {
@@ -28,14 +27,12 @@ const listeners = {
 };
 
 describe.each([
-  ['Express', 'http', 'express-route', listeners.express, 400],
-  ['Fastify', 'http', 'fastify-route', listeners.fastify, 415],
-  ['Hono', 'http', 'hono-route', listeners.hono, 415],
-  ['@fastify/swagger', 'openapi', 'fastify', listeners.fastify, 415],
-  ['@hono/zod-openapi', 'openapi', 'hono', listeners.hono, 415],
-])('%s', (_name, page, file, toListener, statusForWrongType) => {
+  ['Hono', 'hono-route', listeners.hono],
+  ['@fastify/swagger', 'fastify', listeners.fastify],
+  ['@hono/zod-openapi', 'hono', listeners.hono],
+])('%s', (name, file, toListener) => {
   async function put(path = '1', body = '{"price": 5}', change: Record<string, unknown> = {}) {
-    const url = await listen(await toListener((await load(page, file)).app as never));
+    const url = await listen(await toListener((await load('openapi', file)).app as never));
     const all = { 'content-type': 'application/json', 'x-shop': 'tea', ...change };
     const headers = Object.entries(all).filter(([, value]) => value);
     // With bytes, `fetch` adds no content type of its own.
@@ -70,7 +67,7 @@ describe.each([
 
   it("leaves the app's own error as it is, returned or thrown", async () => {
     expect(await ask('2', '{"id": 1, "price": 5}')).toEqual([404, { message: 'No such product' }]);
-    save.mockRejectedValue(new ApiError(409, 'Locked', { by: 'Ada' }));
+    save.mockRejectedValue(Object.assign(new ApiError(409, 'Locked'), { details: { by: 'Ada' } }));
     expect(await ask()).toEqual([409, { message: 'Locked', by: 'Ada' }]);
   });
 
@@ -101,6 +98,7 @@ describe.each([
   it.each([
     ['a crash', () => Promise.reject(new Error('secret')), 'secret'],
     ["an SDK's 401", () => Promise.reject(fromSdk), 'secret'],
+    ["the app's own 500", () => Promise.reject(new ApiError(500, 'secret')), 'secret'],
     ['invalid output', async () => ({ cents: 'secret' }), 'Invalid output'],
     ["an inner gate's invalid input", async () => unwrap(inner('x')), 'another gate'],
   ])('logs and hides %s', async (_case, fail, log) => {
@@ -114,7 +112,7 @@ describe.each([
     expect((await put('1', '')).status).toBe(400);
     expect((await put('1', `{"price": 5}${' '.repeat(100_000)}`)).status).toBe(413);
     for (const type of ['application/xml', undefined]) {
-      expect((await put('1', undefined, { 'content-type': type })).status).toBe(statusForWrongType);
+      expect((await put('1', undefined, { 'content-type': type })).status).toBe(415);
     }
     expect([400, 415]).toContain(
       (await put('1', undefined, { 'content-type': 'text/plain' })).status,
@@ -123,7 +121,7 @@ describe.each([
     expect(logged()).toBe('');
   });
 
-  if (page !== 'openapi') return;
+  if (name === 'Hono') return;
 
   it('still checks the declared headers', async () => {
     const response = await put('1', undefined, { 'x-shop': undefined });
@@ -132,5 +130,54 @@ describe.each([
       expect.stringContaining('x-shop'),
     ]);
     expect(save).not.toHaveBeenCalled();
+  });
+});
+
+describe('Express', async () => {
+  const { app } = await load('http', 'express-route');
+  const { owners } = await load('http', 'orders');
+
+  async function ask(id: string, body = '{"qty": 1}', change = {}) {
+    const headers = { 'content-type': 'application/json', authorization: 'Bearer demo', ...change };
+    const response = await fetch(`${await listen(app)}/orders/${id}`, {
+      method: 'PUT',
+      headers,
+      body,
+    });
+    return [response.status, await response.json()];
+  }
+
+  it('takes the id from the path, and the caller from the session', async () => {
+    expect(await ask('1', '{"id": 2, "qty": 1}')).toEqual([200, { by: 'Ada' }]);
+    expect(await ask('2', '{"id": 1, "qty": 1}')).toEqual([404, { message: 'No such order' }]);
+    expect(await ask('1', undefined, { authorization: '' })).toEqual([401, { message: 'Sign in' }]);
+  });
+
+  it.each([
+    ['one', '{"qty": 1}', 'id'],
+    ['1', '{"qty": "1"}', 'qty'],
+    ['1', '[]', 'qty'],
+    ['1', '', 'qty'],
+  ])("sends the issues of %s %s in the app's format", async (id, body, field) => {
+    expect(await ask(id, body)).toEqual([
+      400,
+      { message: 'Invalid input', issues: [expect.objectContaining({ path: [field] })] },
+    ]);
+  });
+
+  it('refuses a body that is malformed, too large or of another type', async () => {
+    expect((await ask('1', '{'))[0]).toBe(400);
+    expect((await ask('1', `{"qty": 1}${' '.repeat(100_000)}`))[0]).toBe(413);
+    expect((await ask('1', undefined, { 'content-type': 'text/plain' }))[0]).toBe(400);
+    expect(logged()).toBe('');
+  });
+
+  it('logs and hides a crash', async () => {
+    const get = vi.spyOn(owners, 'get').mockImplementation(() => {
+      throw Object.assign(new Error('secret'), { statusCode: 401 });
+    });
+    onTestFinished(() => get.mockRestore());
+    expect(await ask('1')).toEqual([500, { message: 'Something went wrong' }]);
+    expect(logged()).toContain('secret');
   });
 });

@@ -1,6 +1,6 @@
 import pg from 'pg';
 import { unwrap } from 'r-gatekeeper';
-import { beforeAll, describe, expect, it, vi } from 'vitest';
+import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { startPostgres } from '../support/brokers.js';
 import { captureConsole } from '../support/console.js';
 import { pasteQueuesPage } from '../support/jobs.js';
@@ -14,69 +14,72 @@ beforeAll(async () => {
   server = await startPostgres();
 });
 
-describe.each([
-  [12, "import { PgBoss } from 'pg-boss'"],
-  [10, "import PgBoss from 'pg-boss10'"],
-])('pg-boss %i', (version, importLine) => {
-  let page: Awaited<ReturnType<typeof pasteQueuesPage>>;
-  let boss: import('pg-boss').PgBoss;
-  let database: pg.Client;
-
-  beforeAll(async () => {
-    const admin = new pg.Client(server);
-    await admin.connect();
-    await admin.query(`create database boss${version}`);
-    await admin.end();
-    const url = new URL(`boss${version}`, server).href;
-    vi.stubEnv('DATABASE_URL', url);
-    page = await pasteQueuesPage({
-      "import { PgBoss } from 'pg-boss'": importLine,
-      'retryLimit: 20, retryDelay: 30': 'retryLimit: 2, retryDelay: 0',
-      'batchSize: 1': 'batchSize: 1, pollingIntervalSeconds: 0.5',
-    });
-    ({ boss } = await page.load('pg-boss'));
-    database = new pg.Client(url);
-    await database.connect();
-    return () => Promise.all([boss.stop(), database.end()]);
+/** Starts the page's worker on a database of its own. */
+async function startWorker(name: string, changes: Record<string, string> = {}) {
+  const admin = new pg.Client(server);
+  await admin.connect();
+  await admin.query(`create database ${name}`);
+  await admin.end();
+  const url = new URL(name, server).href;
+  vi.stubEnv('DATABASE_URL', url);
+  const page = await pasteQueuesPage({
+    'retryLimit: 20, retryDelay: 30': 'retryLimit: 2, retryDelay: 0',
+    'perJobResults: true': 'perJobResults: true, pollingIntervalSeconds: 0.5',
+    ...changes,
   });
+  const { boss }: { boss: import('pg-boss').PgBoss } = await page.load('pg-boss');
+  const database = new pg.Client(url);
+  await database.connect();
+  onTestFinished(async () => void (await Promise.all([boss.stop(), database.end()])));
 
   async function jobsIn(queue: string) {
     const sql = `select data, state, output, round(extract(epoch from keep_until - now()) / 86400)::int as days
-      from pgboss.job where name = $1 order by created_on`;
+      from pgboss.job where name = $1 order by data->>'id' nulls first`;
     return (await database.query(sql, [queue])).rows;
   }
+  return { ...page, boss, jobsIn };
+}
 
-  it('completes a valid job, and keeps each bad one in the dead-letter queue', async () => {
-    const invalid = { id: 'invalid', price: 'five' };
-    const crash = { id: 'crash', price: 5 };
-    for (const data of [invalid, undefined, { id: 'valid', price: 5 }, crash]) {
-      await boss.send('orders', data);
-    }
-    await expect
-      .poll(() => jobsIn('orders.dead'))
-      .toMatchObject([invalid, null, crash].map((data) => ({ data, state: 'created' })));
-    expect((await jobsIn('orders.dead'))[0].days).toBe(14);
-    expect(await jobsIn('orders')).toMatchObject([
-      { state: 'completed', output: { rejected: expect.any(String) } },
-      { state: 'completed', output: { rejected: expect.any(String) } },
-      { state: 'completed', output: { value: 500 } },
-      { state: 'failed', output: { message: 'Database down' } },
-    ]);
-    expect(page.runs).toEqual(['valid', 'crash', 'crash', 'crash']);
-    expect(logged()).toContain('Invalid input: price');
-    expect(logged()).toContain('expected object, received undefined');
-    expect(logged()).toContain('Handler threw: Database down');
-  });
+const crash = { id: 'crash', price: 5 };
+const invalid = { id: 'invalid', price: 'five' };
+const valid = { id: 'valid', price: 5 };
+const waiting = (...jobs: unknown[]) => jobs.map((data) => ({ data, state: 'created' }));
 
-  it('fails a job whose result is unwrapped, but completes it if the result is returned', async () => {
-    const { placeOrder } = await page.load('orders');
-    const ways = { unwrapped: unwrap, returned: (result: unknown) => result };
-    for (const [queue, finish] of Object.entries(ways)) {
-      await boss.createQueue(queue);
-      await boss.send(queue, { id: 'invalid' }, { retryLimit: 0 });
-      await boss.work(queue, async ([job]) => finish(await placeOrder(job.data)));
-    }
-    await expect.poll(() => jobsIn('unwrapped')).toMatchObject([{ state: 'failed' }]);
-    await expect.poll(() => jobsIn('returned')).toMatchObject([{ state: 'completed' }]);
+it.each([1, 10])('keeps each bad job for `redrive`, in batches of %i', async (batchSize) => {
+  const { boss, jobsIn, runsOf } = await startWorker(`batch${batchSize}`, {
+    "work('orders', {": `work('orders', { batchSize: ${batchSize},`,
   });
+  for (const data of [invalid, undefined, valid, crash]) await boss.send('orders', data);
+  await expect.poll(() => jobsIn('orders.dead')).toMatchObject(waiting(null, crash, invalid));
+  expect((await jobsIn('orders.dead'))[0].days).toBe(14);
+  expect(await jobsIn('orders')).toMatchObject([
+    { state: 'failed', output: { value: expect.stringContaining('received undefined') } },
+    { state: 'failed', output: { value: 'Handler threw: Database down' } },
+    { state: 'failed', output: { value: expect.stringMatching(/^Invalid input: price/) } },
+    { state: 'completed', output: { value: 500 } },
+  ]);
+  expect([runsOf('valid'), runsOf('crash')]).toEqual([1, 3]);
+  expect(logged().match(/Invalid input: price/g)).toHaveLength(1);
+
+  await boss.offWork('orders');
+  expect(await boss.redrive('orders.dead')).toBe(3);
+  const queued = (await jobsIn('orders')).filter(({ state }) => state === 'created');
+  expect(queued).toMatchObject(waiting(null, crash, invalid));
+});
+
+it('needs `unwrap` on pg-boss 10, which ignores `perJobResults`', async () => {
+  const { boss, jobsIn, load } = await startWorker('boss10', {
+    "import { PgBoss } from 'pg-boss'": "import PgBoss from 'pg-boss10'",
+  });
+  await boss.send('orders', invalid);
+  await expect.poll(() => jobsIn('orders')).toMatchObject([{ state: 'completed' }]);
+
+  const { placeOrder } = await load('orders');
+  await boss.createQueue('unwrapped', { deadLetter: 'orders.dead', retryLimit: 1, retryDelay: 0 });
+  for (const data of [invalid, valid, crash]) await boss.send('unwrapped', data);
+  const options = { batchSize: 1, pollingIntervalSeconds: 0.5 };
+  await boss.work('unwrapped', options, async ([job]) => unwrap(await placeOrder(job.data)));
+  await expect.poll(() => jobsIn('orders.dead')).toMatchObject(waiting(crash, invalid));
+  const states = (await jobsIn('unwrapped')).map(({ state }) => state);
+  expect(states).toEqual(['failed', 'failed', 'completed']);
 });

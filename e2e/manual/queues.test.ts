@@ -7,7 +7,7 @@ import * as z from 'zod';
 import { Awkward, identity, SENT } from '../support/awkward.js';
 import { startRabbitNode, startRedis } from '../support/brokers.js';
 import { captureConsole } from '../support/console.js';
-import { finishJob, pasteQueuesPage, startQueue } from '../support/jobs.js';
+import { finishJob, pasteQueuesPage, runJobs, startQueue } from '../support/jobs.js';
 import { blocksOf } from '../support/markdown.js';
 
 // The code of docs/queues.md on real brokers, with shorter delays and a handler that can crash.
@@ -19,8 +19,6 @@ const [BULLMQ_LOG_LINE, AMQP_LOG_LINE] = textOf('text').split('\n');
 
 const { load, runs, runsOf } = await pasteQueuesPage({
   'delay: 1000': 'delay: 1',
-  'retryDelayMs: 10_000': 'retryDelayMs: 1',
-  'retryDelayMs: 60_000': 'retryDelayMs: 1',
 });
 const { Order, placeOrder } = await load('orders');
 const { asSent } = await load('as-sent');
@@ -96,6 +94,54 @@ describe('BullMQ', () => {
   });
 });
 
+describe('a job that carries its caller', async () => {
+  const { addJob, callerOf } = await load('job-caller');
+  const ada = { name: 'ada', language: 'en' };
+  const processorFor = (schema: z.ZodType) => {
+    const handler = (input: unknown, caller: unknown) => ({ input, caller });
+    const gate = withGateAsync({ in: schema, out: z.unknown() }, handler);
+    return toBullProcessor(gate, { context: callerOf });
+  };
+
+  it('runs as the signed-in caller, even if the input names another', async () => {
+    const queue = startQueue(connection, processorFor(Order));
+    const job: Job = await addJob(queue, { id: 'a', price: 5, caller: { name: 'admin' } }, ada);
+    await expect.poll(() => job.getState()).toBe('completed');
+    const { returnvalue } = (await queue.getJob(job.id!))!;
+    expect(returnvalue).toEqual({ input: { id: 'a', price: 500 }, caller: ada });
+  });
+
+  it.each([
+    ['no caller', Order, { id: 'a', price: 5 }, /^1: .*caller/],
+    ['a caller that is null', Order, { id: 'a', price: 5, caller: null }, /^1: .*caller/],
+    ['invalid input', Order, { id: 'a', caller: ada }, /^1: Invalid input: price/],
+    ['a strict `in`', z.strictObject({}), { caller: ada }, /^1: .*Unrecognized key.*caller/],
+  ])('fails on its first try with %s', async (_name, schema, data, failure) => {
+    const results = await runJobs(connection, processorFor(schema) as never, [['place', data]]);
+    expect(results).toEqual([expect.stringMatching(failure)]);
+  });
+});
+
+it('routes BullMQ jobs by name, and fails an unknown one at once', async () => {
+  const { byName } = await load('by-name');
+  const length = withGateAsync({ in: z.string(), out: z.int() }, (text) => text.length);
+  const processor = byName({ place: toBullProcessor(placeOrder), length: toBullProcessor(length) });
+  const order = { id: 'a', price: 5 };
+  const jobs: [string, unknown][] = [
+    ['place', order],
+    ['length', 'abc'],
+    ['length', order],
+    ['constructor', 1],
+  ];
+  expect(await runJobs(connection, processor as never, jobs)).toEqual([
+    500,
+    3,
+    expect.stringMatching(/^1: Invalid input/),
+    '1: No gate for the job "constructor"',
+  ]);
+  expect(logged()).toContain('No gate');
+});
+
 describe('validating in the producer', () => {
   const send = (schema: z.ZodType, value: unknown) =>
     withGateFixedInAsync({ in: asSent(schema), out: z.unknown() }, identity)(value);
@@ -106,6 +152,11 @@ describe('validating in the producer', () => {
       error: { kind: 'input', error: { issues: [{ path: ['at'] }] } },
     });
     expect((await send(z.bigint(), 1n)).ok).toBe(false);
+  });
+
+  it('sends the keys that the schema would strip', async () => {
+    const order = { id: 'a', price: 5, extra: true };
+    expect(await send(Order, order)).toEqual({ ok: true, data: order });
   });
 
   it('takes no value for z.void()', async () => {
@@ -122,7 +173,8 @@ describe('moving a live queue', () => {
   it('reports an old payload and an unexpected result in a dry run, and completes the job', async () => {
     const reports: string[] = [];
     const onMismatch = (error: GateError) => reports.push(formatGateError(error));
-    const gate = withGateAsync({ in: z.any(), out: z.any() }, () => ({ messageId: 'sent' }), {
+    const Anything = z.any().optional();
+    const gate = withGateAsync({ in: Anything, out: Anything }, () => ({ messageId: 'sent' }), {
       dryRun: { in: Order, out: z.void(), onMismatch },
     });
     const job = await finishJob(connection, toBullProcessor(gate), { id: 'old', price: '5' });
@@ -173,6 +225,32 @@ describe('RabbitMQ', () => {
   const order = (id: string) => JSON.stringify({ id, price: 5 });
   const send = (body: string) =>
     channel.sendToQueue('orders', Buffer.from(body), { messageId: 'm1' });
+  const nextIn = (queue: string) => vi.waitUntil(() => channel.get(queue, { noAck: true }), 10_000);
+
+  const PREFETCH = Number(
+    /prefetch\((\d+)\)/.exec(
+      blocksOf('docs/queues.md').find(({ file }) => file === 'rabbitmq.ts')!.code,
+    )![1],
+  );
+  const SHORT_WAIT = { 'expiration: 10_000': 'expiration: 1' };
+  const NO_RETURN = { 'expiration: 10_000': 'expiration: 3_600_000' };
+  const OWN_DECLARATION = {
+    "await channel.assertQueue('orders', deadLetterTo('orders.dead'));": '',
+  };
+
+  /** Starts the page's worker. When the test ends, it stops and its queues are deleted. */
+  async function startWorker(changes: Record<string, string>) {
+    const page = await pasteQueuesPage(changes);
+    const worker = await page.load('rabbitmq');
+    let stopped: Promise<void> | undefined;
+    const stop = () => (stopped ??= worker.stop());
+    onTestFinished(async () => {
+      await stop();
+      for (const queue of ['orders.retry', 'orders', 'orders.dead'])
+        await channel.deleteQueue(queue);
+    });
+    return { ...page, stop };
+  }
 
   async function expectDeadLetters(bodies: string[]) {
     const dead: string[] = [];
@@ -182,65 +260,98 @@ describe('RabbitMQ', () => {
     await channel.cancel(consumerTag);
   }
 
-  describe('a new queue', () => {
-    let stop: () => Promise<void>;
-    beforeAll(async () => {
-      runs.length = 0;
-      ({ stop } = await load('rabbitmq'));
-      return () => channel.deleteQueue('orders');
-    });
-
-    it('keeps a bad message in the dead-letter queue', async () => {
-      const bad = ['{"id": "a"}', '{"id": ', ''];
-      for (const body of [order('valid'), ...bad]) send(body);
-      await expectDeadLetters(bad);
-      expect(runs).toEqual(['valid']);
-    });
-
-    it('outlasts an outage, and gives up on a crash after 60 retries', async () => {
-      for (const id of ['outage', 'crash']) send(order(id));
-      await expectDeadLetters([order('crash')]);
-      expect([runsOf('outage'), runsOf('crash')]).toEqual([9, 61]);
-      expect(logged()).toContain(`${AMQP_LOG_LINE}\n`);
-    });
-
-    it('finishes the message in progress when it stops', async () => {
-      send(order('slow'));
-      await expect.poll(() => runsOf('slow'), { interval: 5 }).toBe(1);
-      await stop();
-      // A message that was not acknowledged would be ahead of this one.
-      send('last');
-      const next = await vi.waitUntil(() => channel.get('orders', { noAck: true }), 10_000);
-      expect(String(next.content)).toBe('last');
-    });
+  it('keeps a bad message in the dead-letter queue', async () => {
+    const { runs } = await startWorker(SHORT_WAIT);
+    const bad = ['{"id": "a"}', '{"id": ', ''];
+    for (const body of [order('valid'), ...bad]) send(body);
+    await expectDeadLetters(bad);
+    expect(runs).toEqual(['valid']);
   });
 
-  it('gives an existing classic queue dead letters, and retries a crash once', async () => {
-    runs.length = 0;
-    await channel.assertQueue('orders');
-    await channel.assertQueue('orders.dead');
-    const other = (await broker.createChannel()).on('error', () => {});
-    await expect(other.assertQueue('orders', { deadLetterExchange: '' })).rejects.toThrow(
-      'PRECONDITION',
-    );
+  it('outlasts an outage, and gives up on a crash after 60 retries', async () => {
+    const { runsOf } = await startWorker(SHORT_WAIT);
+    for (const id of ['outage', 'crash']) send(order(id));
+    await expectDeadLetters([order('crash')]);
+    expect([runsOf('outage'), runsOf('crash')]).toEqual([9, 61]);
+    expect(logged()).toContain(`${AMQP_LOG_LINE}\n`);
+  });
 
-    rabbit.shell(textOf('sh'));
-    const { retryOnce } = await load('retry-once');
-    await channel.consume('orders', toAmqpHandler(channel, placeOrder, retryOnce));
-    onTestFinished(async () => void (await channel.deleteQueue('orders')));
+  it('handles a message behind more crashes than the prefetch, before any retry', async () => {
+    const { runsOf } = await startWorker(NO_RETURN);
+    for (let sent = 0; sent < 2 * PREFETCH; sent++) send(order('crash'));
+    send(order('valid'));
+    await expect.poll(() => runsOf('valid')).toBe(1);
+    expect(runsOf('crash')).toBe(2 * PREFETCH);
+  });
+
+  it.each([
+    ['held', 0],
+    ['held crash', PREFETCH],
+  ])('loses no ack when it stops as a full prefetch of "%s" ends', async (id, messageCount) => {
+    const { runsOf, release, stop } = await startWorker(NO_RETURN);
+    for (let sent = 0; sent < PREFETCH; sent++) send(order(id));
+    await expect.poll(() => runsOf(id)).toBe(PREFETCH);
+    const stopped = stop();
+    await expect.poll(() => channel.checkQueue('orders')).toMatchObject({ consumerCount: 0 });
+    release();
+    await stopped;
+    // A message that was not acknowledged would be ahead of this one.
+    send('last');
+    expect(String((await nextIn('orders')).content)).toBe('last');
+    await expect.poll(() => channel.checkQueue('orders.retry')).toMatchObject({ messageCount });
+  });
+
+  it("retries another user's message with its properties, and sends no second CC", async () => {
+    rabbit.shell(
+      `rabbitmqctl add_user shop shop && rabbitmqctl set_permissions shop '.*' '.*' '.*'`,
+    );
+    const shop = await connect(rabbit.url.replace('//', '//shop:shop@'));
+    onTestFinished(() => shop.close());
+    const { runsOf } = await startWorker({ ...SHORT_WAIT, 'retryCount > 60': 'retryCount > 2' });
+    const { queue: audit } = await channel.assertQueue('');
+    // As on a message that was moved back from the dead-letter queue.
+    const death = { queue: 'orders', reason: 'delivery_limit', count: 1, exchange: '' };
+    const headers = { tenant: 'a', 'x-death': [{ ...death, 'routing-keys': ['orders'] }] };
+    const options = { userId: 'shop', CC: audit, correlationId: 'c1', headers };
+    (await shop.createChannel()).sendToQueue('orders', Buffer.from(order('crash')), options);
+    const { properties } = await nextIn('orders.dead');
+    expect(properties).toMatchObject({ correlationId: 'c1', headers: { tenant: 'a' } });
+    expect(runsOf('crash')).toBe(3);
+    expect(await channel.checkQueue(audit)).toMatchObject({ messageCount: 1 });
+  });
+
+  it("deletes a crashing message at a quorum queue's default limit, from RabbitMQ 4", async () => {
+    const hasLimit = parseInt(broker.connection.serverProperties.version) >= 4;
+    const own = await broker.createChannel();
+    onTestFinished(() => own.close());
+    await own.assertQueue('plain', { arguments: { 'x-queue-type': 'quorum' } });
+    await own.prefetch(1);
+    await own.consume('plain', toAmqpHandler(own, placeOrder, { retryDelayMs: 0 }));
+    runs.length = 0;
+    own.sendToQueue('plain', Buffer.from(order('crash')));
+    await expect.poll(() => runsOf('crash')).toBeGreaterThan(hasLimit ? 20 : 30);
+    own.sendToQueue('plain', Buffer.from(order('last')));
+    await expect.poll(() => runsOf('last')).toBe(1);
+    expect(runsOf('crash') === 21).toBe(hasLimit);
+    await own.deleteQueue('plain');
+  });
+
+  it.each([
+    ['classic', '{'],
+    ['quorum', '{"delivery-limit":60,'],
+  ])('gives an existing %s queue dead letters and retries', async (type, policyStart) => {
+    const settings = { arguments: { 'x-queue-type': type } };
+    await channel.assertQueue('orders', settings);
+    const other = (await broker.createChannel()).on('error', () => {});
+    await expect(
+      other.assertQueue('orders', { ...settings, deadLetterExchange: '' }),
+    ).rejects.toThrow('PRECONDITION');
+
+    rabbit.shell(textOf('sh').replace('{', policyStart));
+    const { runsOf } = await startWorker({ ...SHORT_WAIT, ...OWN_DECLARATION });
     for (const body of [order('valid'), '{}', order('crash')]) send(body);
     await expectDeadLetters(['{}', order('crash')]);
-    expect(runs).toEqual(['valid', 'crash', 'crash']);
-  });
-
-  it('gives an existing quorum queue a delivery limit', async () => {
-    runs.length = 0;
-    await channel.assertQueue('orders', { arguments: { 'x-queue-type': 'quorum' } });
-    rabbit.shell(textOf('sh').replace('{', '{"delivery-limit":60,'));
-    await channel.consume('orders', toAmqpHandler(channel, placeOrder, { retryDelayMs: 1 }));
-    send(order('crash'));
-    await expectDeadLetters([order('crash')]);
-    expect(runsOf('crash')).toBe(61);
+    expect([runsOf('valid'), runsOf('crash')]).toEqual([1, 61]);
   });
 
   it('reads plain text with `decode`, and rejects invalid bytes', async () => {

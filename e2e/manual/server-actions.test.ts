@@ -1,8 +1,8 @@
-import { appendFileSync, cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import type { Page } from 'playwright-core';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { blocksOf } from '../support/markdown.js';
+import { blocksOf, filesOf } from '../support/markdown.js';
 import { startNext } from '../support/next.js';
 import { E2E, EXAMPLES, temporaryFolder } from '../support/processes.js';
 
@@ -16,54 +16,40 @@ const LAYOUT = `export default function Layout({ children }: { children: React.R
 const OURS = {
   'price/page.tsx': `export { PriceForm as default } from '../tasks/[id]/price-form';`,
   'search/page.tsx': `export { default } from '../tasks/[id]/search-page';`,
-  'tasks/page.tsx': `import { connection } from 'next/server';
-    import { DeleteButton } from './[id]/delete-button';
-    import { tasks } from './[id]/tasks';
-
-    export default async function Page() {
-      await connection();
-      return [...tasks.keys(), 1.5].map((id) => <div key={id} id={'task-' + id}><DeleteButton id={id} /></div>);
+  'tasks/page.tsx': `export default function Page() {
+      return <h1>Saved</h1>;
     }`,
-  'count/route.ts': `import { toPlainResult } from 'r-gatekeeper';
-    import { countTasks } from '../tasks/[id]/cached';
-    import { tasks } from '../tasks/[id]/tasks';
+  'photo/route.ts': `import { tasks } from '../tasks/[id]/tasks';
 
-    // It can first give the user a task, or break the store for this one call.
-    export async function POST(request: Request) {
-      const { name, input, add, isDown } = await request.json();
-      if (add) tasks.set(add, { ...tasks.get(1)!, id: add, owner: name });
-      if (isDown) tasks.values = () => { throw new Error('secret'); };
-      const result = await countTasks(input, { name, role: 'member' });
-      tasks.values = Map.prototype.values;
-      return Response.json(toPlainResult(result));
+    export async function POST() {
+      return Response.json(await tasks.get(1)?.photo?.text() ?? null);
     }`,
   'mutate/actions.ts': `'use server';
+    import { toAction } from 'r-gatekeeper/action';
     import * as z from 'zod';
-    import { signedIn } from '../tasks/[id]/signed-in';
+    import { appGate } from '../tasks/[id]/app-gate';
+    import { currentUser } from '../tasks/[id]/session';
 
-    class Taken extends Error {
-      readonly code = 'taken';
-    }
-    export const claim = signedIn(['member'], { in: z.string(), out: z.object({ state: z.enum(['ok']) }) }, async (name, user) => {
-      if (name === 'crash') throw new Error('secret');
-      return name === user.name ? { state: 'ok' } : new Taken();
-    });`,
+    const gate = appGate('claim', { in: z.string(), out: z.void() }, async () => {
+      throw new Error('secret');
+    });
+    export const claim = toAction(gate, { context: currentUser });`,
   'mutate/page.tsx': `'use client';
-    import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
-    import { useSetPrice } from '../tasks/[id]/use-set-price';
+    import { QueryClient, QueryClientProvider, useMutation } from '@tanstack/react-query';
+    import { setPrice } from '../tasks/[id]/price-actions';
     import { claim } from './actions';
 
-    // The build checks these types.
-    type Code = Extract<Awaited<ReturnType<typeof claim>>, { ok: false }>['error']['code'];
-    const codes: Code[] = ['taken', 'refused'];
-    // @ts-expect-error -- no error has this code
-    codes.push('takne');
+    async function mutationFn(price: Parameters<typeof setPrice>[0]) {
+      const result = await setPrice(price);
+      if (!result.ok) throw new Error(result.error.message);
+      return result.data;
+    }
 
     function Buttons() {
-      const { mutate, data, error } = useSetPrice();
+      const { mutate, data, error } = useMutation({ mutationFn });
       return <>
         {['tea', 'gin'].map((sku) => <button key={sku} onClick={() => mutate({ sku, amount: 5 })}>{sku}</button>)}
-        <button onClick={() => claim('crash')}>crash</button>
+        <button onClick={() => claim('')}>crash</button>
         <output>{error ? 'Failed: ' + error.message : data}</output>
       </>;
     }
@@ -73,13 +59,14 @@ const OURS = {
     }`,
 };
 
-/** Added to the page's store: a task for each delete test, and one whose deletion crashes. */
-const MORE_TASKS = `
-  for (const id of [2, 3, 4]) tasks.set(id, { ...tasks.get(1)!, id });
-  tasks.delete = (id) => {
-    if (id === 4) throw new Error('Database down');
-    return Map.prototype.delete.call(tasks, id);
-  };`;
+/** Changes to the page's code: a task in a store that all routes share, and a product that redirects. */
+const CHANGES = {
+  'new Map<number, Task & { owner: string }>();': `((globalThis as { tasks?: Map<number, Task & { owner: string }> }).tasks ??= new Map<number, Task & { owner: string }>([
+    [1, { id: 1, owner: 'ada', title: 'Buy tea', due: new Date(0), priority: 'low', tags: [], steps: [] }],
+  ]));`,
+  "  if (price.sku !== 'tea')": `  if (price.sku === 'away') (await import('next/navigation')).redirect('/tasks');
+    if (price.sku !== 'tea')`,
+};
 
 let folder: string;
 let app: Awaited<ReturnType<typeof startNext>>;
@@ -91,10 +78,10 @@ beforeAll(async () => {
     cpSync(join(EXAMPLES, 'next-app', name), join(folder, name));
   }
   writeFileSync(join(folder, 'app/layout.tsx'), LAYOUT);
-  for (const { file, code } of blocksOf('docs/server-actions.md')) {
+  const searchPage = blocksOf('docs/forms.md').filter(({ file }) => file === 'search-page.tsx');
+  for (const { file, code } of [...filesOf('docs/server-actions.md', CHANGES), ...searchPage]) {
     writeFileSync(join(route, file), code.replaceAll(".js';", "';"));
   }
-  appendFileSync(join(route, 'tasks.ts'), MORE_TASKS);
   for (const [path, code] of Object.entries(OURS)) {
     mkdirSync(dirname(join(folder, 'app', path)), { recursive: true });
     writeFileSync(join(folder, 'app', path), code);
@@ -102,92 +89,109 @@ beforeAll(async () => {
   app = await startNext(folder);
 });
 
-const fieldsOf = async (page: Page) => [
-  ...(await Promise.all(
-    ['title', 'due', 'priority'].map((name) => page.inputValue(`[name=${name}]`)),
-  )),
-  await page.isChecked('[name=done]'),
-];
+/** The fields of the edit form. `step` is its first row. */
+const TYPED = {
+  title: 'Buy milk',
+  due: '2026-03-01',
+  priority: 'high',
+  tags: ['home', 'work'],
+  step: 'Find a shop',
+  isStepDone: true,
+};
+const CLEARED = { ...TYPED, due: '', priority: 'low', tags: [], isStepDone: false };
+type Fields = typeof TYPED;
 
-async function submit(page: Page, title: string, due: string, priority: string, done: boolean) {
-  await page.fill('[name=title]', title);
-  await page.fill('[name=due]', due);
-  await page.selectOption('[name=priority]', priority);
-  await page.setChecked('[name=done]', done);
-  const answered = page.waitForResponse((response) => response.request().method() === 'POST');
+const fieldsOf = async (page: Page): Promise<Fields> => ({
+  title: await page.inputValue('[name=title]'),
+  due: await page.inputValue('[name=due]'),
+  priority: await page.inputValue('[name=priority]'),
+  tags: (await page.locator('label:has(:checked)').allTextContents()).map((text) =>
+    text.trim().toLowerCase(),
+  ),
+  step: await page.inputValue('[name="steps[0].text"]'),
+  isStepDone: await page.isChecked('[name="steps[0].done"]'),
+});
+
+async function fillIn(page: Page, fields: Fields) {
+  await page.fill('[name=title]', fields.title);
+  await page.fill('[name=due]', fields.due);
+  await page.selectOption('[name=priority]', fields.priority);
+  for (const tag of TYPED.tags) await page.setChecked(`[value=${tag}]`, fields.tags.includes(tag));
+  await page.fill('[name="steps[0].text"]', fields.step);
+  await page.setChecked('[name="steps[0].done"]', fields.isStepDone);
+}
+
+async function expectSaved(page: Page) {
   await page.click('button');
-  await answered;
-  await expect.poll(() => page.isEnabled('button')).toBe(true);
+  await page.waitForURL('**/tasks');
+}
+
+async function expectRefused(page: Page, message: string) {
+  await page.click('button');
+  await expect.poll(() => page.textContent('body')).toContain(message);
 }
 
 describe.each([true, false])('with JavaScript %s', (javaScriptEnabled) => {
-  const open = (user: string) => app.visit('/tasks/1', { javaScriptEnabled, user });
+  const open = (user = 'ada') => app.visit('/tasks/1', { javaScriptEnabled, user });
+  async function openWith(fields: Fields) {
+    const page = await open();
+    await fillIn(page, fields);
+    return page;
+  }
 
-  it('saves each field, and clears the date', async () => {
-    const page = await open('ada');
-    for (const fields of [
-      ['Buy milk', '2026-03-01', 'low', true],
-      ['Buy bread', '', 'high', false],
-    ] as const) {
-      await submit(page, ...fields);
-      await expect.poll(() => fieldsOf(page)).toEqual(fields);
-      expect(await fieldsOf(await open('ada'))).toEqual(fields);
+  it('saves each field, redirects, and clears the date and the boxes', async () => {
+    for (const fields of [TYPED, CLEARED]) {
+      await expectSaved(await openWith(fields));
+      const page = await open();
+      expect(await fieldsOf(page)).toEqual(fields);
+      // The blank row was not saved.
+      expect(await page.locator('[name$=".text"]').count()).toBe(2);
     }
   });
 
   it.each([
-    ['ada', ' ', 'Enter a title'],
-    ['bob', 'Mine now', 'That task is not yours'],
-    ['', 'Mine now', 'Sign in first'],
-  ])('keeps what %j typed after a failure, and saves nothing', async (user, title, message) => {
-    const page = await open(user);
-    const before = await fieldsOf(page);
-    const typed = [title, '2030-01-01', 'low', true] as const;
-    await submit(page, ...typed);
-    await expect.poll(() => page.textContent('form')).toContain(message);
-    expect(await fieldsOf(page)).toEqual(typed);
-    expect(await fieldsOf(await open('ada'))).toEqual(before);
+    [TYPED, CLEARED],
+    [CLEARED, TYPED],
+  ])('keeps what was typed after a failure, and then saves it: %#', async (saved, typed) => {
+    await expectSaved(await openWith(saved));
+    const page = await openWith({ ...typed, title: ' ' });
+    await expectRefused(page, 'Enter a title');
+    await expect.poll(() => fieldsOf(page)).toEqual({ ...typed, title: ' ' });
+    expect(await fieldsOf(await open())).toEqual(saved);
+
+    await page.fill('[name=title]', typed.title);
+    await expectSaved(page);
+    expect(await fieldsOf(await open())).toEqual(typed);
   });
-});
 
-describe.each([true, false])('the delete button, with JavaScript %s', (javaScriptEnabled) => {
-  const task = (id: number) => `[id="task-${id}"]`;
-  async function press(user: string, id: number) {
-    const page = await app.visit('/tasks', { javaScriptEnabled, user });
-    await page.click(`${task(id)} button`);
-    return page;
-  }
-
-  it('deletes a task', async () => {
-    const id = javaScriptEnabled ? 2 : 3;
-    const page = await press('ada', id);
-    await expect.poll(() => page.locator(`${task(id)}, ${task(1)}`).count()).toBe(1);
-    expect(await page.locator(task(id)).count()).toBe(0);
+  it('asks for a lost photo again, and keeps the saved one if none is sent', async () => {
+    const text = `JavaScript ${javaScriptEnabled}`;
+    const photo = { name: 'a.png', mimeType: 'image/png', buffer: Buffer.from(text) };
+    const page = await openWith({ ...TYPED, title: '' });
+    await page.setInputFiles('[name=photo]', photo);
+    await expectRefused(page, 'choose it again');
+    await page.fill('[name=title]', 'With a photo');
+    await page.setInputFiles('[name=photo]', photo);
+    await expectSaved(page);
+    await expectSaved(await open());
+    expect(await (await fetch(`${app.baseURL}/photo`, { method: 'POST' })).json()).toBe(text);
   });
 
   it.each([
-    ['', 1, 'Sign in first'],
-    ['bob', 1, 'That task is not yours'],
-    ['ada', 1.5, 'Invalid input'],
-    ['ada', 4, 'Something went wrong'],
-  ])('shows why %j could not delete task %d', async (user, id, message) => {
-    const page = await press(user, id);
-    await expect.poll(() => page.textContent(`${task(id)} [role=alert]`)).toBe(message);
-    expect(await page.content()).not.toContain('Database down');
+    ['bob', 'That task is not yours'],
+    ['', 'Sign in first'],
+  ])('shows nothing to %j, and saves nothing', async (user, message) => {
+    expect(await (await open(user)).content()).not.toContain('name="title"');
+    const before = await fieldsOf(await open());
+    const page = await openWith({ ...TYPED, title: 'Mine now' });
+    await page.context().addCookies([{ name: 'user', value: user, url: app.baseURL }]);
+    const answered = page.waitForResponse((response) => response.request().method() === 'POST');
+    await page.click('button');
+    // Without JavaScript, the whole page is made again, and it is not found.
+    if (javaScriptEnabled) await expect.poll(() => page.textContent('form')).toContain(message);
+    expect((await answered).status()).toBe(javaScriptEnabled ? 200 : 404);
+    expect(await fieldsOf(await open())).toEqual(before);
   });
-});
-
-it('caches a count for each user, and does not keep a crash', async () => {
-  async function count(request: object) {
-    const body = JSON.stringify(request);
-    const result = await (await fetch(`${app.baseURL}/count`, { method: 'POST', body })).json();
-    return result.data ?? result.error.message;
-  }
-  expect(await count({ name: 'cy', add: 10 })).toBe(1);
-  expect(await count({ name: 'cy', add: 11 })).toBe(1);
-  expect(await count({ name: 'cy', input: 'text' })).toBe('Invalid input');
-  expect(await count({ name: 'dan', isDown: true })).toBe('Something went wrong');
-  expect(await count({ name: 'dan' })).toBe(0);
 });
 
 it('makes only the actions public, and no gate', () => {
@@ -196,7 +200,7 @@ it('makes only the actions public, and no gate', () => {
     'utf8',
   );
   const names = [...manifest.matchAll(/"exportedName": ?"(\w+)"/g)].map(([, name]) => name);
-  expect(new Set(names)).toEqual(new Set(['saveForm', 'deleteForm', 'setPrice', 'claim']));
+  expect(new Set(names)).toEqual(new Set(['saveForm', 'setPrice', 'claim']));
 });
 
 describe('react-hook-form', () => {
@@ -224,9 +228,19 @@ describe('react-hook-form', () => {
     )('form [role=alert]').toBe('Could not reach the server');
   });
 
+  it('does not blame the network if the action redirects', async () => {
+    const page = await app.visit('/price', { user: 'ada' });
+    await page.evaluate(`new MutationObserver(() => {
+      window.hasBlamed ||= document.body.textContent.includes('Could not reach');
+    }).observe(document.body, { subtree: true, childList: true, characterData: true })`);
+    await page.fill('[name=sku]', 'away');
+    await page.fill('[name=amount]', '5');
+    await expectSaved(page);
+    expect(await page.evaluate('window.hasBlamed')).toBe(false);
+  });
+
   it('shows a refusal', async () => {
     await (await save('', 'tea', '5'))('form [role=alert]').toBe('Sign in first');
-    await (await save('bob', 'tea', '5'))('form [role=alert]').toBe('Not allowed');
   });
 });
 

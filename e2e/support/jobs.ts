@@ -42,20 +42,24 @@ export async function finishJob(
 
 /**
  * Pastes docs/queues.md with a handler that records each order in `runs`. The id "crash" always
- * crashes, "outage" crashes the first eight times, and "slow" takes a moment.
+ * crashes, "outage" crashes the first eight times, and "held" waits until `release()` is called.
+ * "held crash" waits, and then crashes.
  */
 export async function pasteQueuesPage(changes: Record<string, string> = {}) {
   const { load } = pastePage('docs/queues.md', {
-    'export const placeOrder': 'export const runs: string[] = [];\nexport const placeOrder',
+    'export const placeOrder': `export const runs: string[] = [];
+      export const held: (() => void)[] = [];
+      export const placeOrder`,
     'async ({ price }) => price': `async ({ id, price }) => {
       runs.push(id);
       const isDown = id === 'outage' && runs.filter((run) => run === id).length <= 8;
-      if (id === 'crash' || isDown) throw new Error('Database down');
-      if (id === 'slow') await new Promise((resolve) => setTimeout(resolve, 500));
+      if (id.startsWith('held')) await new Promise<void>((resolve) => held.push(resolve));
+      if (id.endsWith('crash') || isDown) throw new Error('Database down');
       return price;
     }`,
     ...changes,
   });
-  const { runs }: { runs: string[] } = await load('orders');
-  return { load, runs, runsOf: (id: string) => runs.filter((run) => run === id).length };
+  const { runs, held }: { runs: string[]; held: (() => void)[] } = await load('orders');
+  const release = () => held.splice(0).forEach((resume) => resume());
+  return { load, runs, release, runsOf: (id: string) => runs.filter((run) => run === id).length };
 }
