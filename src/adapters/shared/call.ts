@@ -12,7 +12,7 @@ import { returnedError, thrownError, type GateResult } from '../../gate.js';
 import { assertSchema, createZodError } from '../../zod/schema.js';
 import { BadInput } from './bad-input.js';
 import { callWithPreCheck } from './large-call.js';
-import { measureInput } from './measure-input.js';
+import { measureInput, type LargeInput } from './measure-input.js';
 import { describeResponse, HookRefusal, unlessRefusal } from './refusal.js';
 import type { AnyGate } from './types.js';
 
@@ -70,19 +70,19 @@ export function createCall<T, Args extends unknown[]>(
     const causes: Cause[] = [];
     let rest: unknown[];
     let input: unknown;
-    let isLarge: boolean;
+    let large: LargeInput | undefined;
     try {
       rest = context ? [unlessRefusal('context', await context(...args))] : defaults(args);
       input = read(causes);
       if (isThenable(input)) input = await input;
-      isLarge = measureInput(input).isLarge;
+      large = measureInput(input);
     } catch (thrown) {
       return toFailure(thrown);
     }
     const call = (): MaybePromise<GateResult<T>> =>
       Reflect.apply(gate, caller, [input, ...rest]) as never;
     const { schemas } = gate;
-    const result = await (isLarge ? callWithPreCheck(schemas, input as object, call) : call());
+    const result = await (large ? callWithPreCheck(schemas, large, call) : call());
     if (!result.ok && result.error.kind === 'input') nameCauses(result.error.error.issues, causes);
     return result;
   };

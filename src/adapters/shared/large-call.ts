@@ -9,6 +9,7 @@ import {
 import type { GateSchemas } from '../../core/types.js';
 import { canStopEarly } from '../../zod/early-stop.js';
 import { findIssues } from '../../zod/pre-check/index.js';
+import type { LargeInput } from './measure-input.js';
 
 // The gate itself must refuse a large input, so that its `errorMap` and `onError` apply. An adapter
 // cannot pass it the pre-check as an argument, because a user's function may stand between them.
@@ -29,12 +30,16 @@ interface Backlog {
 
 const backlogs = new WeakMap<GateSchemas, Backlog>();
 
+// Even a count that stops early must first list all the keys of a record, which takes long.
+const knownBigParts = new WeakSet<object>();
+
 /** Calls a gate, and makes it pre-check the input and stop early where it can. */
 export async function callWithPreCheck<T>(
   schemas: GateSchemas,
-  input: object,
+  { input, bigParts }: LargeInput,
   callGate: () => T,
 ): Promise<T> {
+  for (const part of bigParts) knownBigParts.add(part);
   const backlog = backlogOf(schemas);
   const registered = largeCallsOf(schemas);
   startCall(backlog, input);
@@ -97,7 +102,8 @@ function belongsTo(backlog: Backlog, received: unknown): boolean {
   return backlog.waitingCount > 0 && !hasAtMost(LARGE, received);
 }
 
-const isSmall = (value: unknown): boolean => hasAtMost(SMALL, value);
+const isSmall = (value: unknown): boolean =>
+  !knownBigParts.has(value as object) && hasAtMost(SMALL, value);
 
 const preCheck: PreCheck = (schema, value, params, limit) =>
   findIssues(schema, value, params, { limit, isSmall });

@@ -5,12 +5,18 @@ import { BadInput } from './bad-input.js';
 // stack overflow.
 const MAX_DEPTH = 256;
 
-/** Whether an input is large enough to need the pre-check. Throws if it is nested too deeply. */
-export function measureInput(input: unknown): { isLarge: boolean } {
+/** An input that needs the pre-check. */
+export interface LargeInput {
+  input: object;
+  /** Its parts that have more than SMALL values, so that the pre-check need not count them again. */
+  bigParts: Iterable<object>;
+}
+
+/** Describes an input if it is large. Throws if it is nested too deeply. */
+export function measureInput(input: unknown): LargeInput | undefined {
   let count = 0;
   let depth = 0;
-  // The parts with more than SMALL values, which are walked only once.
-  let bigParts: Set<unknown> | undefined;
+  let bigParts: Set<object> | undefined;
 
   // It always returns true, which makes `everyChild` go on.
   const walk = (value: unknown): boolean => {
@@ -32,5 +38,5 @@ export function measureInput(input: unknown): { isLarge: boolean } {
   };
 
   walk(input);
-  return { isLarge: count > LARGE };
+  return count > LARGE ? { input: input as object, bigParts: bigParts ?? [] } : undefined;
 }

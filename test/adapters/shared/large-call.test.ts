@@ -85,3 +85,21 @@ it('keeps the shared state in the form that gates of 0.4 and 0.5 read', async ()
   await running;
   expect(largeCallsOf(gate.schemas).size).toBe(0);
 });
+
+it('lists the keys of a large record no more often for each optional level above it', async () => {
+  async function listingsAt(depth: number) {
+    let listings = 0;
+    const record = Object.fromEntries(many(1).map((one, index) => [`key${index}`, one]));
+    const ownKeys = (target: object) => (listings++, Reflect.ownKeys(target));
+    let input: unknown = new Proxy(record, { ownKeys });
+    let schema: z.ZodType = z.record(z.string(), z.number());
+    for (let level = 0; level < depth; level++) {
+      input = { inner: input };
+      schema = z.object({ inner: schema.nullish() });
+    }
+    const gate = withGateAsync({ in: schema, out: z.void() }, () => {}, { compile: false });
+    expect((await callAsConsumer(gate)(input)).ok).toBe(true);
+    return listings;
+  }
+  expect(await listingsAt(20)).toBe(await listingsAt(1));
+});
