@@ -27,6 +27,8 @@ export interface FieldType extends Def {
   formatted?: boolean;
   /** For a `z.stringbool()`, the text that it reads as false. */
   falseText?: string;
+  /** For a `z.stringbool()`, whether it reads a text as true or false. */
+  knowsText?: (text: string) => boolean;
   /** For a `z.stringbool()`, whether a blank is neither true nor false. */
   refusesBlank?: boolean;
   /** Whether another schema sees the same value, and may want keys that this one strips. */
@@ -165,8 +167,9 @@ function isStringBool({ transform }: Def): boolean {
 
 function describeStringBool(def: Def): FieldType {
   const falseText = def.reverseTransform?.(false as never) as string;
-  const blank = def.transform?.('' as never, { issues: [] } as never);
-  return { type: 'string', falseText, refusesBlank: typeof blank !== 'boolean' };
+  const knowsText = (text: string): boolean =>
+    typeof def.transform?.(text as never, { issues: [] } as never) === 'boolean';
+  return { type: 'string', falseText, knowsText, refusesBlank: !knowsText('') };
 }
 
 function describeUnion({ options = [], discriminator }: Def): Field {

@@ -18,14 +18,14 @@ export function textOf(layout: FormLayout, rules: RefillRules): Record<string, s
   const values: Record<string, string | string[]> = {};
   const isOmitted = createNameTest(rules.omitValues);
   const isKept = createNameTest(rules.keepValues);
-  const isSafe = (name: string, path: string[]): boolean =>
-    !looksSecret(name) || isKept(name, path) || isOnlyBoolean(rules.schema, path);
+  const isSafe = (name: string, path: string[], texts: string[]): boolean =>
+    !looksSecret(name) || isKept(name, path) || isOnlyBoolean(rules.schema, path, texts);
 
   const visit = (node: FormNode, path: string[]): void => {
     const { name } = node;
     if (isOmitted(name, path)) return;
     const texts = valuesOf(node).filter((value) => typeof value === 'string');
-    if (name && name !== '__proto__' && texts.length && isSafe(name, path)) {
+    if (name && name !== '__proto__' && texts.length && isSafe(name, path, texts)) {
       values[name] = isList(node, layout) ? texts : (texts.at(-1) as string);
     }
     for (const [key, child] of node.children ?? []) visit(child, [...path, key]);

@@ -1,4 +1,5 @@
 import type { $ZodType } from 'zod/v4/core';
+import { toBoolean } from '../../form/convert.js';
 import { schemaUnder } from '../../form/declared.js';
 import { fieldOf, isCheckbox, isVoid, type Field, type FieldType } from '../../form/field.js';
 
@@ -19,16 +20,18 @@ const SECRET_WORDS = ['pass', 'pw', 'pin', 'otp', 'totp', 'cvv', 'cvc', 'ssn'];
 export function looksSecret(name: string): boolean {
   const spaced = name.replace(/([a-z])([A-Z])/g, '$1 $2');
   const words = spaced.toLowerCase().split(/[^a-z]+/);
-  const letters = words.join('');
+  // "secretar" is Romanian for secretary, and is what the split leaves of the Spanish "secretaría".
+  const letters = words.filter((word) => word !== 'secretar').join('');
   if (SECRET_PARTS.some((part) => part.test(letters))) return true;
   return words.some((word) => SECRET_WORDS.includes(word));
 }
 
 /**
- * Whether a field is a boolean in every branch of the schema that has it. No other type is safe: a
- * number may be a one-time code, and a literal a fixed password.
+ * Whether a field is a boolean in every branch of the schema that has it, and was sent as one. No
+ * other type is safe: a number may be a one-time code, and a literal a fixed password. The text
+ * matters too, because a record of booleans also covers a password field that it does not expect.
  */
-export function isOnlyBoolean(schema: $ZodType, path: string[]): boolean {
+export function isOnlyBoolean(schema: $ZodType, path: string[], texts: string[]): boolean {
   let fields = [fieldOf(schema)];
   for (const key of path) {
     if (!fields.every(hasKnownTypes)) return false;
@@ -36,7 +39,10 @@ export function isOnlyBoolean(schema: $ZodType, path: string[]): boolean {
     fields = [...new Set(schemas.map(fieldOf))];
   }
   const types = typesOf(fields).filter((type) => type.type !== 'null' && !isVoid(type));
-  return fields.every(hasKnownTypes) && types.length > 0 && types.every(isCheckbox);
+  if (!fields.every(hasKnownTypes) || !types.length || !types.every(isCheckbox)) return false;
+  const isBooleanText = (text: string): boolean =>
+    !text || toBoolean(text.trim()) !== undefined || types.some((type) => type.knowsText?.(text));
+  return texts.every(isBooleanText);
 }
 
 /** A preprocess has none, and may well turn a password into `true`. */

@@ -62,6 +62,22 @@ describe('a field whose name looks secret', () => {
     expect(await valuesOf(schema, 'token=1')).toEqual({});
   });
 
+  it.each<z.ZodType>([
+    Box,
+    z.object({ token: z.coerce.boolean() }),
+    z.object({}).catchall(z.boolean()),
+    z.record(z.string(), z.stringbool()),
+    z.object({}).or(z.object({ token: z.literal(false).optional() })),
+  ])('is left out as a boolean, if its text is none: %#', async (schema) => {
+    expect(await valuesOf(schema, 'token=hunter2')).toEqual({});
+    expect(await valuesOf(schema, 'token[]=hunter2&token[]=on')).toEqual({});
+  });
+
+  it('is kept with one of the words of its `z.stringbool()`', async () => {
+    const schema = z.object({ token: z.stringbool({ truthy: ['ja'], falsy: ['nein'] }) });
+    expect(await valuesOf(schema, 'token=ja')).toEqual({ token: 'ja' });
+  });
+
   it('is left out as a boolean too, if `omitValues` names it', async () => {
     expect(await valuesOf(Box, 'token=on', { omitValues: ['token'] })).toEqual({});
   });
@@ -70,6 +86,11 @@ describe('a field whose name looks secret', () => {
 it('counts "secret" unless "ary" or "ari" follows', async () => {
   const fields = 'clientSecretArn=x&secret_area=x&SECRET_ARG=x&secretary=x&secretariat=x';
   expect(Object.keys(await valuesOf(z.any(), fields))).toEqual(['secretary', 'secretariat']);
+});
+
+it('keeps the words for a secretary in Romanian and Spanish', async () => {
+  const fields = 'secretar=x&secretaría=x&secretarToken=x&secretarn=x&secretAr=x';
+  expect(Object.keys(await valuesOf(z.any(), fields))).toEqual(['secretar', 'secretaría']);
 });
 
 describe('keepValues', () => {
