@@ -1,8 +1,8 @@
 import type { GateError } from '../gate.js';
 import { numberOption } from '../core/number-option.js';
-import { isError, tryCall } from '../core/values.js';
+import { tryCall } from '../core/values.js';
 import { isZodError, listIssues, type PlainIssue } from './issues.js';
-import { cut, cutAsJson, escapeControls, formatPath } from './text.js';
+import { cut, escapeControls, formatPath } from './text.js';
 
 interface FormatOptions {
   /**
@@ -41,14 +41,8 @@ export function formatGateError(error: GateError, options: FormatOptions = {}): 
 export function describeError(error: Error): string {
   if (isZodError(error)) return 'ZodError';
   const name = cut(error.name, 100);
-  const message = messageOf(error);
+  const message = cut(error.message, 2000);
   return name === 'Error' ? message || name : `${name}: ${message}`;
-}
-
-/** An error's message as text. Some apps put an object or a list there. */
-export function messageOf({ message }: { message: unknown }): string {
-  const isData = typeof message === 'object' && !isError(message);
-  return isData ? cutAsJson(message, 2000) : cut(message, 2000);
 }
 
 /** An error's stack, or `''`. Node writes it on first use, and throws if the message has no text. */

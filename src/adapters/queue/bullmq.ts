@@ -1,6 +1,7 @@
 import { hasClassNamed, isError, toError } from '../../core/values.js';
-import { describeError, formatGateError, messageOf, stackOf } from '../../errors/format.js';
+import { describeError, formatGateError } from '../../errors/format.js';
 import { isZodError } from '../../errors/issues.js';
+import { cut } from '../../errors/text.js';
 import { isEmptyObject } from '../../form/decode.js';
 import { takesNoInput } from '../../form/field.js';
 import type { GateResult } from '../../gate.js';
@@ -9,6 +10,7 @@ import { uncaught } from '../shared/refusal.js';
 import { createReporter, reportCrash } from '../shared/report.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
 import { stringify } from '../shared/write-json.js';
+import { withTextMessage } from './text-message.js';
 import { toVerdict, type QueueOptions, type RetryOptions, type Verdict } from './verdict.js';
 
 // A type alias, so that TypeScript can write it out in a user's declaration files.
@@ -82,23 +84,11 @@ function toBullError(verdict: Exclude<Verdict<never>, { action: 'ack' }>): Error
   if (failure.kind === 'handler' && action === 'retry') return withTextMessage(failure.error);
   // BullMQ's `Job.shouldRetryJob` also knows its error class by name, so it need not be imported.
   const name = action === 'reject' ? 'UnrecoverableError' : 'Error';
-  return Object.assign(new Error(formatGateError(failure), { cause: failure.error }), { name });
+  const reason = formatGateError(
+    failure.kind === 'handler' ? { ...failure, error: withTextMessage(failure.error) } : failure,
+  );
+  return Object.assign(new Error(reason, { cause: failure.error }), { name });
 }
-
-/**
- * BullMQ's `Job.moveToFailed` hands an error's message to Redis, which refuses an object or a list.
- * The job would then stay active.
- */
-function withTextMessage(error: Error): Error {
-  if (isZodError(error) || STORABLE_TYPES.includes(typeof error.message)) return error;
-  const name = hasClassNamed(error, 'UnrecoverableError') ? 'UnrecoverableError' : error.name;
-  return Object.assign(new Error(messageOf(error), { cause: error }), {
-    name,
-    stack: stackOf(error),
-  });
-}
-
-const STORABLE_TYPES = ['string', 'number', 'undefined'];
 
 const CONTROL_FLOW_CLASSES = ['DelayedError', 'WaitingError', 'WaitingChildrenError'];
 // A minified bundle has lost the names of the classes, but not their default messages.
@@ -108,5 +98,7 @@ const CONTROL_FLOW_MESSAGE = /^bullmq:(movedTo(Delayed|Wait|WaitingChildren)|rat
 function isControlFlow(thrown: unknown): boolean {
   if (!isError(thrown) || isZodError(thrown)) return false;
   const isOfClass = (name: string): boolean => thrown.name === name || hasClassNamed(thrown, name);
-  return CONTROL_FLOW_CLASSES.some(isOfClass) || CONTROL_FLOW_MESSAGE.test(messageOf(thrown));
+  return (
+    CONTROL_FLOW_CLASSES.some(isOfClass) || CONTROL_FLOW_MESSAGE.test(cut(thrown.message, 100))
+  );
 }

@@ -215,8 +215,10 @@ it.each([
   [['a', 'b'], '["a","b"]'],
   [Object.assign(Object.create(null), { a: 1 }), '{"a":1}'],
   [new Error('Inner'), 'Error: Inner'],
+  [Buffer.from('Disk full'), 'Disk full'],
+  [{ password: 'hunter2', toString: () => 'Login failed' }, 'Login failed'],
   [true, 'true'],
-])('gives BullMQ and the log the message %j as text', async (message, text) => {
+])('gives BullMQ the message %j as text', async (message, text) => {
   const error = Object.assign(new Error(), { message });
   const run = (handler: () => unknown, options = {}) =>
     toBullProcessor(withGate({ in: z.unknown(), out: z.unknown() }, handler, options))({ data: 1 });
@@ -227,5 +229,15 @@ it.each([
     name: 'UnrecoverableError',
     message: `Handler failed: ${text}`,
   });
-  expect(log()).toContain(`Handler threw: ${text}\n`);
+});
+
+it('keeps the class and fields of an error whose message is an object, and logs none', async () => {
+  class ApiError extends Error {}
+  const error = Object.assign(new ApiError(), { message: { key: 'hunter2' }, retryAfterMs: 10 });
+  const gate = withGate({ in: z.unknown(), out: z.unknown() }, raise(error));
+  const thrown = await toBullProcessor(gate)({ data: 1 }).catch((failure) => failure);
+  expect(thrown).toBeInstanceOf(ApiError);
+  expect(thrown.retryAfterMs).toBe(10);
+  expect(log()).toContain('Handler threw');
+  expect(log()).not.toContain('hunter2');
 });
