@@ -1,4 +1,4 @@
-import { fromBinaryText, joinChunks, toCharacter, type Bytes } from '../shared/bytes.js';
+import { charsetIn, fromBinaryText, joinChunks, toCharacter, type Bytes } from '../shared/bytes.js';
 
 // .NET writes `Content-Disposition: form-data; name=f; filename=a.txt; filename*=utf-8''a.txt`. The
 // parser of Node 20 and 22 (`parseMultipartFormDataHeaders` in undici) takes only quoted names, as
@@ -25,35 +25,57 @@ interface Line {
   end: number;
 }
 
+interface Header extends Line {
+  text: string;
+}
+
 /** A multipart body with its names quoted, or `undefined` if that changes nothing or is unsafe. */
 export function withQuotedNames(body: Bytes, boundary: string): Bytes | undefined {
   const chunks: Uint8Array[] = [];
   let copiedTo = 0;
-  for (const { start, end } of headerLinesOf(body, boundary)) {
-    const line = toBinaryText(body.subarray(start, end));
-    // A parser may take a lone CR or LF for the end of the headers, so content might follow.
-    if (/[\r\n]/.test(line)) return undefined;
-    const quoted = quoteNames(line);
-    if (quoted === line) continue;
-    chunks.push(body.subarray(copiedTo, start), fromBinaryText(quoted));
-    copiedTo = end;
+  for (const headers of headersOfParts(body, boundary)) {
+    if (wouldBeMisread(headers.map(({ text }) => text))) return undefined;
+    for (const { start, end, text } of headers) {
+      const quoted = quoteNames(text);
+      if (quoted === text) continue;
+      chunks.push(body.subarray(copiedTo, start), fromBinaryText(quoted));
+      copiedTo = end;
+    }
   }
   if (!chunks.length) return undefined;
   chunks.push(body.subarray(copiedTo));
   return joinChunks(chunks);
 }
 
-/** The lines between each boundary and the next empty line. */
-function* headerLinesOf(body: Bytes, boundary: string): Iterable<Line> {
+/** Whether the parser would accept a part with these headers, but lose or garble it. */
+function wouldBeMisread(headers: string[]): boolean {
+  // It may take a lone CR or LF for the end of the headers, so content might follow.
+  if (headers.some((header) => /[\r\n]/.test(header))) return true;
+  const disposition = headers.find((header) => /^content-disposition:/i.test(header)) ?? '';
+  // .NET writes a name that is not ASCII as `=?utf-8?B?…?=`, which matches no field.
+  if (/; name="=\?/i.test(disposition)) return true;
+  // It reads every text field as UTF-8.
+  const charset = charsetIn(headers.find((header) => /^content-type:/i.test(header)) ?? '');
+  const isText = !/; filename\*?=/i.test(disposition);
+  return isText && !!charset && !/^(utf-?8|us-ascii)$/i.test(charset);
+}
+
+/** For each part, the lines between its boundary and the next empty line. */
+function* headersOfParts(body: Bytes, boundary: string): Iterable<Header[]> {
   const delimiter = fromBinaryText(`--${boundary}`);
   const isDelimiter = ({ start, end }: Line): boolean =>
     end - start === delimiter.length && delimiter.every((byte, at) => body[start + at] === byte);
 
-  let isInHeaders = false;
+  let lines: Line[] | undefined;
   for (const line of linesOf(body)) {
-    if (isDelimiter(line)) isInHeaders = true;
-    else if (line.start === line.end) isInHeaders = false;
-    else if (isInHeaders) yield line;
+    if (isDelimiter(line)) {
+      lines = [];
+    } else if (line.start < line.end) {
+      lines?.push(line);
+    } else if (lines) {
+      yield lines.map(({ start, end }) => ({ start, end, text: toBinaryText(body, start, end) }));
+      lines = undefined;
+    }
   }
 }
 
@@ -80,6 +102,8 @@ function quote(value: string): string {
 }
 
 /** One character for each byte, so that invalid UTF-8 is still there for the parser to find. */
-function toBinaryText(bytes: Uint8Array): string {
-  return Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
+function toBinaryText(body: Bytes, start: number, end: number): string {
+  let text = '';
+  for (let at = start; at < end; at++) text += String.fromCharCode(body[at] as number);
+  return text;
 }

@@ -133,6 +133,21 @@ it.each([
   expect(withQuotedNames(Buffer.from(oneFile(disposition)), BOUNDARY)).toBeUndefined();
 });
 
+const utf16 = (disposition: string) =>
+  oneFile(disposition).replace('text/plain', 'text/plain; charset=utf-16');
+
+it.each([
+  ['a name that is not ASCII', oneFile(asDotNet({ name: 'größe', content: Buffer.from('') }))],
+  ['a text in another charset', utf16('form-data; name=note')],
+])('still refuses a body with %s, which would be lost', async (_name, body) => {
+  const withFile = body.replace(`--${BOUNDARY}--\r\n`, oneFile('form-data; name=f; filename=a'));
+  expect(await send(withFile)).toMatchObject({ status: 400, detail: 'Malformed multipart body' });
+});
+
+it('takes a file in any charset', async () => {
+  expect(await send(utf16('form-data; name=f; filename=a'))).toEqual(['a', 'hi']);
+});
+
 const GOOD = oneFile('form-data; name=f; filename=a');
 it.each([
   ['is cut off', GOOD.slice(0, -10)],

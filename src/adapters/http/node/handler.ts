@@ -95,7 +95,9 @@ function crashForFailedFetch(thrown: unknown): Error | undefined {
   // An unread body would keep its connection open.
   discard(thrown);
   // The message leaves out the URL, which may hold a secret.
-  return new Error(`A Response with status ${thrown.status} from \`fetch\` was thrown`);
+  return new Error(
+    `A Response with status ${thrown.status} from \`fetch\` was thrown. To send it, return it`,
+  );
 }
 
 async function send(
