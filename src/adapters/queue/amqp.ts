@@ -32,6 +32,10 @@ const MAX_DELAY_MS = 2 ** 31 - 1;
  * Makes an amqplib `consume` callback that acks, rejects or requeues each message. The handler's
  * second argument is the message, unless `context` makes another.
  *
+ * It reads the body in the charset of its `contentType` or `contentEncoding`, or else as UTF-8. It
+ * calls `channel.reject` for a failure, or `nack` if the channel has no `reject`. It does not throw
+ * if the channel has closed, and ignores the `null` that a cancelled consumer gets.
+ *
  * @example
  * await channel.consume('orders', toAmqpHandler(channel, createOrder));
  */

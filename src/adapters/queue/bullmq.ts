@@ -27,7 +27,12 @@ type Args<Job> = [job: Job, token?: string, signal?: AbortSignal];
 
 /**
  * Makes a BullMQ processor for `job.data`. The handler's second argument is the job, unless
- * `context` makes another.
+ * `context` makes another. `context` also gets BullMQ's token and abort signal. In a hook, annotate
+ * `job: Job` to read all of its fields.
+ *
+ * A thrown `UnrecoverableError` fails the job at once, and a thrown `Response` is a crash. The error
+ * of a rejected job is named `UnrecoverableError`, but is not of BullMQ's class, so check its `name`.
+ * In a minified bundle, give `DelayedError` and the like no message of your own.
  *
  * @example
  * new Worker('orders', toBullProcessor(createOrder), { connection });
