@@ -1,4 +1,8 @@
 import { join } from 'node:path';
 
-// The examples share one node_modules, a folder up.
-export default { turbopack: { root: join(import.meta.dirname, '..') } };
+export default {
+  // The examples share one node_modules, a folder up.
+  turbopack: { root: join(import.meta.dirname, '..') },
+  // Otherwise `next dev` writes an AGENTS.md here.
+  agentRules: false,
+};
