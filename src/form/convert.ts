@@ -49,7 +49,7 @@ function toNumber(text: string): number | undefined {
   return String(number) === text || BigInt(text) === BigInt(number) ? number : undefined;
 }
 
-export function toBoolean(text: string): boolean | undefined {
+function toBoolean(text: string): boolean | undefined {
   if (/^(on|true|1|yes)$/i.test(text)) return true;
   return /^(off|false|0|no)$/i.test(text) ? false : undefined;
 }

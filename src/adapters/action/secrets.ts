@@ -1,5 +1,5 @@
 import type { $ZodType } from 'zod/v4/core';
-import { toBoolean } from '../../form/convert.js';
+import { fits } from '../../form/convert.js';
 import { schemaUnder } from '../../form/declared.js';
 import { fieldOf, isCheckbox, isVoid, type Field, type FieldType } from '../../form/field.js';
 
@@ -41,7 +41,7 @@ export function isOnlyBoolean(schema: $ZodType, path: string[], texts: string[])
   const types = typesOf(fields).filter((type) => type.type !== 'null' && !isVoid(type));
   if (!fields.every(hasKnownTypes) || !types.length || !types.every(isCheckbox)) return false;
   const isBooleanText = (text: string): boolean =>
-    !text || toBoolean(text.trim()) !== undefined || types.some((type) => type.knowsText?.(text));
+    !text || fits(text, { type: 'boolean' }) || types.some((type) => type.knowsText?.(text));
   return texts.every(isBooleanText);
 }
 
