@@ -42,12 +42,18 @@ export function findShortcuts(
   return calls.size ? [...calls].map((call) => call(input, side)).find(Boolean) : undefined;
 }
 
-/** Whether a value consists of at most `max` values, including itself. It counts no further. */
-export function hasAtMost(max: number, value: unknown): boolean {
+/**
+ * Whether a value consists of at most `max` values, including itself. It counts no further.
+ *
+ * @param tooBig parts that are known to have more
+ */
+export function hasAtMost(max: number, value: unknown, tooBig?: WeakSet<object>): boolean {
   let count = 0;
   const fits = (each: unknown): boolean => {
     count++;
-    return count <= max && everyChild(each, fits);
+    if (count > max) return false;
+    if (typeof each !== 'object' || !each) return true;
+    return !tooBig?.has(each) && everyChild(each, fits);
   };
   return fits(value);
 }

@@ -24,30 +24,31 @@ interface Backlog {
   /** The inputs that have not reached the gate yet, and how many they are. */
   waiting: WeakSet<object>;
   waitingCount: number;
+  /**
+   * The big parts of their inputs, which a copy of an input has too. Even a count that stops early
+   * must first list all the keys of a record, so the pre-check does not count these again.
+   */
+  bigParts: WeakSet<object>;
   /** What the gate asks, once for all the calls. */
   shortcutsFor: LargeCalls;
 }
 
 const backlogs = new WeakMap<GateSchemas, Backlog>();
 
-// Even a count that stops early must first list all the keys of a record, which takes long.
-const knownBigParts = new WeakSet<object>();
-
 /** Calls a gate, and makes it pre-check the input and stop early where it can. */
 export async function callWithPreCheck<T>(
   schemas: GateSchemas,
-  { input, bigParts }: LargeInput,
+  large: LargeInput,
   callGate: () => T,
 ): Promise<T> {
-  for (const part of bigParts) knownBigParts.add(part);
   const backlog = backlogOf(schemas);
   const registered = largeCallsOf(schemas);
-  startCall(backlog, input);
+  startCall(backlog, large);
   registered.add(backlog.shortcutsFor);
   try {
     return await callGate();
   } finally {
-    endCall(backlog, input);
+    endCall(backlog, large);
     if (!backlog.calls) registered.delete(backlog.shortcutsFor);
   }
 }
@@ -55,11 +56,15 @@ export async function callWithPreCheck<T>(
 function backlogOf(schemas: GateSchemas): Backlog {
   const known = backlogs.get(schemas);
   if (known) return known;
+  const bigParts = new WeakSet<object>();
+  const preCheck: PreCheck = (schema, value, params, limit) =>
+    findIssues(schema, value, params, { limit, isSmall: createSizeTest(bigParts) });
   const backlog: Backlog = {
     calls: 0,
     callsByInput: new WeakMap(),
     waiting: new WeakSet(),
     waitingCount: 0,
+    bigParts,
     shortcutsFor(received, side) {
       stopWaiting(backlog, received as object);
       if (!belongsTo(backlog, received)) return undefined;
@@ -71,15 +76,16 @@ function backlogOf(schemas: GateSchemas): Backlog {
   return backlog;
 }
 
-function startCall(backlog: Backlog, input: object): void {
+function startCall(backlog: Backlog, { input, bigParts }: LargeInput): void {
   const { callsByInput, waiting } = backlog;
   backlog.calls++;
   callsByInput.set(input, (callsByInput.get(input) ?? 0) + 1);
   if (!waiting.has(input)) backlog.waitingCount++;
   waiting.add(input);
+  for (const part of bigParts) backlog.bigParts.add(part);
 }
 
-function endCall(backlog: Backlog, input: object): void {
+function endCall(backlog: Backlog, { input, bigParts }: LargeInput): void {
   const { callsByInput } = backlog;
   backlog.calls--;
   const others = (callsByInput.get(input) ?? 1) - 1;
@@ -88,6 +94,7 @@ function endCall(backlog: Backlog, input: object): void {
     return;
   }
   callsByInput.delete(input);
+  for (const part of bigParts) backlog.bigParts.delete(part);
   stopWaiting(backlog, input);
 }
 
@@ -102,8 +109,13 @@ function belongsTo(backlog: Backlog, received: unknown): boolean {
   return backlog.waitingCount > 0 && !hasAtMost(LARGE, received);
 }
 
-const isSmall = (value: unknown): boolean =>
-  !knownBigParts.has(value as object) && hasAtMost(SMALL, value);
-
-const preCheck: PreCheck = (schema, value, params, limit) =>
-  findIssues(schema, value, params, { limit, isSmall });
+/** Makes the test for a small value. The pre-check often asks about one value several times in a row. */
+function createSizeTest(bigParts: WeakSet<object>): (value: unknown) => boolean {
+  let lastValue: unknown;
+  let isLastSmall = true;
+  return (value) => {
+    if (value !== lastValue) isLastSmall = hasAtMost(SMALL, value, bigParts);
+    lastValue = value;
+    return isLastSmall;
+  };
+}

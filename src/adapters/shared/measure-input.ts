@@ -8,20 +8,26 @@ const MAX_DEPTH = 256;
 /** An input that needs the pre-check. */
 export interface LargeInput {
   input: object;
-  /** Its parts that have more than SMALL values, so that the pre-check need not count them again. */
+  /**
+   * Some of its parts that have more than SMALL values. Every other such part has one of these
+   * inside it. There is at most one for every SMALL values, however deeply they are nested.
+   */
   bigParts: Iterable<object>;
 }
 
 /** Describes an input if it is large. Throws if it is nested too deeply. */
 export function measureInput(input: unknown): LargeInput | undefined {
   let count = 0;
+  // The same count, but each of `bigParts` counts as one value.
+  let shortCount = 0;
   let depth = 0;
   let bigParts: Set<object> | undefined;
 
   // It always returns true, which makes `everyChild` go on.
   const walk = (value: unknown): boolean => {
-    const before = count;
+    const before = shortCount;
     count++;
+    shortCount++;
     if (typeof value !== 'object' || !value) return true;
     if (depth === MAX_DEPTH)
       throw new BadInput(`Nested too deeply: the limit is ${MAX_DEPTH} levels`);
@@ -30,9 +36,10 @@ export function measureInput(input: unknown): LargeInput | undefined {
     depth++;
     everyChild(value, walk);
     depth--;
-    if (count - before > SMALL) {
+    if (shortCount - before > SMALL) {
       bigParts ??= new Set();
       bigParts.add(value);
+      shortCount = before + 1;
     }
     return true;
   };

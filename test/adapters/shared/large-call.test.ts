@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { largeCallsOf } from '../../../src/core/large-input.js';
 import { withGateAsync } from '../../../src/index.js';
@@ -86,20 +86,49 @@ it('keeps the shared state in the form that gates of 0.4 and 0.5 read', async ()
   expect(largeCallsOf(gate.schemas).size).toBe(0);
 });
 
-it('lists the keys of a large record no more often for each optional level above it', async () => {
-  async function listingsAt(depth: number) {
-    let listings = 0;
-    const record = Object.fromEntries(many(1).map((one, index) => [`key${index}`, one]));
-    const ownKeys = (target: object) => (listings++, Reflect.ownKeys(target));
-    let input: unknown = new Proxy(record, { ownKeys });
-    let schema: z.ZodType = z.record(z.string(), z.number());
-    for (let level = 0; level < depth; level++) {
-      input = { inner: input };
-      schema = z.object({ inner: schema.nullish() });
+it.each([
+  ['the input', identity],
+  ['a copy', (input: unknown) => ({ ...(input as object) })],
+])(
+  'lists the keys of a large record no more often for each level above it, if the gate gets %s',
+  async (_, change) => {
+    async function listingsAt(depth: number) {
+      let listings = 0;
+      const record = Object.fromEntries(many(1).map((one, index) => [`key${index}`, one]));
+      const ownKeys = (target: object) => (listings++, Reflect.ownKeys(target));
+      let input: unknown = new Proxy(record, { ownKeys });
+      let schema: z.ZodType = z.record(z.string(), z.number());
+      for (let level = 0; level < depth; level++) {
+        input = { inner: input };
+        schema = z.object({ inner: schema.nullish() });
+      }
+      const gate = withGateAsync({ in: schema, out: z.void() }, () => {}, { compile: false });
+      expect((await behindWrapper(gate as never, () => sleep(1), change)(input)).ok).toBe(true);
+      return listings;
     }
-    const gate = withGateAsync({ in: schema, out: z.void() }, () => {}, { compile: false });
-    expect((await callAsConsumer(gate)(input)).ok).toBe(true);
-    return listings;
-  }
-  expect(await listingsAt(20)).toBe(await listingsAt(1));
-});
+    expect(await listingsAt(20)).toBe(await listingsAt(1));
+  },
+);
+
+it.each([
+  ['the input', identity],
+  ['a copy', (input: unknown) => ({ ...(input as object) })],
+])(
+  'remembers at most one part in 64 of deep input, until the call ends, if the gate gets %s',
+  async (_, change) => {
+    const chain = '['.repeat(250) + ']'.repeat(250);
+    const body = `{"name": "a", "extra": [${Array(200).fill(chain).join()}]}`;
+    const add = vi.spyOn(WeakSet.prototype, 'add');
+    const gate = withGateAsync({ in: z.object({ name: z.string() }), out: z.any() }, identity);
+    const call = behindWrapper(gate as never, () => sleep(5), change);
+    const results = await Promise.all(Array.from({ length: 8 }, () => call(body)));
+    const added = add.mock.calls.map(([part], at) => ({ part, set: add.mock.contexts[at] }));
+    add.mockRestore();
+
+    expect(results).toEqual(Array(8).fill({ ok: true, data: { name: 'a' } }));
+    const lists = added.filter(({ part }) => Array.isArray(part));
+    expect(lists.length).toBeGreaterThan(0);
+    expect(lists.length).toBeLessThan((8 * 200 * 250) / 64);
+    expect(lists.filter(({ part, set }) => (set as WeakSet<object>).has(part))).toHaveLength(0);
+  },
+);
