@@ -1,109 +1,92 @@
-import { charsetIn, fromBinaryText, joinChunks, toCharacter, type Bytes } from '../shared/bytes.js';
+import { charsetIn, fromBinaryText, toCharacter, type Bytes } from '../shared/bytes.js';
+import { Chunks } from '../shared/chunks.js';
+import { isClosed, readHeaders, startsOfParts, type Header } from './part-headers.js';
 
-// .NET writes `Content-Disposition: form-data; name=f; filename=a.txt; filename*=utf-8''a.txt`. The
-// parser of Node 20 and 22 (`parseMultipartFormDataHeaders` in undici) takes only quoted names, as
-// browsers write them. This rewrites such lines, and leaves every other decision to that parser.
+// The parser of Node 20 and 22 (`parseMultipartFormDataHeaders` in undici) takes a Content-Disposition
+// only as browsers write it: `form-data; name="f"; filename="a.txt"`. .NET leaves out the quotes and
+// adds `filename*`, and hand-written clients vary the spaces and the order. This rewrites such
+// lines, and leaves every other decision to that parser.
 
-const CR = 0x0d;
-const LF = 0x0a;
+const DISPOSITION = /^[ \t]*content-disposition[ \t]*:/i;
+const START = /^[ \t]*content-disposition[ \t]*:[ \t]*form-data/i;
+const PARAMETER = /[ \t]*;[ \t]*(name|filename\*?)[ \t]*=[ \t]*(?:"([^"]*)"|([^"; \t]+))/iy;
+const END = /^[ \t]*(;[ \t]*)?$/;
 
-const BARE = /[^"; \t]+/.source;
-const VALUE = `"[^"]*"|${BARE}`;
-const DISPOSITION = new RegExp(
-  `^content-disposition:[ \\t]*form-data; name=(${VALUE})` +
-    `(?:; filename=(${VALUE}))?` +
-    `(?:; filename\\*=utf-8'[a-z-]*'(${BARE}))?$`,
-  'i',
-);
+const ESCAPED_FILENAME = /^utf-8'[a-z-]*'(.+)$/is;
 const BROKEN_ESCAPE = /%(?![\da-f]{2})/i;
 // In a quoted name, a quote and a line break stay escaped. The platform decodes those three.
 const ESCAPE_TO_DECODE = /%(?!22|0a|0d)([\da-f]{2})/gi;
 
-/** Positions in a body. `end` is that of the line's CRLF. */
-interface Line {
-  start: number;
-  end: number;
+interface Names {
+  name: string;
+  filename: string | undefined;
 }
 
-interface Header extends Line {
-  text: string;
-}
-
-/** A multipart body with its names quoted, or `undefined` if that changes nothing or is unsafe. */
-export function withQuotedNames(body: Bytes, boundary: string): Bytes | undefined {
-  const chunks: Uint8Array[] = [];
+/** A multipart body as a browser would write it, or `undefined` if that changes nothing or is unsafe. */
+export function withBrowserDispositions(body: Bytes, boundary: string): Bytes | undefined {
+  if (!isClosed(body, boundary)) return undefined;
+  const rewritten = new Chunks();
   let copiedTo = 0;
-  for (const headers of headersOfParts(body, boundary)) {
-    if (wouldBeMisread(headers.map(({ text }) => text))) return undefined;
-    for (const { start, end, text } of headers) {
-      const quoted = quoteNames(text);
-      if (quoted === text) continue;
-      chunks.push(body.subarray(copiedTo, start), fromBinaryText(quoted));
-      copiedTo = end;
-    }
+  for (const start of startsOfParts(body, boundary)) {
+    const disposition = rewritePart(readHeaders(body, start) ?? []);
+    if (!disposition) return undefined;
+    if (!disposition.isChanged) continue;
+    rewritten.add(body.subarray(copiedTo, disposition.start));
+    rewritten.add(fromBinaryText(disposition.text));
+    copiedTo = disposition.end;
   }
-  if (!chunks.length) return undefined;
-  chunks.push(body.subarray(copiedTo));
-  return joinChunks(chunks);
+  if (!copiedTo) return undefined;
+  rewritten.add(body.subarray(copiedTo));
+  return rewritten.join();
 }
 
-/** Whether the parser would accept a part with these headers, but lose or garble it. */
-function wouldBeMisread(headers: string[]): boolean {
-  // It may take a lone CR or LF for the end of the headers, so content might follow.
-  if (headers.some((header) => /[\r\n]/.test(header))) return true;
-  const disposition = headers.find((header) => /^content-disposition:/i.test(header)) ?? '';
+/** A part's new Content-Disposition, or `undefined` if the part cannot be read for certain. */
+function rewritePart(headers: Header[]): (Header & { isChanged: boolean }) | undefined {
+  const [disposition, second] = headers.filter(({ text }) => DISPOSITION.test(text));
+  if (!disposition || second) return undefined;
+  const names = namesIn(disposition.text);
+  if (!names || wouldBeMisread(names, headers)) return undefined;
+  const field = `Content-Disposition: form-data; name="${names.name}"`;
+  const text = names.filename === undefined ? field : `${field}; filename="${names.filename}"`;
+  const { start, end } = disposition;
+  return { start, end, text, isChanged: text !== disposition.text };
+}
+
+/** Whether the parser would accept a part, but lose or garble it. */
+function wouldBeMisread({ name, filename }: Names, headers: Header[]): boolean {
   // .NET writes a name that is not ASCII as `=?utf-8?B?…?=`, which matches no field.
-  if (/; name="=\?/i.test(disposition)) return true;
-  // It reads every text field as UTF-8.
-  const charset = charsetIn(headers.find((header) => /^content-type:/i.test(header)) ?? '');
-  const isText = !/; filename\*?=/i.test(disposition);
-  return isText && !!charset && !/^(utf-?8|us-ascii)$/i.test(charset);
+  if (name.startsWith('=?')) return true;
+  // The parser reads every text field as UTF-8.
+  return filename === undefined && headers.some(declaresOtherCharset);
 }
 
-/** For each part, the lines between its boundary and the next empty line. */
-function* headersOfParts(body: Bytes, boundary: string): Iterable<Header[]> {
-  const delimiter = fromBinaryText(`--${boundary}`);
-  const isDelimiter = ({ start, end }: Line): boolean =>
-    end - start === delimiter.length && delimiter.every((byte, at) => body[start + at] === byte);
+function declaresOtherCharset({ text }: Header): boolean {
+  const charset = /^[ \t]*content-type[ \t]*:/i.test(text) && charsetIn(text);
+  return !!charset && !/^(utf-?8|us-ascii)$/i.test(charset);
+}
 
-  let lines: Line[] | undefined;
-  for (const line of linesOf(body)) {
-    if (isDelimiter(line)) {
-      lines = [];
-    } else if (line.start < line.end) {
-      lines?.push(line);
-    } else if (lines) {
-      yield lines.map(({ start, end }) => ({ start, end, text: toBinaryText(body, start, end) }));
-      lines = undefined;
-    }
+function namesIn(line: string): Names | undefined {
+  const parameters = parametersOf(line);
+  const name = parameters?.get('name');
+  if (!parameters || name === undefined) return undefined;
+  const escaped = parameters.get('filename*');
+  if (escaped === undefined) return { name, filename: parameters.get('filename') };
+  const filename = ESCAPED_FILENAME.exec(escaped)?.[1];
+  if (!filename || BROKEN_ESCAPE.test(filename)) return undefined;
+  return { name, filename: filename.replace(ESCAPE_TO_DECODE, toCharacter) };
+}
+
+/** A line's parameters without their quotes, or `undefined` if one is unknown, broken or repeated. */
+function parametersOf(line: string): Map<string, string> | undefined {
+  const parameters = new Map<string, string>();
+  let at = START.exec(line)?.[0].length ?? 0;
+  if (!at) return undefined;
+  while (!END.test(line.slice(at))) {
+    PARAMETER.lastIndex = at;
+    const [whole, key = '', quoted, bare = ''] = PARAMETER.exec(line) ?? [];
+    if (!whole || parameters.has(key.toLowerCase())) return undefined;
+    parameters.set(key.toLowerCase(), quoted ?? bare);
+    at += whole.length;
   }
-}
-
-function* linesOf(body: Bytes): Iterable<Line> {
-  let start = 0;
-  for (let end = body.indexOf(CR); end >= 0; end = body.indexOf(CR, end + 1)) {
-    if (body[end + 1] !== LF) continue;
-    yield { start, end };
-    start = end + 2;
-  }
-}
-
-/** Rewrites a Content-Disposition line. Any line that it does not understand stays as it is. */
-function quoteNames(line: string): string {
-  const [, name, filename, escapedFilename] = DISPOSITION.exec(line) ?? [];
-  if (!name || BROKEN_ESCAPE.test(escapedFilename ?? '')) return line;
-  const field = `Content-Disposition: form-data; name=${quote(name)}`;
-  const file = escapedFilename?.replace(ESCAPE_TO_DECODE, toCharacter) ?? filename;
-  return file ? `${field}; filename=${quote(file)}` : field;
-}
-
-function quote(value: string): string {
-  return value.startsWith('"') ? value : `"${value}"`;
-}
-
-/** One character for each byte, so that invalid UTF-8 is still there for the parser to find. */
-function toBinaryText(body: Bytes, start: number, end: number): string {
-  let text = '';
-  for (let at = start; at < end; at++) text += String.fromCharCode(body[at] as number);
-  return text;
+  return parameters;
 }

@@ -3,7 +3,7 @@ import { isResponse } from '../../core/values.js';
 import type { Returned } from '../../errors/plain.js';
 import type { GateError } from '../../gate.js';
 import { endedEarly, tooLarge } from '../shared/bad-input.js';
-import { joinChunks } from '../shared/bytes.js';
+import { Chunks } from '../shared/chunks.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../shared/types.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor, WithContext } from './options.js';
 import { discard, toServerErrorReply } from './reply.js';
@@ -129,12 +129,12 @@ async function readBytes(request: Request, max: number): Promise<RequestBody> {
   if (Number(request.headers.get('content-length')) > max) throw tooLarge(max);
   if (!request.body) return NO_BYTES;
   const reader = request.body.getReader();
-  const chunks: Uint8Array[] = [];
+  const chunks = new Chunks();
   let size = 0;
   while (size <= max) {
     const { done, value } = await reader.read().catch((cause) => Promise.reject(endedEarly(cause)));
-    if (done) return joinChunks(chunks);
-    chunks.push(value);
+    if (done) return chunks.join();
+    chunks.add(value);
     size += value.length;
   }
   // The rest is left to the host. h3's `getRequestWebStream` goes on writing to a cancelled stream,

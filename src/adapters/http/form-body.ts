@@ -3,7 +3,8 @@ import { isForm } from '../../form/decode.js';
 import { fieldsOfParsed, fieldsOfText } from '../../form/parsed.js';
 import { BadText, type FormEntries } from '../../form/tree.js';
 import { BadInput } from '../shared/bad-input.js';
-import { charsetOf, decodeText, fromBinaryText, toCharacter } from '../shared/bytes.js';
+import { charsetOf, decodeText } from '../shared/bytes.js';
+import { escapeBytes, unescape, unescapeAscii } from './percent-escapes.js';
 
 // Invalid bytes affect only their own field, because the schema may not use that field.
 
@@ -18,7 +19,9 @@ export function parseUrlEncoded(bytes: Uint8Array, declaredCharset?: string): Fo
   // In UTF-16 text, percent escapes are still UTF-8.
   if (/^utf-16/i.test(charset)) return splitFields(decodeText(bytes, charset), 'utf-8');
   const text = decodeOrBadText(() => decodeText(bytes, charset));
-  return splitFields(text instanceof BadText ? escapeBytes(bytes) : text, charset);
+  if (typeof text === 'string') return splitFields(text, charset);
+  const withoutByteOrderMark = escapeBytes(bytes).replace(/^%ef%bb%bf/, '');
+  return splitFields(withoutByteOrderMark, charset);
 }
 
 /** Not URLSearchParams, which silently replaces invalid bytes with U+FFFD. */
@@ -40,27 +43,6 @@ function decodeOrBadText(decode: () => string): string | BadText {
     if (thrown instanceof BadInput && thrown.status === 400) return new BadText(thrown.message);
     throw thrown;
   }
-}
-
-function unescape(text: string, charset: string): string {
-  // ASCII after an escape is decoded with it, because in Shift JIS it can be a second byte.
-  return text.replaceAll('+', ' ').replace(/%[\da-f]{2}[ -~]*/gi, (run) => {
-    const binary = run.replace(/%([\da-f]{2})/gi, toCharacter);
-    return decodeText(fromBinaryText(binary), charset);
-  });
-}
-
-/** Decodes enough of a name with invalid bytes to tell which field it belongs to. */
-function unescapeAscii(name: string): string {
-  return name.replaceAll('+', ' ').replace(/%([0-7][\da-f])/gi, toCharacter);
-}
-
-/** A body as ASCII text, so that each field can be decoded on its own. */
-function escapeBytes(bytes: Uint8Array): string {
-  const escape = (byte: number): string =>
-    byte < 0x80 ? String.fromCharCode(byte) : `%${byte.toString(16)}`;
-  const text = Array.from(bytes, escape).join('');
-  return text.replace(/^%ef%bb%bf/, '');
 }
 
 /** The fields of a form that the framework has already parsed into an object. */

@@ -1,20 +1,34 @@
-import { BadText, type FormEntries } from '../../form/tree.js';
+import { BadText, tooManyFields, type FormEntries } from '../../form/tree.js';
 import { BadInput } from '../shared/bad-input.js';
 import type { Bytes } from '../shared/bytes.js';
-import { withQuotedNames } from './disposition.js';
+import { withBrowserDispositions } from './disposition.js';
+import { hasMoreParts, isClosed } from './part-headers.js';
 
 type MultipartField = [name: string, value: FormDataEntryValue];
 
+const MALFORMED = 'Malformed multipart body';
+
+// React adds a few hidden fields to a form, and those do not count toward its limit.
+const SPARE_PARTS = 100;
+
+// The shortest part has about a third of this.
+const USUAL_PART_BYTES = 128;
+
 /** Reads a multipart body with the platform's own parser. */
-export async function parseMultipart(bytes: Bytes, type: string): Promise<FormEntries> {
+export async function parseMultipart(
+  bytes: Bytes,
+  type: string,
+  maxFields: number,
+): Promise<FormEntries> {
+  const boundary = boundaryIn(type);
+  if (boundary) assertFewParts(bytes, boundary, maxFields);
   let fields: MultipartField[];
   try {
     fields = await parseByPlatform(bytes, type);
   } catch (refusal) {
-    const boundary = boundaryIn(type);
-    const quoted = boundary && withQuotedNames(bytes, boundary);
-    if (!quoted) throw refusal;
-    return markInvalidText(await parseByPlatform(quoted, type), quoted, type);
+    const rewritten = boundary && withBrowserDispositions(bytes, boundary);
+    if (!rewritten) throw refusal;
+    return markInvalidText(await parseByPlatform(rewritten, type), rewritten, type);
   }
   return markInvalidText(fields, bytes, type);
 }
@@ -24,11 +38,20 @@ export function boundaryIn(contentType: string): string | undefined {
   return /;\s*boundary="?([^";]+)/i.exec(contentType)?.[1];
 }
 
+/** The platform's parser has no limit, and takes seconds for a few hundred thousand tiny files. */
+function assertFewParts(bytes: Bytes, boundary: string, maxFields: number): void {
+  const maxParts = maxFields + SPARE_PARTS;
+  // A shorter body is not worth a count. It is parsed, and the form's own limit then refuses it.
+  const isLong = bytes.length > maxParts * USUAL_PART_BYTES;
+  if (!isLong || !hasMoreParts(bytes, boundary, maxParts)) return;
+  throw new BadInput(isClosed(bytes, boundary) ? tooManyFields(maxFields) : MALFORMED);
+}
+
 async function parseByPlatform(bytes: Bytes, type: string): Promise<MultipartField[]> {
   try {
     return [...(await new Response(bytes, { headers: { 'content-type': type } }).formData())];
   } catch (cause) {
-    throw new BadInput('Malformed multipart body', { cause });
+    throw new BadInput(MALFORMED, { cause });
   }
 }
 

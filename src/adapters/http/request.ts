@@ -1,6 +1,6 @@
 import type { GateSchemaType } from '../../core/types.js';
 import type { Cause } from '../../form/causes.js';
-import { decodeForm, withParams } from '../../form/decode.js';
+import { decodeForm, limitsOf, withParams } from '../../form/decode.js';
 import type { FormEntries } from '../../form/tree.js';
 import { BadInput, formValue } from '../shared/bad-input.js';
 import { charsetIn, decodeBody, type Bytes } from '../shared/bytes.js';
@@ -69,6 +69,7 @@ export function takesBody({ method }: Incoming): boolean {
 export function decodeRequest(
   request: Incoming,
   body: RequestBody,
+  schema: GateSchemaType,
   { accept = ['json'] }: BodyOptions,
 ): DecodedRequest | Promise<DecodedRequest> {
   const isEmpty = !('parsed' in body) && !body.length;
@@ -83,7 +84,7 @@ export function decodeRequest(
   }
   if ('parsed' in body) return decodeParsed(body, type);
   assertUncompressed(request);
-  return decodeBytes(body, type);
+  return decodeBytes(body, type, schema);
 }
 
 function isInputInQuery(request: Incoming, isBodyEmpty: boolean): boolean {
@@ -112,13 +113,19 @@ function decodeParsed(body: ParsedBody, contentType: string): DecodedRequest {
   return { value: !kind && typeof parsed === 'string' ? parseJson(parsed) : parsed };
 }
 
-function decodeBytes(bytes: Bytes, contentType: string): DecodedRequest | Promise<DecodedRequest> {
+function decodeBytes(
+  bytes: Bytes,
+  contentType: string,
+  schema: GateSchemaType,
+): DecodedRequest | Promise<DecodedRequest> {
   const mediaType = mediaTypeOf(contentType);
   // An empty URL-encoded body is still a form: unticked checkboxes send nothing.
   if (mediaType === URL_ENCODED) return { fields: parseUrlEncoded(bytes, charsetIn(contentType)) };
   if (!bytes.length) return { value: undefined };
-  if (mediaType === MULTIPART)
-    return parseMultipart(bytes, contentType).then((fields) => ({ fields }));
+  if (mediaType === MULTIPART) {
+    const { maxFields } = limitsOf(schema);
+    return parseMultipart(bytes, contentType, maxFields).then((fields) => ({ fields }));
+  }
   return { value: parseJson(decodeBody(bytes, charsetIn(contentType))) };
 }
 

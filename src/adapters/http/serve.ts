@@ -52,7 +52,7 @@ export function createServe(
   async function read(request: Incoming, args: Args, causes: Cause[]): Promise<unknown> {
     const body = takesBody(request) || verify ? await request.readBody(maxBodyBytes) : NO_BYTES;
     if (verify) assertVerified(await verify(bytesOf(body), ...args));
-    let content = decodeRequest(request, body, options);
+    let content = decodeRequest(request, body, gate.schemas.in, options);
     if (isThenable(content)) content = await content;
     const route = params && toParams(unlessRefusal('params', await params(...args)));
     const decoded = toInput(gate.schemas.in, content, route, causes);

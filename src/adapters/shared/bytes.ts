@@ -67,21 +67,12 @@ export function toBytes(value: unknown): Uint8Array | undefined {
   return value instanceof ArrayBuffer ? new Uint8Array(value) : undefined;
 }
 
-export function joinChunks(chunks: Uint8Array[]): Bytes {
-  if (chunks.length === 1) return chunks[0] as Bytes;
-  const size = chunks.reduce((total, chunk) => total + chunk.length, 0);
-  const bytes = new Uint8Array(size);
-  let offset = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, offset);
-    offset += chunk.length;
-  }
-  return bytes;
-}
-
 /** The bytes of a text in which each character stands for one byte. */
 export function fromBinaryText(text: string): Bytes {
-  return Uint8Array.from(text, (character) => character.charCodeAt(0));
+  // `Uint8Array.from` would first make a list of all the characters.
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
 }
 
 /** For `replace`: turns a percent escape into the character that stands for its byte. */

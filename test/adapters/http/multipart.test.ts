@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
-import { withQuotedNames } from '../../../src/adapters/http/disposition.js';
+import { withBrowserDispositions } from '../../../src/adapters/http/disposition.js';
 import { toFetchHandler } from '../../../src/adapters/http/index.js';
 import { parseMultipart } from '../../../src/adapters/http/multipart.js';
 import { withGateAsync } from '../../../src/index.js';
@@ -44,7 +44,7 @@ function asDotNet({ name, filename }: Part) {
 }
 
 async function fieldsIn(body: Buffer) {
-  const fields = [...(await parseMultipart(new Uint8Array(body), TYPE))];
+  const fields = [...(await parseMultipart(new Uint8Array(body), TYPE, 10_000))];
   return Promise.all(
     fields.map(async ([name, value]) =>
       value instanceof File
@@ -70,9 +70,13 @@ const piece = fc.oneof(
 );
 const part = fc.record(
   {
-    name: fc.constantFrom('a', 'f', 'a.b', 'items[0].qty', 'two words', 'a; filename=b', "it's"),
+    name: fc.constantFrom(
+      ...['a', 'f', 'a.b', 'items[0].qty', 'two words', "it's"],
+      ...['a; filename=b', ';name=b', 'a; name=', ' a ', 'a\\', 'a;'],
+    ),
     filename: fc.oneof(
       fc.constantFrom('a.txt', 'Zoë 1.txt', 'a"; name="b', 'a\r\nb', '100%', '%22', '€\ufffd'),
+      fc.constantFrom('a; name=b', ';name=', 'a;filename=b;', "; filename*=utf-8''b", 'a\\'),
       fc.string({ unit: 'grapheme', minLength: 1 }),
     ),
     content: fc
@@ -91,9 +95,50 @@ it('reads a body that .NET wrote as it reads the same form from a browser', asyn
       parts.map(({ filename, content }) => (filename ? content : undefined)),
     );
     // A platform that reads .NET's form itself would not show a fault in the rewriting.
-    expect(Buffer.from(withQuotedNames(dotNet, BOUNDARY) ?? dotNet).equals(browser)).toBe(true);
+    expect(Buffer.from(withBrowserDispositions(dotNet, BOUNDARY) ?? dotNet).equals(browser)).toBe(
+      true,
+    );
   });
   await fc.assert(property, { seed: 6, numRuns: runs(1000) });
+});
+
+const space = fc.constantFrom('', ' ', '  ', '\t');
+const style = fc.record({
+  spaces: fc.array(space, { minLength: 9, maxLength: 9 }),
+  isFilenameFirst: fc.boolean(),
+  isBareIfPossible: fc.boolean(),
+  isUpperCase: fc.boolean(),
+  end: fc.constantFrom('', ';', '; '),
+});
+type Style = typeof style extends fc.Arbitrary<infer Value> ? Value : never;
+
+function byHand({ name, filename }: Part, { spaces, ...choices }: Style) {
+  const unused = [...spaces];
+  const write = (key: string, text: string) => {
+    const escaped = text.replace(/["\r\n]/g, encodeURIComponent);
+    const value = choices.isBareIfPossible && /^[\w.]+$/.test(text) ? text : `"${escaped}"`;
+    const tokens = [';', choices.isUpperCase ? key.toUpperCase() : key, '=', value];
+    return tokens.map((token) => unused.pop() + token).join('');
+  };
+  const parameters = [write('name', name), filename ? write('filename', filename) : ''];
+  if (choices.isFilenameFirst) parameters.reverse();
+  return `form-data${parameters.join('')}${unused.pop()}${choices.end}`;
+}
+
+it('reads any spacing and order of the parameters as it reads the form from a browser', async () => {
+  const styledParts = fc.array(fc.tuple(part, style), { minLength: 1 });
+  const property = fc.asyncProperty(styledParts, async (styled) => {
+    const parts = styled.map(([each]) => ({ ...each }));
+    const written = bodyOf(parts, (each) => byHand(each, styled[parts.indexOf(each)]![1]));
+    const browser = bodyOf(parts, asBrowser);
+    const fields = await fieldsIn(written);
+    expect(fields).toEqual(await fieldsIn(browser));
+    expect(fields.map((field) => field[3])).toEqual(
+      parts.map(({ filename, content }) => (filename ? content : undefined)),
+    );
+    expect(Buffer.from(withBrowserDispositions(written, BOUNDARY) ?? written)).toEqual(browser);
+  });
+  await fc.assert(property, { seed: 7, numRuns: runs(1000) });
 });
 
 const upload = toFetchHandler(
@@ -110,6 +155,8 @@ const send = async (body: string) => (await upload(post(body, { 'content-type': 
 it.each([
   ["form-data; name=f; filename=a.txt; filename*=utf-8''a.txt", 'a.txt'],
   ['form-data; name=f; filename=a.txt', 'a.txt'],
+  ['form-data; name="f";filename="a.txt"', 'a.txt'],
+  ['form-data; filename="a; name=g.txt"; name="f"', 'a; name=g.txt'],
   ['form-data; name="f"; filename*=UTF-8\'de\'Zo%c3%ab.txt', 'Zoë.txt'],
 ])('gives the handler the file for %s', async (disposition, name) => {
   expect(await send(oneFile(disposition))).toEqual([name, 'hi']);
@@ -127,10 +174,14 @@ it.each([
   'form-data; name=f; name=g; filename=a',
   'form-data; name=f; filename=a b',
   'form-data; name=; filename=a',
+  'form-data; filename="a; name=f"',
+  'form-data; filename="a\\"; name=\\"g"; name="f"',
+  'form-data; name=f; filename=a; size=2',
+  'form-data; name=f; filename=a\r\nContent-Disposition: form-data; name=g',
   'attachment; name=f; filename=a',
   'form-data; name=f; filename=a\r\nX: y\rz',
 ])('does not rewrite %j', (disposition) => {
-  expect(withQuotedNames(Buffer.from(oneFile(disposition)), BOUNDARY)).toBeUndefined();
+  expect(withBrowserDispositions(Buffer.from(oneFile(disposition)), BOUNDARY)).toBeUndefined();
 });
 
 const utf16 = (disposition: string) =>
@@ -139,6 +190,8 @@ const utf16 = (disposition: string) =>
 it.each([
   ['a name that is not ASCII', oneFile(asDotNet({ name: 'größe', content: Buffer.from('') }))],
   ['a text in another charset', utf16('form-data; name=note')],
+  ['such a name, with no space before it', oneFile('form-data;name="=?utf-8?B?w7Y=?="')],
+  ['such a text, whose name looks like a file', utf16('form-data;name="a; filename=b"')],
 ])('still refuses a body with %s, which would be lost', async (_name, body) => {
   const withFile = body.replace(`--${BOUNDARY}--\r\n`, oneFile('form-data; name=f; filename=a'));
   expect(await send(withFile)).toMatchObject({ status: 400, detail: 'Malformed multipart body' });
@@ -159,4 +212,26 @@ it.each([
   ['has one long header', oneFile(`form-data; name=${'a'.repeat(1_000_000)}"`)],
 ])('still refuses a body that %s', async (_name, body) => {
   expect(await send(body)).toMatchObject({ status: 400, detail: 'Malformed multipart body' });
+});
+
+it('rewrites a part with up to 16 header lines of up to 4 KiB', () => {
+  const isRewritten = (lines: string[]) => {
+    const body = oneFile(['form-data; name=f; filename=a', ...lines].join('\r\n'));
+    return !!withBrowserDispositions(Buffer.from(body), BOUNDARY);
+  };
+  // The part also has a Content-Type.
+  expect([14, 15].map((count) => isRewritten(Array(count).fill('X: y')))).toEqual([true, false]);
+  expect([4096, 4097].map((size) => isRewritten(['X: '.padEnd(size, 'y')]))).toEqual([true, false]);
+});
+
+it('refuses far too many parts without giving them to the parser', async () => {
+  const formData = vi.spyOn(Response.prototype, 'formData');
+  const end = `--${BOUNDARY}--\r\n`;
+  const parts = oneFile('form-data; name="f"; filename="a"').replace(end, '').repeat(20_000);
+  const answer = (body: string) =>
+    parseMultipart(Buffer.from(body), TYPE, 10_000).catch(({ message }) => message);
+  expect(await answer(parts + end)).toBe('Too many fields: the limit is 10000');
+  expect(await answer(parts)).toBe('Malformed multipart body');
+  expect(formData).not.toHaveBeenCalled();
+  expect(await parseMultipart(Buffer.from(parts + end), TYPE, 20_000)).toHaveLength(20_000);
 });

@@ -4,7 +4,8 @@ import { isEmptyObject } from '../../../form/decode.js';
 import { takesNoInput } from '../../../form/field.js';
 import type { FormEntries } from '../../../form/tree.js';
 import { BadInput, endedEarly, tooLarge } from '../../shared/bad-input.js';
-import { joinChunks, type Bytes } from '../../shared/bytes.js';
+import type { Bytes } from '../../shared/bytes.js';
+import { Chunks } from '../../shared/chunks.js';
 import { flattenFields } from '../form-body.js';
 import {
   alreadyRead,
@@ -109,7 +110,7 @@ function readBytes(request: RawRequest, max: number): Promise<Bytes> {
     throw new TypeError("The request's body was set to be read as text");
   if (request.destroyed) throw endedEarly();
   return new Promise((resolve, reject) => {
-    let chunks: Uint8Array[] | undefined = [];
+    let chunks: Chunks | undefined = new Chunks();
     let size = 0;
     const fail = (makeError: () => Error): void => {
       if (chunks) reject(makeError());
@@ -118,12 +119,12 @@ function readBytes(request: RawRequest, max: number): Promise<Bytes> {
     request.on('data', (chunk: Uint8Array) => {
       size += chunk.length;
       if (size > max) fail(() => tooLarge(max));
-      chunks?.push(chunk);
+      chunks?.add(chunk);
     });
     request.on('end', () => {
       // Over HTTP/2, a request that is aborted also emits `end`.
       if (request.aborted) fail(endedEarly);
-      if (chunks) resolve(joinChunks(chunks));
+      if (chunks) resolve(chunks.join());
       chunks = undefined;
     });
     request.on('error', (cause: unknown) => fail(() => endedEarly(cause)));

@@ -1,0 +1,89 @@
+import { fromBinaryText, type Bytes } from '../shared/bytes.js';
+
+// Finds the header lines of each part of a multipart body. It keeps nothing of a part's content.
+
+const CR = 0x0d;
+const LF = 0x0a;
+
+// Without these limits, a file with no empty line before it would be kept as headers, line by line.
+const MAX_HEADERS = 16;
+const MAX_HEADER_BYTES = 4096;
+
+/** A header line, with its position in the body. `end` is that of the line's CRLF. */
+export interface Header {
+  start: number;
+  end: number;
+  /** One character for each byte, so that invalid UTF-8 is still there for the parser to find. */
+  text: string;
+}
+
+/** Whether the closing boundary stands near the end, as it does unless the body was cut off. */
+export function isClosed(body: Bytes, boundary: string): boolean {
+  const from = Math.max(0, body.length - MAX_HEADER_BYTES);
+  return findLine(body, fromBinaryText(`--${boundary}--`), from) >= 0;
+}
+
+/** Whether a body has more than `max` parts. It counts no further. */
+export function hasMoreParts(body: Bytes, boundary: string, max: number): boolean {
+  const starts = startsOfParts(body, boundary);
+  for (let count = 0; count <= max; count++) {
+    if (starts.next().done) return false;
+  }
+  return true;
+}
+
+/** The position after each boundary line, except the closing one. */
+export function* startsOfParts(body: Bytes, boundary: string): Generator<number> {
+  const line = fromBinaryText(`--${boundary}\r\n`);
+  for (let at = findLine(body, line, 0); at >= 0; at = findLine(body, line, at + line.length)) {
+    yield at + line.length;
+  }
+}
+
+/** The lines from `from` to the next empty one, or `undefined` if they are broken or past a limit. */
+export function readHeaders(body: Bytes, from: number): Header[] | undefined {
+  const headers: Header[] = [];
+  let start = from;
+  while (headers.length <= MAX_HEADERS) {
+    const end = endOfHeader(body, start);
+    if (end === undefined) return undefined;
+    if (end === start) return headers;
+    const text = Reflect.apply(String.fromCharCode, undefined, body.subarray(start, end)) as string;
+    // The next boundary has come before the empty line.
+    if (text.startsWith('--')) return undefined;
+    headers.push({ start, end, text });
+    start = end + 2;
+  }
+  return undefined;
+}
+
+function endOfHeader(body: Bytes, start: number): number | undefined {
+  const last = Math.min(start + MAX_HEADER_BYTES, body.length);
+  for (let at = start; at <= last; at++) {
+    if (isLineBreakAt(body, at)) return at;
+    // The platform's parser may take a lone CR or LF for the end of the headers.
+    if (body[at] === CR || body[at] === LF) return undefined;
+  }
+  return undefined;
+}
+
+/** The position of the next line that starts with these bytes, or -1. */
+function findLine(body: Bytes, bytes: Bytes, from: number): number {
+  const [first = 0] = bytes;
+  for (let at = body.indexOf(first, from); at >= 0; at = body.indexOf(first, at + 1)) {
+    const isStartOfLine = at === 0 || isLineBreakAt(body, at - 2);
+    if (isStartOfLine && hasBytesAt(body, bytes, at)) return at;
+  }
+  return -1;
+}
+
+function isLineBreakAt(body: Bytes, at: number): boolean {
+  return body[at] === CR && body[at + 1] === LF;
+}
+
+function hasBytesAt(body: Bytes, bytes: Bytes, at: number): boolean {
+  for (let index = 0; index < bytes.length; index++) {
+    if (body[at + index] !== bytes[index]) return false;
+  }
+  return true;
+}
