@@ -1,4 +1,4 @@
-// node run.js [--check] [section...]
+// node run.js [--check] [--against=<commit>]... [section...]
 // With --check, every contender is run and compared, and nothing is timed.
 import { spawnSync } from 'node:child_process';
 import { cpus } from 'node:os';
@@ -22,6 +22,7 @@ const SECTIONS = {
   soak: ['--max-old-space-size=512'],
   queue: [],
   large: [],
+  awkward: [],
   backlog: LARGE_YOUNG_SPACE,
 };
 

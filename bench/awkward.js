@@ -1,0 +1,81 @@
+// Bodies of about 1 MB that are costly to read. Each `--against=<commit>` adds a comparison.
+import { deepStrictEqual } from 'node:assert';
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { BODIES } from './awkward-bodies.js';
+import { buildCommit } from './earlier-build.js';
+import { atMost, CHECK_ONLY, figure, median, printTable } from './measure.js';
+
+const RUNS = 3;
+const CURRENT = join(import.meta.dirname, 'node_modules/r-gatekeeper');
+
+function runCalls(library, name, calls) {
+  const script = join(import.meta.dirname, 'awkward-calls.js');
+  const args = ['--expose-gc', '--max-old-space-size=4096', script, library, name, calls];
+  const cost = JSON.parse(execFileSync(process.execPath, args));
+  // An earlier release may refuse a body that this one reads.
+  if (library === CURRENT) deepStrictEqual(cost.statuses, [BODIES[name].status], name);
+  return cost;
+}
+
+/** The median cost for each library. They take turns, so that a busy moment slows all alike. */
+function measure(libraries, name, calls) {
+  const rounds = Array.from({ length: RUNS }, () =>
+    libraries.map((library) => runCalls(library, name, calls)),
+  );
+  return libraries.map((_library, at) => ({
+    ms: median(rounds.map((round) => round[at].ms)),
+    mb: median(rounds.map((round) => round[at].mb)),
+  }));
+}
+
+const names = Object.keys(BODIES);
+
+if (CHECK_ONLY) {
+  for (const name of names) runCalls(CURRENT, name, 1);
+  console.log('every awkward body got its status');
+  process.exit();
+}
+
+const commits = process.argv.flatMap((arg) => /^--against=(.+)/.exec(arg)?.[1] ?? []);
+const libraries = [CURRENT, ...commits.map(buildCommit)];
+const costs = {};
+for (const name of names) {
+  costs[name] = {
+    alone: measure(libraries, name, 1),
+    four: measure([CURRENT], name, 4),
+    sixteen: measure(libraries, name, 16),
+  };
+}
+
+const HEAD = ['CPU, alone', 'peak memory', 'CPU, 16 at once', 'peak memory'];
+const cellsOf = ({ alone, sixteen }, at = 0) =>
+  [alone[at], sixteen[at]].flatMap(({ ms, mb }) => [ms, mb]);
+const ratiosOf = (own, other, target) => own.map((cost, at) => atMost(cost / other[at], target));
+
+printTable(
+  ['ms and MB', ...HEAD, 'CPU of 16, by that of 4'],
+  names.map((name) => {
+    const { four, sixteen } = costs[name];
+    return [name, ...cellsOf(costs[name]).map(figure), atMost(sixteen[0].ms / four[0].ms, 5)];
+  }),
+);
+
+const readTwice = names.filter((name) => BODIES[name].validTwin);
+printTable(
+  ['read twice, by the cost of a valid body', ...HEAD],
+  readTwice.map((name) => {
+    const valid = costs[BODIES[name].validTwin];
+    return [name, ...ratiosOf(cellsOf(costs[name]), cellsOf(valid), 3)];
+  }),
+);
+
+for (const [index, commit] of commits.entries()) {
+  printTable(
+    [`by the cost at ${commit}`, ...HEAD],
+    names.map((name) => {
+      const target = readTwice.includes(name) ? Infinity : 1.5;
+      return [name, ...ratiosOf(cellsOf(costs[name]), cellsOf(costs[name], index + 1), target)];
+    }),
+  );
+}
