@@ -1,13 +1,7 @@
-import type { ZodError } from 'zod';
 import type { input, output } from 'zod/v4/core';
+import { ADAPTER_RETHROW, RETHROW, type AdapterThis } from './core/adapter-link.js';
 import { createCheck } from './core/check.js';
-import {
-  ADAPTER_RETHROW,
-  RETHROW,
-  rethrowIfControlFlow,
-  throwIfControlFlow,
-  type IsControlFlow,
-} from './core/control-flow.js';
+import { rethrowIfControlFlow, throwReturnedControlFlow } from './core/control-flow.js';
 import type { AsyncHandler, AsyncHint, ErrorsOf, RestOf, SyncHandler } from './core/inference.js';
 import {
   fireAndForget,
@@ -15,29 +9,15 @@ import {
   throwNeedsAsyncGate,
   type MaybePromise,
 } from './core/promises.js';
+import {
+  returnedError,
+  thrownError,
+  type Failure,
+  type GateError,
+  type GateResult,
+} from './core/result.js';
 import type { GateSchemas, GateSchemaType, ParseOptions } from './core/types.js';
-import { isError, toError } from './core/values.js';
-
-/** What a gate returns: the parsed output, or the reason for the failure. */
-export type GateResult<T, E extends Error = Error> =
-  { ok: true; data: T } | { ok: false; error: GateError<E> };
-
-/**
- * Why a call failed. A handler's error is expected if it was returned, and a crash if `thrown`.
- *
- * Do not return `error` from another gate's handler, because the client would then see a crash's
- * message. Use `passOn` there.
- *
- * With `zod/mini`, a `ZodError` lacks the deprecated methods such as `.flatten()`, despite its type.
- */
-export type GateError<E extends Error = Error> =
-  | { kind: 'input'; error: ZodError }
-  | { kind: 'output'; error: ZodError }
-  | { kind: 'handler'; error: E; thrown?: undefined }
-  | { kind: 'handler'; error: Error; thrown: true };
-
-/** `'input'`, `'output'` or `'handler'`. */
-export type GateErrorKind = GateError['kind'];
+import { isError } from './core/values.js';
 
 /**
  * A function made by one of the four wrappers. Without type arguments, it stands for any gate.
@@ -141,10 +121,8 @@ export function withGateFixedInAsync<
 }
 
 type Result = GateResult<unknown>;
-type Failure = { ok: false; error: GateError };
 type Handler = (input: unknown, ...rest: unknown[]) => unknown;
-type Caller = { [ADAPTER_RETHROW]?: IsControlFlow } | undefined;
-type Call = (this: Caller, input: unknown, ...rest: unknown[]) => MaybePromise<Result>;
+type Call = (this: AdapterThis, input: unknown, ...rest: unknown[]) => MaybePromise<Result>;
 
 function createGate(
   createCall: typeof syncCall,
@@ -154,11 +132,17 @@ function createGate(
 ): Call {
   if (typeof handler !== 'function') throw new TypeError('The handler must be a function');
   const call = createCall(schemas, handler, options);
-  // Next.js's `unstable_cache` keys on a function's text, which is otherwise the same for all gates.
-  // A tool that copies a function by its text, such as a worker pool, fails on the name `withGate`
-  // instead of running the handler unchecked. React's `registerServerReference` redefines this property.
+
+  // A tool that copies a function by its text, such as a worker pool, fails on the name `withGate`.
+  // With the handler's text alone, it would run the handler unchecked.
   const value = (): string => `withGate(${String(handler)})`;
-  Object.defineProperty(call, 'toString', { value, writable: true, configurable: true });
+  // Next.js's `unstable_cache` keys on a function's text, which is otherwise the same for all gates.
+  Object.defineProperty(call, 'toString', {
+    value,
+    // React's `registerServerReference` redefines this property.
+    writable: true,
+    configurable: true,
+  });
   return Object.assign(call, { schemas, [RETHROW]: options.rethrow });
 }
 
@@ -206,21 +190,11 @@ function asyncCall(schemas: GateSchemas, handler: Handler, options: GateOptions)
   };
 }
 
-function report(failure: Failure, { onError }: GateOptions, caller: Caller): Failure {
+function report(failure: Failure, { onError }: GateOptions, adapter: AdapterThis): Failure {
   const { error } = failure;
   const wasReturned = error.kind === 'handler' && !error.thrown;
   // A handler may catch a framework's control flow, such as a redirect, and return it.
-  if (wasReturned) throwIfControlFlow(error.error, caller?.[ADAPTER_RETHROW]);
+  if (wasReturned) throwReturnedControlFlow(error.error, adapter?.[ADAPTER_RETHROW]);
   if (onError) fireAndForget(() => onError(error));
   return failure;
-}
-
-/** The result for an expected failure. */
-export function returnedError(error: Error): Failure {
-  return { ok: false, error: { kind: 'handler', error } };
-}
-
-/** The result for a crash. */
-export function thrownError(thrown: unknown): Failure {
-  return { ok: false, error: { kind: 'handler', error: toError(thrown), thrown: true } };
 }

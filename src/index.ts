@@ -3,7 +3,8 @@ export { formatGateError } from './errors/format.js';
 export { passOn } from './errors/pass-on.js';
 export { unwrap } from './errors/unwrap.js';
 export { withGate, withGateAsync, withGateFixedIn, withGateFixedInAsync } from './gate.js';
-export type { Gate, GateError, GateErrorKind, GateOptions, GateResult } from './gate.js';
+export type { Gate, GateOptions } from './gate.js';
+export type { GateError, GateErrorKind, GateResult } from './core/result.js';
 export {
   isGateHandlerError,
   isGateInputError,

@@ -1,7 +1,7 @@
 import { createParser } from '#parser';
 import type { ZodError } from 'zod';
 import { assertSchema } from '../zod/schema.js';
-import { findShortcuts, largeCallsOf } from './large-input.js';
+import { findShortcuts, shortcutFindersOf } from './adapter-link.js';
 import type { Parsed } from './parser/base.js';
 import { andThen, fireAndForget } from './promises.js';
 import type { GateSchemas, ParseOptions } from './types.js';
@@ -37,9 +37,9 @@ export function createCheck(
   const checkWith = (name: string, schema: unknown): Check => {
     assertSchema(name, schema);
     const parse = createParser(schema, isAsync, options);
-    const largeCalls = largeCallsOf(schemas);
+    const finders = shortcutFindersOf(schemas);
     return (value, input) => {
-      const parsed = parse(value, findShortcuts(largeCalls, side === 'in' ? value : input, side));
+      const parsed = parse(value, findShortcuts(finders, side === 'in' ? value : input, side));
       return parsed instanceof Promise ? parsed.then(toResult) : toResult(parsed);
     };
   };

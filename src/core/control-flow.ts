@@ -5,12 +5,6 @@ import { isResponse, isRouterData, tryCall } from './values.js';
 export type IsControlFlow = (thrown: unknown) => boolean;
 type Tests = (IsControlFlow | undefined)[];
 
-/** Holds the `rethrow` option on a gate, so that an adapter can apply it to `context` too. */
-export const RETHROW: unique symbol = Symbol.for('r-gatekeeper.rethrow');
-
-/** Holds an adapter's test for its framework's control flow, on the `this` of a gate's call. */
-export const ADAPTER_RETHROW: unique symbol = Symbol.for('r-gatekeeper.signal');
-
 // The digests that Next.js's `unstable_rethrow` accepts. A test compares them with that function.
 const NEXT_DIGESTS = [
   /^NEXT_REDIRECT;(push|replace);(.*;)?30[378];[^;]*$/s,
@@ -19,12 +13,14 @@ const NEXT_DIGESTS = [
   /^(BAILOUT_TO_CLIENT_SIDE_RENDERING|DYNAMIC_SERVER_USAGE|HANGING_PROMISE_REJECTION)$/,
 ];
 
+/** For an exception that was caught. */
 export function rethrowIfControlFlow(thrown: unknown, ...tests: Tests): void {
-  throwIfControlFlow(thrown, isResponse, isRouterData, ...tests);
+  // The same tests as for a returned error, and two for replies, which count only if thrown.
+  throwReturnedControlFlow(thrown, isResponse, isRouterData, ...tests);
 }
 
 /** For an error that was returned: the handler may have caught a `redirect()` and returned it. */
-export function throwIfControlFlow(error: unknown, ...tests: Tests): void {
+export function throwReturnedControlFlow(error: unknown, ...tests: Tests): void {
   const nextError = tryCall(() => findNextError(error));
   if (nextError) throw nextError;
   if (tests.some((test) => tryCall(() => test?.(error)))) throw error;

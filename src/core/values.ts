@@ -51,3 +51,11 @@ export function isRouterData(value: unknown): boolean {
   const prototype = Object.getPrototypeOf(value) as object | null;
   return !!prototype && prototype !== Object.prototype && Object.hasOwn(prototype, 'constructor');
 }
+
+export function isFields(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === '[object Object]';
+}
+
+export function isEmptyObject(value: unknown): boolean {
+  return isFields(value) && !Object.keys(value).length;
+}

@@ -1,10 +1,13 @@
-import type { GateError } from '../gate.js';
+import type { GateError } from '../core/result.js';
 import { isMadeAsReply, isMarkedPrivate, ownStatusOf } from './libraries.js';
 
 // Decides whose fault a failure is, and whether a client may see it. All adapters share this rule.
 
 /** The only message that a client gets for a hidden failure. */
 export const GENERIC_MESSAGE = 'Something went wrong';
+
+/** The name of the error that `unwrap` throws for invalid input. */
+export const INPUT_ERROR_NAME = 'GateInputError';
 
 /** A failure's HTTP status. Below 500 it is the sender's fault, and from 500 the server's. */
 export function statusOf(failure: GateError): number {
@@ -29,7 +32,7 @@ export function overHttp(failure: GateError): GateError {
   if (failure.kind !== 'handler' || !failure.thrown) return failure;
   const { error } = failure;
   // Input that an inner gate refuses is a bug in the outer handler, not in the client's request.
-  if (error.name === 'GateInputError') return failure;
+  if (error.name === INPUT_ERROR_NAME) return failure;
   const countsAsReturned = (ownStatusOf(error) ?? 500) < 500 && isMadeAsReply(error);
   return countsAsReturned ? { kind: 'handler', error } : failure;
 }

@@ -1,5 +1,6 @@
+import type { GateError, GateResult } from '../core/result.js';
 import { isError } from '../core/values.js';
-import type { GateError, GateResult } from '../gate.js';
+import { INPUT_ERROR_NAME } from './fault.js';
 import { formatGateError } from './format.js';
 import { toPlainError } from './plain.js';
 
@@ -35,7 +36,7 @@ export function failureIn<E extends Error>(
 export function toException(failure: GateError): Error {
   const cause = failure.error;
   if (failure.kind === 'handler') {
-    if (!failure.thrown || cause.name !== 'GateInputError') return cause;
+    if (!failure.thrown || cause.name !== INPUT_ERROR_NAME) return cause;
     // With its own status and message, the host would blame the client and show the inner schema.
     return new Error('The handler gave another gate invalid input', { cause });
   }
@@ -47,7 +48,7 @@ export function toException(failure: GateError): Error {
   // These fields make a 400 in Express (finalhandler), Fastify (`setErrorStatusCode`) and Nest
   // (`BaseExceptionFilter.isHttpError`).
   return Object.assign(new Error(formatGateError(failure), { cause }), {
-    name: 'GateInputError',
+    name: INPUT_ERROR_NAME,
     issues: toPlainError(failure).issues,
     status: 400,
     statusCode: 400,

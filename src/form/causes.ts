@@ -11,11 +11,11 @@ export interface Cause {
 
 const DEFAULT_MESSAGE = /^Invalid input(: expected (date|number), received string)?$/;
 
-/** Marks an error map that `namingCauses` made. */
+/** Marks an error map that `createCauseErrorMap` made. */
 const NAMES_CAUSES = /* @__PURE__ */ Symbol.for('r-gatekeeper.causes');
 
 /** Replaces the default messages after a parse. */
-export function nameCauses(issues: $ZodIssue[], causes: Cause[]): void {
+export function replaceDefaultMessages(issues: $ZodIssue[], causes: Cause[]): void {
   if (!causes.length) return;
   const placeOf = (path: PropertyKey[]): string => JSON.stringify(path.map(String));
   const messages = new Map(causes.map(({ path, message }) => [placeOf(path), message]));
@@ -30,7 +30,7 @@ export function nameCauses(issues: $ZodIssue[], causes: Cause[]): void {
 }
 
 /** An error map that replaces them during a parse. */
-export function namingCauses(own: $ZodErrorMap | undefined): $ZodErrorMap {
+export function createCauseErrorMap(own: $ZodErrorMap | undefined): $ZodErrorMap {
   // Each row of a list asks for this. A wrapper for each would overflow the stack.
   if (own && NAMES_CAUSES in own) return own;
   const errorMap: $ZodErrorMap = (issue) => {

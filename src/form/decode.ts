@@ -1,5 +1,5 @@
 import type { $ZodType } from 'zod/v4/core';
-import { tagOf } from '../core/values.js';
+import { isFields, tagOf } from '../core/values.js';
 import { defOf, type RawIssue } from '../zod/schema.js';
 import type { Cause } from './causes.js';
 import { declaredKeysOf } from './declared.js';
@@ -40,14 +40,6 @@ interface Extras {
 export function isForm(value: unknown): value is FormData | URLSearchParams {
   const tag = tagOf(value);
   return tag === 'FormData' || tag === 'URLSearchParams';
-}
-
-export function isFields(value: unknown): value is Fields {
-  return Object.prototype.toString.call(value) === '[object Object]';
-}
-
-export function isEmptyObject(value: unknown): boolean {
-  return isFields(value) && !Object.keys(value).length;
 }
 
 /** Turns a form's fields into the value that a schema expects. It validates nothing. */

@@ -3,9 +3,10 @@ import { pipe, transform, type ZodMiniPipe, type ZodMiniTransform } from 'zod/mi
 import { util, type input, type ParsePayload } from 'zod/v4/core';
 import { numberOption } from '../core/number-option.js';
 import type { GateSchemaType } from '../core/types.js';
+import { isFields } from '../core/values.js';
 import { assertSchema, PURE, type Params } from '../zod/schema.js';
-import { namingCauses } from './causes.js';
-import { decodeForm, isFields, isForm } from './decode.js';
+import { createCauseErrorMap } from './causes.js';
+import { decodeForm, isForm } from './decode.js';
 import { FORM_LIMITS } from './field.js';
 import { flatten } from './flatten.js';
 import { isPastDepth } from './name.js';
@@ -93,7 +94,8 @@ function converting<Result>(
   // which has the error map. `run` gets it.
   const original = piped._zod.run.bind(piped._zod);
   const run: typeof original = (payload, context: Params) => {
-    if (fieldsOf(payload.value, limits.maxDepth)) context.error = namingCauses(context.error);
+    if (fieldsOf(payload.value, limits.maxDepth))
+      context.error = createCauseErrorMap(context.error);
     return original(payload, context);
   };
   piped._zod.run = Object.assign(run, { [PURE]: true });

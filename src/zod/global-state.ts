@@ -6,7 +6,7 @@ interface GlobalState {
   rejections: WeakSet<object>;
   /** Not one of the parse's params, because Zod is a third slower when it gets any. */
   isSyncGateParsing?: boolean;
-  /** For each gate's `schemas`, its calls with large input. See core/large-input.ts. */
+  /** For each gate's `schemas`, its calls with large input. See core/adapter-link.ts. */
   largeCalls: WeakMap<object, Set<unknown>>;
 }
 

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { describe, expect, it, vi } from 'vitest';
 import * as z from 'zod';
-import { everyChild, hasAtMost, SMALL } from '../../src/core/large-input.js';
+import { everyChild, hasAtMost, SMALL } from '../../src/core/size.js';
 import { findIssues } from '../../src/zod/pre-check/index.js';
 import { createZodError } from '../../src/zod/schema.js';
 import { identity, pathsOf, unhandledDuring, wrappers } from '../support/gates.js';

@@ -45,7 +45,7 @@ export function isOnlyBoolean(schema: $ZodType, path: string[], texts: string[])
   return texts.every(isBooleanText);
 }
 
-/** A preprocess has none, and may well turn a password into `true`. */
+/** False for a field such as a preprocess, which takes any text and may turn a password into `true`. */
 function hasKnownTypes({ types }: Field): boolean {
   return types.length > 0 && !types.some((type) => type.isOpen);
 }

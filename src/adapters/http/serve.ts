@@ -1,12 +1,12 @@
+import { rethrowOf } from '../../core/adapter-link.js';
 import { rethrowIfControlFlow } from '../../core/control-flow.js';
-import { isThenable } from '../../core/promises.js';
-import { isError, isResponse } from '../../core/values.js';
-import type { Cause } from '../../form/causes.js';
-import { isFields } from '../../form/decode.js';
-import { thrownError, type GateError } from '../../gate.js';
 import { numberOption } from '../../core/number-option.js';
+import { isThenable } from '../../core/promises.js';
+import { thrownError, type GateError } from '../../core/result.js';
+import { isError, isFields, isResponse } from '../../core/values.js';
+import type { Cause } from '../../form/causes.js';
 import type { Bytes } from '../shared/bytes.js';
-import { createCall, rethrowOf, type Outcome } from '../shared/call.js';
+import { createCall, type Outcome } from '../shared/call.js';
 import { isResponseLike, unlessRefusal } from '../shared/refusal.js';
 import { createReporter, reportCrash, type Reporter } from '../shared/report.js';
 import type { AnyGate } from '../shared/types.js';

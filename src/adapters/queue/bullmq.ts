@@ -1,11 +1,11 @@
-import { hasClassNamed, isError, toError } from '../../core/values.js';
+import { rethrowOf } from '../../core/adapter-link.js';
+import type { GateResult } from '../../core/result.js';
+import { hasClassNamed, isEmptyObject, isError, toError } from '../../core/values.js';
 import { describeError, formatGateError } from '../../errors/format.js';
 import { isZodError } from '../../errors/issues.js';
 import { cut } from '../../errors/text.js';
-import { isEmptyObject } from '../../form/decode.js';
 import { takesNoInput } from '../../form/field.js';
-import type { GateResult } from '../../gate.js';
-import { createCall, rethrowOf } from '../shared/call.js';
+import { createCall } from '../shared/call.js';
 import { uncaught } from '../shared/refusal.js';
 import { createReporter, reportCrash } from '../shared/report.js';
 import type { AnyGate, HasContext } from '../shared/types.js';

@@ -1,14 +1,13 @@
+import { ADAPTER_RETHROW, rethrowOf } from '../../core/adapter-link.js';
 import {
-  ADAPTER_RETHROW,
-  RETHROW,
   rethrowIfControlFlow,
-  throwIfControlFlow,
+  throwReturnedControlFlow,
   type IsControlFlow,
 } from '../../core/control-flow.js';
 import { isThenable, type MaybePromise } from '../../core/promises.js';
-import { isError, tryCall } from '../../core/values.js';
-import { nameCauses, type Cause } from '../../form/causes.js';
-import { returnedError, thrownError, type GateResult } from '../../gate.js';
+import { returnedError, thrownError, type GateResult } from '../../core/result.js';
+import { isError } from '../../core/values.js';
+import { replaceDefaultMessages, type Cause } from '../../form/causes.js';
 import { assertSchema, createZodError } from '../../zod/schema.js';
 import { BadInput } from './bad-input.js';
 import { callWithPreCheck } from './large-call.js';
@@ -30,12 +29,6 @@ type Read = (causes: Cause[]) => unknown;
 /** If a hook refused with a Response, that is `reply`. An adapter that cannot send it sees a crash. */
 export type Outcome<T> = GateResult<T> & { reply?: unknown };
 
-/** Whether the gate's own `rethrow` option accepts an exception. */
-export function rethrowOf(gate: object): IsControlFlow {
-  const { [RETHROW]: rethrow } = gate as { [RETHROW]?: IsControlFlow };
-  return (thrown) => !!tryCall(() => rethrow?.(thrown));
-}
-
 /**
  * The steps that all adapters share: get the context, read the input, and call the gate. The call
  * rejects only with control flow.
@@ -46,7 +39,7 @@ export function createCall<T, Args extends unknown[]>(
 ): (args: Args, read: Read) => Promise<Outcome<T>> {
   const schema = (gate as Partial<typeof gate> | undefined)?.schemas?.in;
   assertSchema('An adapter takes a gate: its schemas.in', schema);
-  const caller = isControlFlow && { [ADAPTER_RETHROW]: isControlFlow };
+  const adapterThis = isControlFlow && { [ADAPTER_RETHROW]: isControlFlow };
 
   const toFailure = (thrown: unknown): Outcome<never> => {
     if (thrown instanceof BadInput) {
@@ -59,7 +52,7 @@ export function createCall<T, Args extends unknown[]>(
     }
     const { hook, answer } = thrown;
     if (isError(answer)) {
-      throwIfControlFlow(answer, isControlFlow);
+      throwReturnedControlFlow(answer, isControlFlow);
       return returnedError(answer);
     }
     const message = `${describeResponse(answer)} came from \`${hook}\`: here, return an Error to refuse`;
@@ -80,10 +73,11 @@ export function createCall<T, Args extends unknown[]>(
       return toFailure(thrown);
     }
     const call = (): MaybePromise<GateResult<T>> =>
-      Reflect.apply(gate, caller, [input, ...rest]) as never;
+      Reflect.apply(gate, adapterThis, [input, ...rest]) as never;
     const { schemas } = gate;
     const result = await (large ? callWithPreCheck(schemas, large, call) : call());
-    if (!result.ok && result.error.kind === 'input') nameCauses(result.error.error.issues, causes);
+    if (!result.ok && result.error.kind === 'input')
+      replaceDefaultMessages(result.error.error.issues, causes);
     return result;
   };
 }

@@ -1,11 +1,5 @@
-import {
-  hasAtMost,
-  LARGE,
-  largeCallsOf,
-  SMALL,
-  type LargeCalls,
-  type PreCheck,
-} from '../../core/large-input.js';
+import { shortcutFindersOf, type PreCheck, type ShortcutFinder } from '../../core/adapter-link.js';
+import { hasAtMost, LARGE, SMALL } from '../../core/size.js';
 import type { GateSchemas } from '../../core/types.js';
 import { canStopEarly } from '../../zod/early-stop.js';
 import { findIssues } from '../../zod/pre-check/index.js';
@@ -30,7 +24,7 @@ interface Backlog {
    */
   bigParts: WeakSet<object>;
   /** What the gate asks, once for all the calls. */
-  shortcutsFor: LargeCalls;
+  shortcutsFor: ShortcutFinder;
 }
 
 const backlogs = new WeakMap<GateSchemas, Backlog>();
@@ -42,14 +36,14 @@ export async function callWithPreCheck<T>(
   callGate: () => T,
 ): Promise<T> {
   const backlog = backlogOf(schemas);
-  const registered = largeCallsOf(schemas);
+  const finders = shortcutFindersOf(schemas);
   startCall(backlog, large);
-  registered.add(backlog.shortcutsFor);
+  finders.add(backlog.shortcutsFor);
   try {
     return await callGate();
   } finally {
     endCall(backlog, large);
-    if (!backlog.calls) registered.delete(backlog.shortcutsFor);
+    if (!backlog.calls) finders.delete(backlog.shortcutsFor);
   }
 }
 

@@ -1,4 +1,4 @@
-import { everyChild, LARGE, SMALL } from '../../core/large-input.js';
+import { everyChild, LARGE, SMALL } from '../../core/size.js';
 import { BadInput } from './bad-input.js';
 
 // Deeper input is refused before Zod sees it, because Zod's core/memoizer.js leaks memory on each

@@ -1,5 +1,5 @@
+import { thrownError, type GateResult } from '../../core/result.js';
 import { isError, isResponse, isRouterData } from '../../core/values.js';
-import { thrownError, type GateResult } from '../../gate.js';
 
 const H3_RESPONSE = /* @__PURE__ */ Symbol.for('h3.HTTPResponse');
 

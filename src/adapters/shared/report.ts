@@ -1,9 +1,6 @@
 import { fireAndForget, isThenable } from '../../core/promises.js';
-import { isError, tryCall } from '../../core/values.js';
-import { describeError, formatGateError, stackOf } from '../../errors/format.js';
-import { isZodError } from '../../errors/issues.js';
-import { cut, cutAsJson, escapeControls } from '../../errors/text.js';
-import { thrownError, type GateError } from '../../gate.js';
+import { thrownError, type GateError } from '../../core/result.js';
+import { toLogEntry } from '../../errors/log-entry.js';
 
 // Allows a logger whose second parameter is not a request. With two signatures, TypeScript does not
 // use this type to infer the parameters of an arrow function.
@@ -28,9 +25,6 @@ export type Reporter = (failure: GateError, isHidden: boolean) => void;
 
 /** Values that identify a job or message in the log, each under its label. */
 export type Identify<Args extends unknown[]> = (...args: Args) => Record<string, unknown>;
-
-const MAX_CAUSES = 5;
-const MAX_IDENTIFIER = 200;
 
 export function createReporter<Args extends unknown[]>(
   { onError }: ReportOptions<Args>,
@@ -71,40 +65,4 @@ export function askHook<T>(ask: () => T, report: Reporter): T | undefined {
     reportCrash(thrown, report);
     return undefined;
   }
-}
-
-// Logged as text, because `console.error(error)` would print line breaks that came from a user.
-function toLogEntry(failure: GateError, identifiers: Record<string, unknown> = {}): string {
-  const lines: string[] = [];
-  let error: unknown = failure.kind === 'handler' ? failure.error : undefined;
-  for (let depth = 0; error !== undefined && depth <= MAX_CAUSES; depth++) {
-    if (depth) lines.push(`  caused by ${describeCause(error)}`);
-    if (!isError(error)) break;
-    lines.push(...framesOf(error));
-    error = error.cause;
-  }
-  const summary = `r-gatekeeper: ${formatGateError(failure)}${formatIdentifiers(identifiers)}`;
-  return [summary, ...lines].map(escapeControls).join('\n');
-}
-
-/** Gives text such as ` (queue "orders", id "7")`. The quotes keep a value from ending it. */
-function formatIdentifiers(identifiers: Record<string, unknown>): string {
-  const parts = Object.entries(identifiers)
-    .filter(([, value]) => value !== undefined)
-    .map(([label, value]) => `${label} ${JSON.stringify(cut(value, MAX_IDENTIFIER))}`);
-  return parts.length ? ` (${parts.join(', ')})` : '';
-}
-
-function describeCause(cause: unknown): string {
-  if (!isError(cause)) return cutAsJson(cause, 2000);
-  // The issues name the field, such as the one that an inner gate's output lacks.
-  const listIssues = (): string =>
-    formatGateError({ kind: 'handler', error: cause }, { prefix: 'ZodError' });
-  return (isZodError(cause) && tryCall(listIssues)) || describeError(cause);
-}
-
-function framesOf(error: Error): string[] {
-  if (isZodError(error)) return [];
-  const lines = stackOf(error).replace(cut(error.message, Infinity), '').split('\n');
-  return lines.filter((line) => /^\s+at /.test(line)).map((line) => cut(line, 500));
 }

@@ -1,7 +1,7 @@
 import type { ZodSafeParseResult } from 'zod';
 import { createZodError, type Params, type Schema } from '../../zod/schema.js';
 import { globalState } from '../../zod/global-state.js';
-import type { Shortcuts } from '../large-input.js';
+import type { Shortcuts } from '../adapter-link.js';
 import { andThen, throwNeedsAsyncGate } from '../promises.js';
 import type { ParseOptions } from '../types.js';
 import { hasClassNamed, isError } from '../values.js';

@@ -1,7 +1,8 @@
 import { canStopEarly } from '../../zod/early-stop.js';
 import { findIssues } from '../../zod/pre-check/index.js';
 import type { Params, RawIssue, Schema } from '../../zod/schema.js';
-import { everyChild, hasAtMost, LARGE, SMALL, type Shortcuts } from '../large-input.js';
+import type { Shortcuts } from '../adapter-link.js';
+import { everyChild, hasAtMost, LARGE, SMALL } from '../size.js';
 
 // With `failFast`, a gate on a server looks for one issue before Zod parses the value. If it finds
 // none, Zod parses as usual. Either way, `keepFirstField` in base.ts then shortens the result.

@@ -20,8 +20,9 @@ export function createParser(schema: Schema, isAsync: boolean, options: ParseOpt
 }
 
 /**
- * Keeps the error of an async refinement from being blamed on the data. Without listeners, only
- * the time tells where an error came from, so any late one may be such a refinement's.
+ * A `SyntaxError` or `RangeError` in a schema is blamed on the data, unless an async refinement
+ * rejected with it. Without listeners, this cannot see where an error came from. So it notes each
+ * error that comes after the parse has waited for a promise, as if a refinement had rejected.
  */
 function noteLateRejection(parsing: Promise<unknown>): void {
   let microtasks = 0;

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
-import { largeCallsOf } from '../../../src/core/large-input.js';
+import { shortcutFindersOf } from '../../../src/core/adapter-link.js';
 import { withGateAsync } from '../../../src/index.js';
 import { callAsConsumer } from '../../support/adapters.js';
 import { identity, issuesOf } from '../../support/gates.js';
@@ -83,7 +83,7 @@ it('keeps the shared state in the form that gates of 0.4 and 0.5 read', async ()
   expect(others).toEqual([]);
   expect(Object.keys(ask(input, 'in'))).toEqual(['preCheck', 'canStopEarly']);
   await running;
-  expect(largeCallsOf(gate.schemas).size).toBe(0);
+  expect(shortcutFindersOf(gate.schemas).size).toBe(0);
 });
 
 it.each([

@@ -1,8 +1,8 @@
+import { rethrowOf } from '../../../core/adapter-link.js';
+import type { GateError } from '../../../core/result.js';
 import type { GateSchemas } from '../../../core/types.js';
 import { isResponse } from '../../../core/values.js';
 import type { Returned } from '../../../errors/plain.js';
-import type { GateError } from '../../../gate.js';
-import { rethrowOf } from '../../shared/call.js';
 import { isResponseLike } from '../../shared/refusal.js';
 import { createReporter, reportCrash, type Reporter } from '../../shared/report.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../../shared/types.js';
@@ -10,8 +10,8 @@ import type { AnyHttpOptions, HttpOptions, RequestFor, WithContext } from '../op
 import { discard, toCrashReply, toHookReply, type Reply } from '../reply.js';
 import { createServe } from '../serve.js';
 import { isAnswered, statusSetByRespond, wrapHooks } from './hooks.js';
-import { drain, toIncoming } from './read.js';
 import { isFastify, rawRequestOf, rawResponseOf } from './raw.js';
+import { drain, toIncoming } from './read.js';
 import type { NodeRequest, NodeResponse } from './types.js';
 import { untilSent, write } from './write.js';
 

@@ -1,6 +1,6 @@
 import type { GateSchemaType } from '../../../core/types.js';
+import { isEmptyObject } from '../../../core/values.js';
 import { ownStatusOf } from '../../../errors/libraries.js';
-import { isEmptyObject } from '../../../form/decode.js';
 import { takesNoInput } from '../../../form/field.js';
 import type { FormEntries } from '../../../form/tree.js';
 import { BadInput, endedEarly, tooLarge } from '../../shared/bad-input.js';

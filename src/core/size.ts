@@ -1,46 +1,10 @@
-import type { Params, RawIssue, Schema } from '../zod/schema.js';
-import { globalState } from '../zod/global-state.js';
-
-/** Looks for up to `max` issues in a value, so that Zod need not collect all of them. */
-export type PreCheck = (schema: Schema, value: unknown, params: Params, max: number) => RawIssue[];
-
-/** The two ways to refuse a value without collecting all its issues. */
-export interface Shortcuts {
-  preCheck?: PreCheck;
-  canStopEarly: (schema: Schema) => boolean;
-}
-
-/**
- * The calls that adapters are making with large input. Given the input that the gate received, it
- * returns the shortcuts for one side of the gate, or `undefined` if that is some other call's.
- */
-export type LargeCalls = (input: unknown, side: 'in' | 'out') => Shortcuts | undefined;
+// Counts the values in an input, to tell whether it is large.
 
 /** Past this many values, collecting every issue would let a sender exhaust the process. */
 export const LARGE = 1000;
 
 /** A value of up to this many, such as a table row, has few issues. Zod can parse it whole. */
 export const SMALL = 64;
-
-/**
- * The calls with large input in progress: one entry for each copy of the library that has any. The
- * key is `gate.schemas`, which a wrapper has too.
- */
-export function largeCallsOf(schemas: object): Set<LargeCalls> {
-  const calls = globalState.largeCalls.get(schemas) ?? new Set();
-  globalState.largeCalls.set(schemas, calls);
-  return calls as Set<LargeCalls>;
-}
-
-/** The shortcuts for a gate's input, if it belongs to one of these calls. */
-export function findShortcuts(
-  calls: Set<LargeCalls>,
-  input: unknown,
-  side: 'in' | 'out',
-): Shortcuts | undefined {
-  // Every entry is asked, because each needs to learn when its own input has arrived.
-  return calls.size ? [...calls].map((call) => call(input, side)).find(Boolean) : undefined;
-}
 
 /**
  * Whether a value consists of at most `max` values, including itself. It counts no further.
