@@ -11,6 +11,7 @@ const LAYERS = [
   ['core'],
   ['gate.ts'],
   ['guards.ts', 'errors', 'form'],
+  ['factory'],
   ['index.ts', 'adapters/shared'],
   ['adapters/http', 'adapters/action', 'adapters/queue'],
 ];

@@ -19,9 +19,19 @@ async function bundle(contents) {
   return {
     bytes: gzipSync(text, { level: 9 }).length,
     hasCompiler: text.includes('z.compile'),
+    hasFactory: /onResult|rawInput/.test(text),
     hasUnwrap: text.includes('GateInputError'),
   };
 }
+
+const { hasFactory } = await bundle(`
+  export { FieldError, passOn, toPlainResult, withGateAsync } from 'r-gatekeeper';
+  export * from 'r-gatekeeper/action';
+  export * from 'r-gatekeeper/http';
+  export * from 'r-gatekeeper/queue';`);
+const control = await bundle("export { createGateFactory } from 'r-gatekeeper';");
+if (!control.hasFactory) throw new Error('This check no longer recognizes the factory');
+if (hasFactory) throw new Error('The factory is in a bundle that has only the adapters');
 
 for (const zod of ['zod', 'zod/mini']) {
   const app = `import * as z from '${zod}';
@@ -35,5 +45,7 @@ for (const zod of ['zod', 'zod/mini']) {
   console.log(`withGate adds ${added} bytes to a bundle with ${zod} (budget: ${BUDGET})`);
   if (withGate.hasCompiler) console.error("Zod's compiler is in the browser bundle");
   if (withGate.hasUnwrap) console.error('`unwrap` is in a bundle that does not import it');
-  if (added > BUDGET || withGate.hasCompiler || withGate.hasUnwrap) process.exitCode = 1;
+  if (withGate.hasFactory) console.error('The factory is in a bundle that does not import it');
+  const hasUnusedCode = withGate.hasCompiler || withGate.hasUnwrap || withGate.hasFactory;
+  if (added > BUDGET || hasUnusedCode) process.exitCode = 1;
 }

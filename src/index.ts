@@ -2,6 +2,8 @@ export { FieldError } from './errors/field-error.js';
 export { formatGateError } from './errors/format.js';
 export { passOn } from './errors/pass-on.js';
 export { unwrap } from './errors/unwrap.js';
+export { createGateFactory } from './factory/index.js';
+export type { Allowed, GateFactory } from './factory/types.js';
 export { withGate, withGateAsync, withGateFixedIn, withGateFixedInAsync } from './gate.js';
 export type { Gate, GateOptions } from './gate.js';
 export type { GateError, GateErrorKind, GateResult } from './core/result.js';

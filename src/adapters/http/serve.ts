@@ -6,7 +6,7 @@ import { thrownError, type GateError } from '../../core/result.js';
 import { isError, isFields, isResponse } from '../../core/values.js';
 import type { Cause } from '../../form/causes.js';
 import type { Bytes } from '../shared/bytes.js';
-import { createCall, type Outcome } from '../shared/call.js';
+import { createCall, firstArgumentFor, type Outcome } from '../shared/call.js';
 import { isResponseLike, unlessRefusal } from '../shared/refusal.js';
 import { createReporter, reportCrash, type Reporter } from '../shared/report.js';
 import type { AnyGate } from '../shared/types.js';
@@ -47,7 +47,11 @@ export function createServe(
   const { context, verify, params, input, respond } = options;
   const maxBodyBytes = numberOption('maxBodyBytes', options.maxBodyBytes, 1024 * 1024);
   const successStatus = successStatusOf(options);
-  const call = createCall(gate, { context, defaults: ([request]) => [request] });
+  const call = createCall(gate, {
+    context,
+    defaults: firstArgumentFor(gate),
+    sendsResponses: true,
+  });
 
   async function read(request: Incoming, args: Args, causes: Cause[]): Promise<unknown> {
     const body = takesBody(request) || verify ? await request.readBody(maxBodyBytes) : NO_BYTES;

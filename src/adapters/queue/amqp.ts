@@ -1,5 +1,5 @@
 import { numberOption } from '../../core/number-option.js';
-import { createCall } from '../shared/call.js';
+import { createCall, firstArgumentFor } from '../shared/call.js';
 import { charsetIn } from '../shared/bytes.js';
 import { uncaught } from '../shared/refusal.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
@@ -57,7 +57,7 @@ export function toAmqpHandler<Message extends { content: Uint8Array }>(
   const { context } = options;
   const wantedDelayMs = numberOption('retryDelayMs', options.retryDelayMs, 1000);
   const retryDelayMs = Math.min(wantedDelayMs, MAX_DELAY_MS);
-  const call = createCall(gate, { context, defaults: (args) => args });
+  const call = createCall(gate, { context, defaults: firstArgumentFor(gate) });
   const readMessage = createMessageReader(gate.schemas.in, options);
   return async (message) => {
     if (!message) return;

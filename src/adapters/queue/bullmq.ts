@@ -5,7 +5,7 @@ import { describeError, formatGateError } from '../../errors/format.js';
 import { isZodError } from '../../errors/issues.js';
 import { cut } from '../../errors/text.js';
 import { takesNoInput } from '../../form/field.js';
-import { createCall } from '../shared/call.js';
+import { createCall, firstArgumentFor } from '../shared/call.js';
 import { uncaught } from '../shared/refusal.js';
 import { createReporter, reportCrash } from '../shared/report.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
@@ -49,7 +49,7 @@ export function toBullProcessor<T>(
   gate: AnyGate<T, never>,
   options: QueueOptions<unknown, Args<AnyJob & JobBasics>> = {},
 ): (...args: Args<AnyJob>) => Promise<T> {
-  const defaults = ([job]: Args<AnyJob & JobBasics>): unknown[] => [job];
+  const defaults = firstArgumentFor(gate);
   const call = createCall(gate, { context: options.context, defaults, isControlFlow });
   const unlessRethrown = (thrown: unknown): GateResult<T> => {
     if (rethrowOf(gate)(thrown)) throw isError(thrown) ? withTextMessage(thrown) : thrown;

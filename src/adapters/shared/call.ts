@@ -1,32 +1,39 @@
-import { ADAPTER_RETHROW, rethrowOf } from '../../core/adapter-link.js';
+import { ADAPTER_RETHROW, factoryLinkOf, rethrowOf } from '../../core/adapter-link.js';
 import {
   rethrowIfControlFlow,
   throwReturnedControlFlow,
   type IsControlFlow,
 } from '../../core/control-flow.js';
 import { isThenable, type MaybePromise } from '../../core/promises.js';
-import { returnedError, thrownError, type GateResult } from '../../core/result.js';
+import { returnedError, thrownError, type Failure, type GateResult } from '../../core/result.js';
 import { isError } from '../../core/values.js';
 import { replaceDefaultMessages, type Cause } from '../../form/causes.js';
 import { assertSchema, createZodError } from '../../zod/schema.js';
 import { BadInput } from './bad-input.js';
 import { callWithPreCheck } from './large-call.js';
 import { measureInput, type LargeInput } from './measure-input.js';
-import { describeResponse, HookRefusal, unlessRefusal } from './refusal.js';
+import { describeResponse, HookRefusal, toSentError, unlessRefusal } from './refusal.js';
 import type { AnyGate } from './types.js';
 
 interface Setup<Args extends unknown[]> {
   context: ((...args: Args) => unknown) | undefined;
   /** The handler's arguments after the input, if there is no `context`. */
   defaults: (args: Args) => unknown[];
+  /** Whether the adapter sends a Response with which a hook refuses. */
+  sendsResponses?: boolean;
   /** Recognizes the framework's control flow, in addition to what every gate rethrows. */
   isControlFlow?: IsControlFlow;
+}
+
+/** The `defaults` that give a handler the request, job or message. A factory's gate gets none. */
+export function firstArgumentFor(gate: object): (args: unknown[]) => unknown[] {
+  return (args) => (factoryLinkOf(gate) ? [] : [args[0]]);
 }
 
 /** Reads the input. It adds the reasons for text that it could not convert to `causes`. */
 type Read = (causes: Cause[]) => unknown;
 
-/** If a hook refused with a Response, that is `reply`. An adapter that cannot send it sees a crash. */
+/** If a hook refused with a Response that the adapter can send, that is `reply`. */
 export type Outcome<T> = GateResult<T> & { reply?: unknown };
 
 /**
@@ -35,13 +42,14 @@ export type Outcome<T> = GateResult<T> & { reply?: unknown };
  */
 export function createCall<T, Args extends unknown[]>(
   gate: AnyGate<T, never>,
-  { context, defaults, isControlFlow }: Setup<Args>,
+  { context, defaults, sendsResponses, isControlFlow }: Setup<Args>,
 ): (args: Args, read: Read) => Promise<Outcome<T>> {
   const schema = (gate as Partial<typeof gate> | undefined)?.schemas?.in;
   assertSchema('An adapter takes a gate: its schemas.in', schema);
   const adapterThis = isControlFlow && { [ADAPTER_RETHROW]: isControlFlow };
+  const link = factoryLinkOf(gate);
 
-  const toFailure = (thrown: unknown): Outcome<never> => {
+  const toFailure = (thrown: unknown): Failure & Outcome<never> => {
     if (thrown instanceof BadInput) {
       const error = Object.assign(createZodError(schema, thrown.issues), { cause: thrown });
       return { ok: false, error: { kind: 'input', error } };
@@ -55,13 +63,15 @@ export function createCall<T, Args extends unknown[]>(
       throwReturnedControlFlow(answer, isControlFlow);
       return returnedError(answer);
     }
+    if (sendsResponses) return { ...returnedError(toSentError(hook, answer)), reply: answer };
     const message = `${describeResponse(answer)} came from \`${hook}\`: here, return an Error to refuse`;
-    return { ...thrownError(new TypeError(message)), reply: answer };
+    return thrownError(new TypeError(message));
   };
 
   return async (args, read) => {
     const causes: Cause[] = [];
-    let rest: unknown[];
+    const startedAt = link ? performance.now() : 0;
+    let rest: unknown[] = [];
     let input: unknown;
     let large: LargeInput | undefined;
     try {
@@ -70,7 +80,8 @@ export function createCall<T, Args extends unknown[]>(
       if (isThenable(input)) input = await input;
       large = measureInput(input);
     } catch (thrown) {
-      return toFailure(thrown);
+      const { reply, ...failure } = toFailure(thrown);
+      return { ...(link?.endEarly(failure, rest[0], startedAt) ?? failure), reply };
     }
     const call = (): MaybePromise<GateResult<T>> =>
       Reflect.apply(gate, adapterThis, [input, ...rest]) as never;

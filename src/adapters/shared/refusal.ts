@@ -50,3 +50,10 @@ export function describeResponse(reply: unknown): string {
   if (isResponse(reply)) return `A Response with status ${reply.status}`;
   return isH3Response(reply) ? "h3's HTTPResponse" : "React Router's data()";
 }
+
+/** Stands for a reply that a hook has refused with, and that the adapter sends. Listeners get it. */
+export function toSentError(hook: string, reply: unknown): Error {
+  const { status, init } = reply as ResponseInit & { init?: ResponseInit | null };
+  const error = new Error(`${describeResponse(reply)} came from \`${hook}\``);
+  return Object.assign(error, { status: status ?? init?.status });
+}

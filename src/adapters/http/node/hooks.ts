@@ -58,8 +58,7 @@ function stopIfAnswered(name: string, hook: Hook): Hook {
     const response = args.at(-1) as NodeResponse;
     const status = response.statusCode;
     const { answer } = await runHook(response, () => hook(...args));
-    // This Response ends the call like any refusal, and is never sent.
-    if (isAnswered(response)) return new Response();
+    if (isAnswered(response)) return standInFor(response);
     if (response.statusCode >= 300 && response.statusCode !== status && !isRefusal(answer)) {
       throw new TypeError(`\`${name}\` set the status ${response.statusCode}, but sent nothing`);
     }
@@ -70,6 +69,12 @@ function stopIfAnswered(name: string, hook: Hook): Hook {
     }
     return answer;
   };
+}
+
+/** This Response ends the call like any refusal, and is never sent. Listeners see its status. */
+function standInFor({ statusCode }: NodeResponse): Response {
+  const isValid = statusCode >= 200 && statusCode <= 599;
+  return new Response(null, { status: isValid ? statusCode : 200 });
 }
 
 function wrapRespond(respond: Hook): Hook {

@@ -1,0 +1,108 @@
+import { FACTORY_LINK, RETHROW, type AdapterThis, type FactoryLink } from '../core/adapter-link.js';
+import { fireAndForget } from '../core/promises.js';
+import type { Failure, GateResult } from '../core/result.js';
+import type { GateSchemas } from '../core/types.js';
+import { withGateAsync, type GateOptions } from '../gate.js';
+import { runAround } from './around.js';
+import { runBefore } from './before.js';
+import { failWithMistake, type Call } from './call.js';
+import type { Chain, Handler, Step } from './chain.js';
+import { copyIfPlain } from './context.js';
+import { applyExposed } from './expose.js';
+import { notifyListeners } from './on-result.js';
+
+type Result = GateResult<unknown>;
+
+/** The arguments of a factory, with its defaults in the options. */
+interface Definition {
+  name: string;
+  schemas: GateSchemas;
+  handler: Handler;
+  options: GateOptions;
+}
+
+const NOT_PLAIN =
+  'the context must be a plain object: write `{ user }`, not the user or the request';
+
+export function createFactoryGate(chain: Chain, definition: Definition): object {
+  const { name, schemas, handler, options } = definition;
+  const { onError, rethrow } = options;
+  const runHandler = createInnerGate(definition);
+
+  // A call has four parts: copy the context, run the steps, run the handler, report the result.
+  async function gate(this: AdapterThis, rawInput: unknown, given: unknown = {}): Promise<Result> {
+    assertNotServerAction(gate, name);
+    const startedAt = performance.now();
+    const context = copyIfPlain(given);
+    const call: Call = {
+      name,
+      rawInput,
+      context: context ?? {},
+      rethrow,
+      adapter: this,
+      interruption: undefined,
+    };
+    const reached = context
+      ? await runSteps(chain.steps, call, runHandler)
+      : failWithMistake(NOT_PLAIN, call);
+    const result = reached.ok ? reached : report(reached);
+    notifyListeners(chain.listeners, call, result, startedAt);
+    return result;
+  }
+
+  function report(reached: Failure): Failure {
+    const failure = applyExposed(reached, chain.exposed);
+    if (onError) fireAndForget(() => onError(failure.error));
+    return failure;
+  }
+
+  const link: FactoryLink = {
+    endEarly(reached, given, startedAt) {
+      const failure = applyExposed(reached, chain.exposed);
+      const context = copyIfPlain(given) ?? {};
+      notifyListeners(chain.listeners, { name, context }, failure, startedAt);
+      return failure;
+    },
+  };
+
+  // As in `createGate`, which has the reasons. Gates may share a handler, so this has the name too.
+  const toText = (): string => `withGate(${JSON.stringify(name)}, ${String(handler)})`;
+  Object.defineProperties(gate, {
+    name: { value: name },
+    toString: { value: toText, writable: true, configurable: true },
+  });
+  return Object.assign(gate, { schemas, [RETHROW]: rethrow, [FACTORY_LINK]: link });
+}
+
+type RunHandler = (call: Call) => Promise<Result>;
+
+/** The ordinary gate that validates the input and the output. */
+function createInnerGate({ schemas, handler, options }: Definition): RunHandler {
+  const handleCall = (input: unknown, call: Call): unknown => {
+    if (call.interruption) throw call.interruption.thrown;
+    return handler(input, call.context);
+  };
+  // The outer gate calls `onError`, once it knows whether the error is exposed.
+  const inner = withGateAsync(schemas, handleCall, { ...options, onError: undefined });
+  return (call) => inner.call(call.adapter, call.rawInput, call);
+}
+
+async function runSteps(steps: readonly Step[], call: Call, last: RunHandler): Promise<Result> {
+  for (const [index, step] of steps.entries()) {
+    if ('around' in step) {
+      return runAround(step.around, call, () => runSteps(steps.slice(index + 1), call, last));
+    }
+    const refusal = await runBefore(step.before, call);
+    if (refusal) return refusal;
+  }
+  return last(call);
+}
+
+/** React's `registerServerReference` sets `$$typeof` on each export of a 'use server' file. */
+function assertNotServerAction(gate: object, name: string): void {
+  if (!('$$typeof' in gate)) return;
+  throw new TypeError(
+    `The gate "${name}" is exported from a 'use server' file, where a client could choose its ` +
+      'context. Export `toAction(gate, { context })` there instead',
+  );
+}
