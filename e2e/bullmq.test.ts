@@ -13,7 +13,7 @@ import { withGateAsync } from 'r-gatekeeper';
 import { toBullProcessor } from 'r-gatekeeper/queue';
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
-import { shop } from '../examples/orders/caller.js';
+import { contextFor } from '../examples/orders/sessions.js';
 import { openOrders } from '../examples/queues/bullmq.js';
 import { startRedis } from './support/brokers.js';
 import { bundle } from './support/bundle.js';
@@ -42,8 +42,8 @@ it('loses none of 10,000 jobs when one of two workers is killed', async () => {
   await Promise.all(
     messages.map(async ({ kind, id, order, isValid }) => {
       if (kind === 'malformed') return queue.add('create', '{"id": ', { jobId: id });
-      expect((await send(order, shop)).ok).toBe(isValid);
-      if (!isValid) await queue.add('create', { ...order, caller: shop });
+      expect((await send(order, contextFor('shop'))).ok).toBe(isValid);
+      if (!isValid) await queue.add('create', { ...order, sender: { name: 'shop', language: 'en' } });
     }),
   );
   await queue.resume();

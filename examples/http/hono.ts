@@ -2,7 +2,7 @@ import { serve } from '@hono/node-server';
 import { Hono, type Context } from 'hono';
 import { toFetchHandler } from 'r-gatekeeper/http';
 import * as gates from '../orders/gates.ts';
-import { admin, anyone, creating, signed, signedIn as context, withCookies } from './hooks.ts';
+import { context, creating, signed, withCookies } from './hooks.ts';
 
 const route = (handle: (request: Request, c: Context) => Promise<Response>) => (c: Context) =>
   handle(c.req.raw, c);
@@ -10,17 +10,14 @@ const params = (_request: Request, c: Context) => c.req.param();
 
 const app = new Hono();
 
-app.post(
-  '/sign-in',
-  route(toFetchHandler(gates.signIn, { context: anyone, respond: withCookies })),
-);
+app.post('/sign-in', route(toFetchHandler(gates.signIn, { context, respond: withCookies })));
 app.post('/orders', route(toFetchHandler(gates.createOrder, creating)));
 app.get('/orders', route(toFetchHandler(gates.listOrders, { context })));
-app.get('/orders.csv', route(toFetchHandler(gates.exportOrders, { context: admin })));
+app.get('/orders.csv', route(toFetchHandler(gates.exportOrders, { context })));
 app.get('/orders/:id', route(toFetchHandler(gates.getOrder, { context, params })));
 app.patch('/orders/:id', route(toFetchHandler(gates.labelOrder, { context, params })));
 app.delete('/orders/:id', route(toFetchHandler(gates.cancelOrder, { context, params })));
-app.post('/payments', route(toFetchHandler(gates.markPaid, { context: anyone, verify: signed })));
+app.post('/payments', route(toFetchHandler(gates.markPaid, { context, verify: signed })));
 
 serve({ fetch: app.fetch, port: Number(process.env.PORT ?? 3000), hostname: '127.0.0.1' }, () =>
   console.log('listening'),

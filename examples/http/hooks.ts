@@ -1,9 +1,8 @@
 import { createHmac, timingSafeEqual } from 'node:crypto';
 import type { IncomingHttpHeaders } from 'node:http';
 import type { PlainResult } from 'r-gatekeeper';
-import { languageIn } from '../orders/caller.ts';
-import { ApiError } from '../orders/errors.ts';
-import { callerNamed, nameOf } from '../orders/sessions.ts';
+import { languageIn } from '../orders/language.ts';
+import { contextFor, nameOf } from '../orders/sessions.ts';
 
 // The hooks of the orders API. They read only headers, so all three servers can share them.
 
@@ -14,22 +13,10 @@ interface AnyRequest {
 const headerOf = ({ headers }: AnyRequest, name: string) =>
   String((headers instanceof Headers ? headers.get(name) : headers[name]) ?? '');
 
-export function anyone(request: AnyRequest) {
-  return { language: languageIn(headerOf(request, 'accept-language')) };
-}
-
-export function signedIn(request: AnyRequest) {
+/** It only finds the user. The gates decide what that user may do. */
+export function context(request: AnyRequest) {
   const session = /(?:^|; )session=([\w-]+)/.exec(headerOf(request, 'cookie'))?.[1];
-  const name = nameOf(session ?? '');
-  if (name !== undefined) return callerNamed(name, anyone(request).language);
-  return new ApiError(401, 'signed_out', 'Sign in first', { 'WWW-Authenticate': 'Cookie' });
-}
-
-/** Refuses other users before their input is read. The handler has the same check, for any caller. */
-export function admin(request: AnyRequest) {
-  const user = signedIn(request);
-  if (user instanceof Error || user.role === 'admin') return user;
-  return new ApiError(403, 'not_admin', 'Admins only');
+  return contextFor(nameOf(session ?? ''), languageIn(headerOf(request, 'accept-language')));
 }
 
 const secret = process.env.WEBHOOK_SECRET;
@@ -66,4 +53,4 @@ function created(result: PlainResult<{ id: number }>) {
 const accept: ('json' | 'form')[] = ['json', 'form'];
 
 /** The options of a route that makes something for a user, from JSON or a form. */
-export const creating = { context: signedIn, accept, respond: created };
+export const creating = { context, accept, respond: created };

@@ -1,35 +1,28 @@
-import { withGateFixedInAsync, type GateSchemas } from 'r-gatekeeper';
-import type * as z from 'zod';
-import type { Caller, Visitor } from './caller.ts';
-import { expected, type ApiError } from './errors.ts';
-import { errorMap, inTheirLanguage } from './language.ts';
-import { logged } from './logged.ts';
+import { createGateFactory, formatGateError } from 'r-gatekeeper';
+import type { Context } from './context.ts';
+import { ApiError } from './errors.ts';
+import { currentLanguage, errorMap } from './language.ts';
 
-// The app's own gate function. docs/setup.md builds it step by step.
+// The shop's set-up. docs/setup.md explains each part.
 
-type Handler<S extends GateSchemas, C, E = Error> = (
-  input: z.output<S['in']>,
-  caller: C,
-) => Promise<z.input<S['out']> | E>;
+export const publicGate = createGateFactory<Context>({ errorMap })
+  .expose(ApiError)
+  .around(({ context, run }) => currentLanguage.run(context.language, run))
+  .onResult(({ name, context, result }) => {
+    const outcome = result.ok ? 'ok' : formatGateError(result.error);
+    // As JSON, a name cannot forge a line. Not on stdout, which a command or an MCP server needs.
+    console.warn(`${name} by ${JSON.stringify(context.user?.name ?? null)}: ${outcome}`);
+  });
 
-function gatesFor<C extends Visitor>() {
-  return <S extends GateSchemas, H extends Handler<S, C>>(name: string, schemas: S, handler: H) => {
-    const run: Handler<S, C> = async (input, caller) => {
-      try {
-        return await handler(input, caller);
-      } catch (thrown) {
-        return expected(thrown);
-      }
-    };
-    // Next.js's cache tells functions apart by their text.
-    run.toString = () => name;
+export const appGate = publicGate.before(({ context: { user }, allow }) => {
+  if (user) return allow({ user });
+  return new ApiError(401, 'signed_out', 'Sign in first', { 'WWW-Authenticate': 'Cookie' });
+});
 
-    type Errors = ApiError | Extract<Awaited<ReturnType<H>>, Error>;
-    const typedRun = run as Handler<S, C, Errors>;
-    const gate = withGateFixedInAsync(schemas, typedRun, { errorMap });
-    return logged(name, inTheirLanguage(gate));
-  };
-}
+export const buyerGate = appGate.before(({ context, allow }) =>
+  context.user.role === 'auditor' ? new ApiError(403, 'read_only', 'You may not order') : allow(),
+);
 
-export const appGate = gatesFor<Caller>();
-export const publicGate = gatesFor<Visitor>();
+export const adminGate = appGate.before(({ context, allow }) =>
+  context.user.role === 'admin' ? allow() : new ApiError(403, 'not_admin', 'Admins only'),
+);

@@ -1,19 +1,16 @@
-type Code = 'signed_out' | 'bad_password' | 'not_admin' | 'no_order' | 'too_large';
+type Code = 'signed_out' | 'bad_password' | 'not_admin' | 'read_only' | 'no_order' | 'too_large';
 
 /** The app's own error. Below 500, its status, code and message all reach the client. */
 export class ApiError extends Error {
-  constructor(
-    readonly status: number,
-    readonly code: Code,
-    message: string,
-    readonly headers?: Record<string, string>,
-  ) {
-    super(message);
-  }
-}
+  override name = 'ApiError';
+  readonly status: number;
+  readonly code: Code;
+  readonly headers: Record<string, string> | undefined;
 
-/** Returns an exception that a client may see, and throws any other. */
-export function expected(thrown: unknown): ApiError {
-  if (thrown instanceof ApiError && thrown.status < 500) return thrown;
-  throw thrown;
+  constructor(status: number, code: Code, message: string, headers?: Record<string, string>) {
+    super(message);
+    this.status = status;
+    this.code = code;
+    this.headers = headers;
+  }
 }

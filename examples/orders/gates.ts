@@ -1,7 +1,7 @@
 import { FieldError, passOn } from 'r-gatekeeper';
 import * as z from 'zod';
-import { appGate, publicGate } from './app-gate.ts';
-import type { Caller } from './caller.ts';
+import { adminGate, appGate, buyerGate, publicGate } from './app-gate.ts';
+import type { User } from './context.ts';
 import { ApiError } from './errors.ts';
 import { priceOf } from './prices.ts';
 import { startSession } from './sessions.ts';
@@ -30,9 +30,9 @@ const Details = Summary.extend({ label: z.string().optional(), items: Items.opti
 
 const MAX_TOTAL = 100_000;
 
-function ownOrder(id: number, caller: Caller) {
+function ownOrder(id: number, user: User) {
   const order = store.find(id);
-  if (order?.customer !== caller.name) throw new ApiError(404, 'no_order', 'No such order');
+  if (order?.customer !== user.name) throw new ApiError(404, 'no_order', 'No such order');
   return order;
 }
 
@@ -60,18 +60,19 @@ export const priceItems = publicGate(
   },
 );
 
-export const createOrder = appGate(
+export const createOrder = buyerGate(
   'createOrder',
   { in: Order, out: Summary },
-  async ({ reference, items, label }, caller) => {
-    const price = await priceItems({ items }, caller);
+  async ({ reference, items, label }, context) => {
+    const price = await priceItems({ items }, context);
     if (!price.ok) return passOn(price);
     const total = price.data;
     if (total > MAX_TOTAL) throw new ApiError(409, 'too_large', 'Call us for so large an order');
 
-    const details = { customer: caller.name, reference, items, total, label: await label?.text() };
+    const customer = context.user.name;
+    const details = { customer, reference, items, total, label: await label?.text() };
     // A job can be delivered twice.
-    const known = reference && store.findByReference(caller.name, reference);
+    const known = reference && store.findByReference(customer, reference);
     return known || store.add(details);
   },
 );
@@ -82,8 +83,8 @@ export const getOrder = appGate(
     in: Id.extend({ withItems: z.boolean().default(false) }).describe('Shows an order'),
     out: Details,
   },
-  async ({ id, withItems }, caller) => {
-    const order = ownOrder(id, caller);
+  async ({ id, withItems }, { user }) => {
+    const order = ownOrder(id, user);
     return withItems ? order : { ...order, items: undefined };
   },
 );
@@ -91,14 +92,14 @@ export const getOrder = appGate(
 export const labelOrder = appGate(
   'labelOrder',
   { in: Id.extend({ label: z.string().max(100) }), out: Details.omit({ items: true }) },
-  async ({ id, label }, caller) => Object.assign(ownOrder(id, caller), { label }),
+  async ({ id, label }, { user }) => Object.assign(ownOrder(id, user), { label }),
 );
 
 export const cancelOrder = appGate(
   'cancelOrder',
   { in: Id, out: z.void() },
-  async ({ id }, caller) => {
-    store.remove(ownOrder(id, caller).id);
+  async ({ id }, { user }) => {
+    store.remove(ownOrder(id, user).id);
   },
 );
 
@@ -108,18 +109,17 @@ export const listOrders = appGate(
     in: z.object({ status: z.array(Status), minTotal: z.int().default(0) }),
     out: z.array(Summary),
   },
-  async ({ status, minTotal }, caller) =>
+  async ({ status, minTotal }, { user }) =>
     store
       .all()
-      .filter((order) => order.customer === caller.name && order.total >= minTotal)
+      .filter((order) => order.customer === user.name && order.total >= minTotal)
       .filter((order) => !status.length || status.includes(order.status)),
 );
 
-export const exportOrders = appGate(
+export const exportOrders = adminGate(
   'exportOrders',
   { in: z.object({ status: Status }), out: z.file() },
-  async ({ status }, caller) => {
-    if (caller.role !== 'admin') throw new ApiError(403, 'not_admin', 'Admins only');
+  async ({ status }) => {
     const rows = store.all().filter((order) => order.status === status);
     const lines = ['id,total', ...rows.map(({ id, total }) => `${id},${total}`)];
     return new File([`${lines.join('\r\n')}\r\n`], `${status}-orders.csv`, { type: 'text/csv' });

@@ -1,13 +1,14 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import * as z from 'zod';
-import { around, type AsyncGate } from './around.ts';
 
 const LOCALES = new Map([['de', z.locales.de()]]);
-const language = new AsyncLocalStorage<string | undefined>();
+
+export const currentLanguage = new AsyncLocalStorage<string>();
 
 export const errorMap: z.core.$ZodErrorMap = (issue) =>
-  LOCALES.get(language.getStore() ?? '')?.localeError(issue);
+  LOCALES.get(currentLanguage.getStore() ?? '')?.localeError(issue);
 
-export function inTheirLanguage<G extends AsyncGate>(gate: G) {
-  return around(gate, (call, caller) => language.run(caller?.language, call));
+/** The language that a browser lists first, such as "de" for `de-CH,en;q=0.5`. */
+export function languageIn(acceptLanguage: string | null | undefined) {
+  return /^[a-z]+/i.exec(acceptLanguage ?? '')?.[0].toLowerCase() ?? 'en';
 }

@@ -1,7 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import type { Caller } from './caller.ts';
+import type { Context, User } from './context.ts';
 
-// Stands in for real accounts: each has the password "tea", and one is an admin.
+// Stands in for real accounts: each has the password "tea", and two have another role.
+const ROLES = new Map<string, User['role']>([
+  ['admin', 'admin'],
+  ['auditor', 'auditor'],
+]);
 const sessions = new Map<string, string>();
 
 export function startSession(name: string, password: string) {
@@ -13,6 +17,10 @@ export function startSession(name: string, password: string) {
 
 export const nameOf = (session: string) => sessions.get(session);
 
-export function callerNamed(name: string, language: string): Caller {
-  return { name, role: name === 'admin' ? 'admin' : 'customer', language };
+/** The context for a user's name, or for a stranger if there is none. */
+export function contextFor(name: string | undefined, language = 'en'): Context {
+  return { user: name ? { name, role: ROLES.get(name) ?? 'customer' } : undefined, language };
 }
+
+/** The context of a local program. Whoever can start it is trusted to name its user. */
+export const localContext = () => contextFor(process.env.SHOP_USER ?? 'shop');

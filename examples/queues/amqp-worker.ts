@@ -1,12 +1,12 @@
 import { toAmqpHandler } from 'r-gatekeeper/queue';
-import { shop } from '../orders/caller.ts';
 import { createOrder } from '../orders/gates.ts';
+import { localContext } from '../orders/sessions.ts';
 import { openOrders, withRetryQueue } from './amqp.ts';
 
 const { connection, channel } = await openOrders(process.env.AMQP_URL ?? 'amqp://127.0.0.1');
 
 const handle = toAmqpHandler(withRetryQueue(channel), createOrder, {
-  context: () => shop,
+  context: localContext,
   // The retry queue does the waiting.
   retryDelayMs: 0,
 });

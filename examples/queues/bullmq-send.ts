@@ -1,6 +1,6 @@
 // Adds one job for the worker.
 import { unwrap } from 'r-gatekeeper';
-import { shop } from '../orders/caller.ts';
+import { localContext } from '../orders/sessions.ts';
 import { openOrders } from './bullmq.ts';
 
 const { queue, send } = openOrders({
@@ -8,6 +8,6 @@ const { queue, send } = openOrders({
   port: Number(process.env.REDIS_PORT ?? 6379),
 });
 const order = { reference: crypto.randomUUID(), items: [{ sku: 'tea', qty: 2 }] };
-unwrap(await send(order, shop));
+unwrap(await send(order, localContext()));
 console.log(`Sent ${order.reference}`);
 await queue.close();

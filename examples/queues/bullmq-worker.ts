@@ -1,16 +1,17 @@
 import { Worker } from 'bullmq';
 import { toBullProcessor } from 'r-gatekeeper/queue';
 import * as z from 'zod';
-import { Caller } from '../orders/caller.ts';
 import { createOrder } from '../orders/gates.ts';
+import { contextFor } from '../orders/sessions.ts';
 
-const WithCaller = z.object({ caller: Caller });
+const WithSender = z.object({ sender: z.object({ name: z.string(), language: z.string() }) });
 
 const processor = toBullProcessor(createOrder, {
-  // Whoever can add a job can name any caller, so only the app may have access to Redis.
+  // Whoever can add a job can name any user, so only the app may have access to Redis.
   context(job) {
-    const { data, error } = WithCaller.safeParse(job.data);
-    return error ?? data.caller;
+    const sender = WithSender.safeParse(job.data).data?.sender;
+    // The role is looked up now, because it may have changed since the job was added.
+    return contextFor(sender?.name, sender?.language);
   },
 });
 

@@ -1,7 +1,6 @@
 import { Queue, type DefaultJobOptions } from 'bullmq';
-import { withGateFixedInAsync } from 'r-gatekeeper';
 import * as z from 'zod';
-import type { Caller } from '../orders/caller.ts';
+import { buyerGate } from '../orders/app-gate.ts';
 import { SentOrder } from './sent-order.ts';
 
 // A crash is retried for about eight minutes. Then the job stays among the failed ones.
@@ -13,12 +12,10 @@ export function openOrders(
 ) {
   const queue = new Queue('orders', { connection, defaultJobOptions });
   // A bad order is refused here, before it is ever a job.
-  const send = withGateFixedInAsync(
-    { in: SentOrder, out: z.void() },
-    async (order, caller: Caller) => {
-      // The caller comes last, so that the order cannot replace it.
-      await queue.add('create', { ...order, caller });
-    },
-  );
+  const schemas = { in: SentOrder, out: z.void() };
+  const send = buyerGate('sendOrder', schemas, async (order, { user, language }) => {
+    // `sender` comes last, so that the order cannot replace it.
+    await queue.add('create', { ...order, sender: { name: user.name, language } });
+  });
   return { queue, send };
 }

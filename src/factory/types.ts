@@ -165,5 +165,5 @@ type Overwritten<Context, Added> = {
     : Added[Key] | Context[Key & keyof Context];
 };
 
-// `& unknown` makes an editor show the fields, and not this type's name.
-type Flat<Fields> = { -readonly [Key in keyof Fields]: Fields[Key] } & unknown;
+// The intersection makes an editor show the fields, and not this type's name.
+type Flat<Fields> = { -readonly [Key in keyof Fields]: Fields[Key] } & NonNullable<unknown>;

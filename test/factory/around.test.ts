@@ -73,7 +73,7 @@ describe.each([
   it('rejects `run` with what `unwrap` throws', async () => {
     let rejection: unknown;
     const result = await callWith(({ run }) => run().catch((thrown) => (rejection = thrown)));
-    expect(() => unwrap(result)).toThrow(rejection as Error);
+    expect(() => unwrap(result)).toThrow(rejection);
   });
 
   it.each<[string, Step]>([

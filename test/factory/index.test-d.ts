@@ -47,7 +47,7 @@ export const withRole = (...roles: User['role'][]) =>
     roles.includes(context.user.role) ? allow() : new ApiError(),
   );
 export const withField = <Value>(value: Value) => appGate.before(({ allow }) => allow({ value }));
-export const loose = createGateFactory().before(async ({ allow }) => allow({ id: 1 as number }));
+export const loose = createGateFactory().before(async ({ allow }) => allow({ id: Number(1) }));
 export const sharedStep = ({ allow }: Parameters<Parameters<typeof appGate.before>[0]>[0]) =>
   allow({ isShared: true });
 
@@ -125,7 +125,7 @@ it("infers a step's whole result, merges each member of a union apart, and keeps
 
 it('replaces the type of a field, unless the new field is optional', () => {
   const maybe: { user?: string } = {};
-  appGate.before(({ allow }) => allow({ user: 'ada' as string }))('a', Void, (_input, { user }) => {
+  appGate.before(({ allow }) => allow({ user: String(1) }))('a', Void, (_input, { user }) => {
     expectTypeOf(user).toBeString();
   });
   appGate.before(({ allow }) => allow(maybe))('a', Void, (_input, { user }) => {

@@ -1,5 +1,5 @@
 import { formatGateError } from 'r-gatekeeper';
-import { around, type AsyncGate } from './around.ts';
+import { around, type AsyncGate } from './around.js';
 
 export function logged<G extends AsyncGate>(name: string, gate: G) {
   return around(gate, async (call, caller) => {
