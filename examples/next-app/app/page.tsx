@@ -1,10 +1,13 @@
+import { Fresh } from './fresh';
 import { SignUpForm } from './sign-up-form';
 
 export default function Page() {
   return (
     <>
       <h1>Sign up</h1>
-      <SignUpForm />
+      <Fresh>
+        <SignUpForm />
+      </Fresh>
     </>
   );
 }

@@ -1,11 +1,11 @@
 'use server';
 
 import { redirect } from 'next/navigation';
-import { withGate } from 'r-gatekeeper';
 import { toAction, toFormAction } from 'r-gatekeeper/action';
 import * as z from 'zod';
-import type { Caller } from '../../../orders/caller';
-import { currentUser } from '../session';
+import { appGate } from '../../../orders/app-gate';
+import type { User } from '../../../orders/context';
+import { currentContext } from '../session';
 import { drafts } from './store';
 
 class NotYours extends Error {
@@ -18,14 +18,15 @@ class Locked extends Error {
 const Id = z.object({ id: z.int() });
 
 // A bound id comes from the client, like any field, so each handler checks whose draft it is.
-function ownDraft(id: number, user: Caller) {
+function ownDraft(id: number, user: User) {
   const draft = drafts.get(id);
   return draft?.owner === user.name ? draft : new NotYours('That draft is not yours');
 }
 
-const editDraft = withGate(
+const editDraft = appGate(
+  'editDraft',
   { in: Id.extend({ text: z.string().min(1, 'Write something').max(20) }), out: z.string() },
-  ({ id, text }, user: Caller) => {
+  ({ id, text }, { user }) => {
     const draft = ownDraft(id, user);
     if (draft instanceof Error) return draft;
     draft.text = text;
@@ -33,16 +34,16 @@ const editDraft = withGate(
   },
 );
 
-const deleteDraft = withGate({ in: Id, out: z.void() }, ({ id }, user: Caller) => {
+const deleteDraft = appGate('deleteDraft', { in: Id, out: z.void() }, ({ id }, { user }) => {
   const draft = ownDraft(id, user);
   if (draft instanceof Error) return draft;
   if (draft.isLocked) return new Locked('That draft is locked');
   drafts.delete(id);
 });
 
-export const edit = toFormAction(editDraft, { context: currentUser, bind: ['id'] });
+export const edit = toFormAction(editDraft, { context: currentContext, bind: ['id'] });
 
-const tryToRemove = toAction(deleteDraft, { context: currentUser });
+const tryToRemove = toAction(deleteDraft, { context: currentContext });
 
 /** A plain form ignores what its action returns, so a failure goes in the address, as its code. */
 export async function remove(id: number) {

@@ -1,5 +1,5 @@
 import Link from 'next/link';
-import { currentUser } from '../session';
+import { currentContext } from '../session';
 import { remove } from './actions';
 import { drafts } from './store';
 
@@ -8,10 +8,12 @@ const REASONS = new Map([
   ['not_yours', 'That draft is not yours'],
 ]);
 
+export const instant = false;
+
 export default async function Page({ searchParams }: PageProps<'/drafts'>) {
   const { failed } = await searchParams;
-  const user = await currentUser();
-  if (user instanceof Error) return <h1>{user.message}</h1>;
+  const { user } = await currentContext();
+  if (!user) return <h1>Sign in first</h1>;
   const own = [...drafts.values()].filter(({ owner }) => owner === user.name);
   return (
     <div className="stack">

@@ -1,9 +1,9 @@
 'use server';
 
 import { toAction } from 'r-gatekeeper/action';
-import { currentUser, requireAdmin } from '../session';
-import { quotePrints, starNote } from './gates';
+import { currentContext } from '../session';
+import { quotePrints, starNote, starNoteAsAdmin } from './gates';
 
-export const star = toAction(starNote, { context: currentUser });
-export const starAsAdmin = toAction(starNote, { context: requireAdmin });
+export const star = toAction(starNote, { context: currentContext });
+export const starAsAdmin = toAction(starNoteAsAdmin, { context: currentContext });
 export const quote = toAction(quotePrints);

@@ -3,9 +3,9 @@
 import { redirect } from 'next/navigation';
 import { toFormAction } from 'r-gatekeeper/action';
 import { createOrder } from '../../../orders/gates';
-import { currentUser } from '../session';
+import { currentContext } from '../session';
 
-const create = toFormAction(createOrder, { context: currentUser });
+const create = toFormAction(createOrder, { context: currentContext });
 
 // The redirect is here and not in the handler, so that the gate also works outside Next.js.
 export async function order(...args: Parameters<typeof create>) {

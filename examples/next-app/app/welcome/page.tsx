@@ -1,3 +1,5 @@
+export const instant = false;
+
 export default async function Page({ searchParams }: PageProps<'/welcome'>) {
   const { summary } = await searchParams;
   return (
