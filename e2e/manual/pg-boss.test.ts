@@ -1,9 +1,12 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import pg from 'pg';
 import { unwrap } from 'r-gatekeeper';
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import { startPostgres } from '../support/brokers.js';
 import { captureConsole } from '../support/console.js';
 import { pasteQueuesPage } from '../support/jobs.js';
+import { ROOT } from '../support/markdown.js';
 
 // The pg-boss example of docs/queues.md on a real PostgreSQL, with shorter waits.
 
@@ -65,6 +68,25 @@ it.each([1, 10])('keeps each bad job for `redrive`, in batches of %i', async (ba
   expect(await boss.redrive('orders.dead')).toBe(3);
   const queued = (await jobsIn('orders')).filter(({ state }) => state === 'created');
   expect(queued).toMatchObject(waiting(null, crash, invalid));
+});
+
+it("moves all of 1,201 dead jobs with the page's call of `redrive`", async () => {
+  const text = readFileSync(join(ROOT, 'docs/queues.md'), 'utf8');
+  const [, call] = /`(boss\.redrive\(.*?\))`/.exec(text)!;
+  const { boss, jobsIn, load } = await startWorker('redrive', {
+    "work('orders', {": "work('orders', { batchSize: 1201,",
+    'const consume = toConsumer(placeOrder);\n\nawait boss': `export const redrive = () => ${call};
+      const consume = toConsumer(placeOrder);
+      await boss`,
+  });
+  await boss.insert('orders', Array(1201).fill({ data: invalid }));
+  await expect.poll(async () => (await jobsIn('orders.dead')).length).toBe(1201);
+
+  await boss.offWork('orders');
+  expect(await (await load('pg-boss')).redrive()).toBe(1201);
+  expect(await jobsIn('orders.dead')).toEqual([]);
+  const queued = (await jobsIn('orders')).filter(({ state }) => state === 'created');
+  expect(queued).toHaveLength(1201);
 });
 
 it('needs `unwrap` on pg-boss 10, which ignores `perJobResults`', async () => {

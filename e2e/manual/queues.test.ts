@@ -16,7 +16,9 @@ import { blocksOf } from '../support/markdown.js';
 const logged = captureConsole();
 const textOf = (language: string) =>
   blocksOf('docs/queues.md').find((block) => block.language === language)!.code;
-const [BULLMQ_LOG_LINE, AMQP_LOG_LINE] = textOf('text').split('\n');
+const CRASH_LOG = 'r-gatekeeper: Handler threw: Database down';
+const BULLMQ_LOG_LINE = `${CRASH_LOG} (queue "orders", job "place", id "1")`;
+const AMQP_LOG_LINE = `${CRASH_LOG} (routing key "orders", id "m1")`;
 
 const { load, runs, runsOf } = await pasteQueuesPage({
   'delay: 1000': 'delay: 1',
@@ -95,31 +97,83 @@ describe('BullMQ', () => {
   });
 });
 
-describe('a job that carries its caller', async () => {
-  const { addJob, callerOf } = await load('job-caller');
-  const ada = { name: 'ada', language: 'en' };
-  const processorFor = (schema: z.ZodType) => {
-    const handler = (input: unknown, caller: unknown) => ({ input, caller });
-    const gate = withGateAsync({ in: schema, out: z.unknown() }, handler);
-    return toBullProcessor(gate, { context: callerOf });
-  };
+describe('a job that runs as a user', async () => {
+  const { addJob, context } = await load('job-user');
+  const { adminGate, appGate } = await load('app-gate');
+  const ada = { id: 'ada', role: 'member' };
+  const order = { id: 'a', price: 5 };
+  const echo = (input: unknown, context: unknown) => ({ input, context });
+  const gateOf = (schema: z.ZodType, factory = appGate) =>
+    factory('echo', { in: schema, out: z.unknown() }, echo);
 
-  it('runs as the signed-in caller, even if the input names another', async () => {
-    const queue = startQueue(connection, processorFor(Order));
-    const job: Job = await addJob(queue, { id: 'a', price: 5, caller: { name: 'admin' } }, ada);
-    await expect.poll(() => job.getState()).toBe('completed');
-    const { returnvalue } = (await queue.getJob(job.id!))!;
-    expect(returnvalue).toEqual({ input: { id: 'a', price: 500 }, caller: ada });
+  /** Adds a job with the page's function. Gives its result, or its attempts and its failure. */
+  async function runAs(user: object, gate: ReturnType<typeof gateOf>, input: object) {
+    const queue = startQueue(connection, toBullProcessor(gate, { context }), { attempts: 3 });
+    const added: Job = await addJob(queue, input, user);
+    await expect.poll(() => added.getState()).toMatch(/completed|failed/);
+    const job = (await queue.getJob(added.id!))!;
+    return job.returnvalue ?? `${job.attemptsMade}: ${job.failedReason}`;
+  }
+
+  it('runs as the signed-in user, even if the input names another', async () => {
+    expect(await runAs(ada, gateOf(Order), { ...order, runAs: 'admin' })).toEqual({
+      input: { id: 'a', price: 500 },
+      context: { user: ada },
+    });
+  });
+
+  it("keeps the input's own `userId`", async () => {
+    const gate = gateOf(z.object({ userId: z.string() }));
+    expect((await runAs(ada, gate, { userId: 'bob' })).input).toEqual({ userId: 'bob' });
+  });
+
+  it('rejects at once a user who has lost the role since the job was added', async () => {
+    const outcome = await runAs({ ...ada, role: 'admin' }, gateOf(Order, adminGate), order);
+    expect(outcome).toMatch(/^1: .*Admins only/);
+  });
+
+  it("applies a field's default to a job without data, but not the object's", async () => {
+    const onField = z.object({ days: z.int().default(7) });
+    const onObject = z.object({ days: z.int() }).default({ days: 7 });
+    expect((await runAs(ada, gateOf(onField), {})).input).toEqual({ days: 7 });
+    expect(await runAs(ada, gateOf(onObject), {})).toMatch(/^1: Invalid input: days/);
   });
 
   it.each([
-    ['no caller', Order, { id: 'a', price: 5 }, /^1: .*caller/],
-    ['a caller that is null', Order, { id: 'a', price: 5, caller: null }, /^1: .*caller/],
-    ['invalid input', Order, { id: 'a', caller: ada }, /^1: Invalid input: price/],
-    ['a strict `in`', z.strictObject({}), { caller: ada }, /^1: .*Unrecognized key.*caller/],
-  ])('fails on its first try with %s', async (_name, schema, data, failure) => {
-    const results = await runJobs(connection, processorFor(schema) as never, [['place', data]]);
+    ['z.void()', z.void(), {}],
+    ['a list', z.array(z.int()), [1]],
+    ['a record', z.record(z.string(), z.int()), { tea: 1 }],
+    ['a strict object', z.strictObject({}), {}],
+  ])('needs a `z.object` as `in`, and not %s', async (_name, schema, input) => {
+    expect(await runAs(ada, gateOf(schema), input)).toMatch(/^1: Invalid input/);
+  });
+
+  it.each([
+    ['no user', order, /^1: .*Sign in/],
+    ['no data', undefined, /^1: .*Sign in/],
+    ['a user that is null', { ...order, runAs: null }, /^1: .*Sign in/],
+    ['a user in place of an id', { ...order, runAs: ada }, /^1: .*Sign in/],
+    ['an unknown user', { ...order, runAs: 'bob' }, /^1: .*Sign in/],
+    ['invalid input', { id: 'a', runAs: 'ada' }, /^1: Invalid input: price/],
+  ])('fails on its first try with %s', async (_name, data, failure) => {
+    const processor = toBullProcessor(gateOf(Order), { context });
+    const results = await runJobs(connection, processor as never, [['place', data]]);
     expect(results).toEqual([expect.stringMatching(failure)]);
+  });
+
+  it('retries the job if the user cannot be loaded', async () => {
+    const page = await pasteQueuesPage({
+      'users.get(data.runAs)': "(await Promise.reject(new Error('Database down')))",
+    });
+    const processor = toBullProcessor(gateOf(Order), await page.load('job-user'));
+    const jobs: [string, unknown][] = [['place', { ...order, runAs: 'ada' }]];
+    expect(await runJobs(connection, processor as never, jobs)).toEqual(['3: Database down']);
+  });
+
+  it("gives a factory's gate no job if the adapter has no `context`", async () => {
+    const { publicGate } = await load('app-gate');
+    const job = await finishJob(connection, toBullProcessor(gateOf(Order, publicGate)), order);
+    expect(job.returnvalue.context).toEqual({});
   });
 });
 

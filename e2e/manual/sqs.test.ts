@@ -1,4 +1,4 @@
-import { beforeEach, describe, expect, it } from 'vitest';
+import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { captureConsole } from '../support/console.js';
 import { pasteQueuesPage } from '../support/jobs.js';
 
@@ -10,6 +10,13 @@ const { toSqsHandler } = await load('sqs');
 
 const BATCH_SIZE = 10;
 const MAX_RECEIVE_COUNT = 11;
+
+const toRecord = (queue: string, messageId: string, body: string, receives = 1) => ({
+  messageId,
+  body,
+  attributes: { ApproximateReceiveCount: String(receives) },
+  eventSourceARN: `arn:aws:sqs:eu-north-1:000000000000:${queue}`,
+});
 
 /**
  * Delivers batches, all of one message group, until the queue is empty. Each delivery counts as a
@@ -25,12 +32,9 @@ async function drain(queue: string, bodies: string[], beforeSend = () => {}) {
   let messages = bodies.map((body, index) => ({ messageId: `m${index}`, body, receives: 0 }));
   while (messages.length) {
     const batch = messages.slice(0, BATCH_SIZE);
-    const Records = batch.map((message) => ({
-      messageId: message.messageId,
-      body: message.body,
-      attributes: { ApproximateReceiveCount: String(++message.receives) },
-      eventSourceARN: `arn:aws:sqs:eu-north-1:000000000000:${queue}`,
-    }));
+    const Records = batch.map((message) =>
+      toRecord(queue, message.messageId, message.body, ++message.receives),
+    );
     // If the handler throws, Lambda keeps the whole batch.
     const failedIds: string[] = await handler({ Records }).then(
       ({ batchItemFailures }: { batchItemFailures: { itemIdentifier: string }[] }) =>
@@ -72,6 +76,29 @@ describe.each(['orders', 'orders.fifo'])('the queue %s', (queue) => {
     });
     expect(dead).toEqual({ sent: [], expired: ['{}'] });
   });
+
+  it('runs each other message once and in order, if one send to the dead-letter queue fails', async () => {
+    const failOnce = vi.fn().mockImplementationOnce(() => {
+      throw new Error('SQS is down');
+    });
+    const dead = await drain(queue, [order('a'), '{}', order('b'), order('c')], failOnce);
+    expect(dead).toEqual({ sent: ['{}'], expired: [] });
+    expect(runs).toEqual(['a', 'b', 'c']);
+  });
+});
+
+it.each([
+  ['orders', ['m1'], ['a', 'b']],
+  ['orders.fifo', ['m1', 'm2'], ['a']],
+])('in %s, lists %j and logs why, if m1 cannot be dead-lettered', async (queue, listed, ran) => {
+  const handler = toSqsHandler(() => Promise.reject(new Error('SQS is down')));
+  const bodies = [order('a'), '{}', order('b')];
+  const Records = bodies.map((body, index) => toRecord(queue, `m${index}`, body));
+  expect(await handler({ Records })).toEqual({
+    batchItemFailures: listed.map((itemIdentifier) => ({ itemIdentifier })),
+  });
+  expect(runs).toEqual(ran);
+  expect(logged()).toContain('SQS is down');
 });
 
 it.each([

@@ -5,8 +5,12 @@ import { pastePage } from './markdown.js';
 type Connection = { host: string; port: number };
 
 /** Makes a new BullMQ queue with a worker, both of which close when the test ends. */
-export function startQueue(connection: Connection, processor: Processor) {
-  const queue = new Queue(crypto.randomUUID(), { connection });
+export function startQueue(
+  connection: Connection,
+  processor: Processor,
+  defaultJobOptions: JobsOptions = {},
+) {
+  const queue = new Queue(crypto.randomUUID(), { connection, defaultJobOptions });
   const worker = new Worker(queue.name, processor, { connection });
   onTestFinished(() => worker.close().then(() => queue.close()));
   return queue;
