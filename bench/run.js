@@ -9,6 +9,7 @@ const LARGE_YOUNG_SPACE = ['--min-semi-space-size=64', '--max-semi-space-size=64
 
 const SECTIONS = {
   gates: [],
+  factory: [],
   scaling: LARGE_YOUNG_SPACE,
   creation: [],
   webhooks: [],
