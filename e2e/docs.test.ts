@@ -9,7 +9,9 @@ import { E2E, run } from './support/processes.js';
 const { folder, blocks } = writeBlocks();
 
 it('type-checks every TypeScript block under the settings of `tsc --init`', async () => {
-  const settings = { extends: './tsconfig.json', exclude: [NEST_PAGE] };
+  // Node runs only such syntax without a compiler. NestJS needs decorators.
+  const compilerOptions = { erasableSyntaxOnly: true };
+  const settings = { extends: './tsconfig.json', compilerOptions, exclude: [NEST_PAGE] };
   writeFileSync(join(folder, 'tsconfig.rest.json'), JSON.stringify(settings));
   let checked = '';
   for (const project of ['tsconfig.rest.json', NEST_PAGE]) {
@@ -29,6 +31,14 @@ it.each(
 )('runs $file of $page', async ({ path, prints }) => {
   const printed = oneLine(await run(process.execPath, ['--import', 'tsx', path], dirname(path)));
   expect(prints.filter((text) => !printed.includes(text))).toEqual([]);
+});
+
+it("shows the library's own result types in the README", () => {
+  const words = (code: string) =>
+    oneLine(code.replace(/\/\/.*|\/\*[^]*?\*\/|\bexport /g, '')).trim();
+  const source = words(readFileSync(join(ROOT, 'src/core/result.ts'), 'utf8'));
+  const { code } = blocksOf('README.md').find((block) => block.code.includes('type GateResult'))!;
+  expect(source).toContain(words(code.slice(code.indexOf('type GateResult'))));
 });
 
 it('validates the sign-up form of docs/forms.md in a browser', async () => {
@@ -67,8 +77,8 @@ it('lists every export and option in docs/api.md', () => {
     .flatMap((path) =>
       [...read(`dist/${path}`).matchAll(/^ +(\w+)\?[:(]/gm)].map(([, name]) => name),
     );
-  // These describe a framework's request and job.
-  const ours = options.filter((name) => !['method', 'url', 'id'].includes(name));
+  // These describe a framework's request and job, and keep a promise from being a context.
+  const ours = options.filter((name) => !['method', 'url', 'id', 'then'].includes(name));
   expect(exported).toContain('toAmqpHandler');
   expect(options).toContain('retryDelayMs');
   const api = readFileSync(join(ROOT, 'docs/api.md'), 'utf8');

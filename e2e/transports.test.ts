@@ -1,9 +1,8 @@
-import { Client } from '@modelcontextprotocol/sdk/client/index.js';
-import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
+import { Client } from '@modelcontextprotocol/client';
+import { StdioClientTransport } from '@modelcontextprotocol/client/stdio';
 import { Queue } from 'bullmq';
 import type { PlainResult } from 'r-gatekeeper';
-import { beforeAll, describe, expect, it } from 'vitest';
-import { shop } from '../examples/orders/caller.js';
+import { beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { startRedis } from './support/brokers.js';
 import { copyExampleApp, startNext } from './support/next.js';
 import { atEnd, E2E, runScript, startScript, startServer } from './support/processes.js';
@@ -18,6 +17,8 @@ interface Order {
 }
 
 interface Case {
+  /** The name of the user. It is empty for a stranger. */
+  user?: string;
   order: Order;
   /** The total of a success, or the message that a client gets. */
   told: string;
@@ -29,6 +30,7 @@ interface Case {
   exitCode: number;
 }
 
+const CUSTOMER = 'shop';
 const TOO_SMALL = 'Too small: expected number to be >0';
 const CRASH = { told: 'Something went wrong', status: 500, exitCode: 1 };
 
@@ -64,6 +66,20 @@ const CASES: Record<string, Case> = {
     secret: 'Price service unreachable',
     ...CRASH,
   },
+  'a stranger with invalid input': {
+    user: '',
+    order: { sku: 'tea', qty: 0 },
+    told: 'Sign in first',
+    status: 401,
+    exitCode: 1,
+  },
+  'a user without permission, with invalid input': {
+    user: 'auditor',
+    order: { sku: 'tea', qty: 0 },
+    told: 'You may not order',
+    status: 403,
+    exitCode: 1,
+  },
 };
 
 const toInput = ({ reference, ...item }: Order) => ({ reference, items: [item] });
@@ -81,8 +97,10 @@ function expectToClient({ told, field, secret }: Case, summary: object, everythi
 }
 
 /** Each call has a line with the gate's name, and a crash also has its stack. */
-async function expectLogged({ secret }: Case, log: () => string) {
-  await expect.poll(log).toMatch(/^createOrder by "(shop|guest)": /m);
+async function expectLogged({ user = CUSTOMER, secret }: Case, log: () => string) {
+  await expect
+    .poll(log)
+    .toMatch(new RegExp(`^createOrder by ${JSON.stringify(user || null)}: `, 'm'));
   if (secret) await expect.poll(log).toMatch(new RegExp(`r-gatekeeper: .*${secret}.*\n +at `));
 }
 
@@ -97,16 +115,12 @@ let next: Awaited<ReturnType<typeof startNext>>;
 let worker: Awaited<ReturnType<typeof startScript>>;
 let queue: Queue;
 let redisPort: string;
-let cookie: string;
 let mcpLog = '';
-const mcp = new Client({ name: 'test', version: '1' });
 
 beforeAll(async () => {
   next = await startNext(copyExampleApp());
 
   http = await startServer('../examples/http/express.ts');
-  const signedIn = await postJson(`${http.url}/sign-in`, '{"name": "shop", "password": "tea"}');
-  [cookie] = signedIn.headers.getSetCookie()[0].split(';');
 
   const connection = await startRedis();
   redisPort = String(connection.port);
@@ -115,21 +129,32 @@ beforeAll(async () => {
   });
   queue = new Queue('orders', { connection });
   atEnd(() => queue.close());
+});
 
-  const args = ['--import', 'tsx', '../examples/tools/mcp.ts'];
+async function connectMcp(user: string) {
   const transport = new StdioClientTransport({
     command: process.execPath,
-    args,
+    args: ['--import', 'tsx', '../examples/tools/mcp.ts'],
     cwd: E2E,
+    env: { SHOP_USER: user },
     stderr: 'pipe',
   });
   transport.stderr!.on('data', (chunk) => (mcpLog += chunk));
-  await mcp.connect(transport);
-  atEnd(() => mcp.close());
-});
+  const client = new Client({ name: 'test', version: '1' });
+  await client.connect(transport);
+  onTestFinished(() => client.close());
+  return client;
+}
 
-const postOrder = (order: Order, headers = {}) =>
-  postJson(`${http.url}/orders`, JSON.stringify(toInput(order)), { cookie, ...headers });
+async function cookieOf(name: string) {
+  const signedIn = await postJson(`${http.url}/sign-in`, JSON.stringify({ name, password: 'tea' }));
+  return signedIn.headers.getSetCookie()[0].split(';')[0];
+}
+
+async function postOrder(order: Order, user: string, headers = {}) {
+  const cookie = user && (await cookieOf(user));
+  return postJson(`${http.url}/orders`, JSON.stringify(toInput(order)), { cookie, ...headers });
+}
 
 async function runJob(data: object) {
   const job = await queue.add('create', data, { attempts: 3 });
@@ -138,11 +163,11 @@ async function runJob(data: object) {
 }
 
 describe.each(Object.entries(CASES))('%s', (_name, expected) => {
-  const { order, told, field, secret } = expected;
+  const { user = CUSTOMER, order, told, field, secret } = expected;
 
   it('over HTTP', async () => {
     const log = fromNow(http.errors);
-    const response = await postOrder(order);
+    const response = await postOrder(order, user);
     const body = await response.json();
     const error = { ...body, message: body.detail };
     expectToClient(
@@ -156,7 +181,7 @@ describe.each(Object.entries(CASES))('%s', (_name, expected) => {
 
   it.each([true, false])('in a form, with JavaScript %s', async (javaScriptEnabled) => {
     const log = fromNow(next.server.errors);
-    const page = await next.visit('/orders', { javaScriptEnabled, user: 'guest' });
+    const page = await next.visit('/orders', { javaScriptEnabled, user });
     await page.fill('[name="items[0].sku"]', order.sku);
     await page.fill('[name="items[0].qty"]', String(order.qty));
     await page.fill('[name=reference]', order.reference ?? '');
@@ -172,7 +197,8 @@ describe.each(Object.entries(CASES))('%s', (_name, expected) => {
 
   it('as a job', async () => {
     const log = fromNow(worker.errors);
-    const job = await runJob({ ...toInput(order), caller: shop });
+    const sender = user ? { name: user, language: 'en' } : undefined;
+    const job = await runJob({ ...toInput(order), sender });
     // A job has no client, so its reason may name a crash. Only a crash is tried again.
     const reason = secret ?? (field ? `items[0].${field}: ${told}` : told);
     expect(job.failedReason ?? String(job.returnvalue.total)).toContain(reason);
@@ -185,7 +211,9 @@ describe.each(Object.entries(CASES))('%s', (_name, expected) => {
 
   it('as a command', async () => {
     const args = Object.entries(order).map(([name, value]) => `--${name}=${value}`);
-    const { code, stdout, stderr } = await runScript('../examples/command/create-order.ts', args);
+    const { code, stdout, stderr } = await runScript('../examples/command/create-order.ts', args, {
+      SHOP_USER: user,
+    });
     expectToClient(expected, summaryOf(JSON.parse(stdout)), stdout);
     expect(code).toBe(expected.exitCode);
     await expectLogged(expected, () => stderr);
@@ -193,6 +221,7 @@ describe.each(Object.entries(CASES))('%s', (_name, expected) => {
 
   it("as a model's tool", async () => {
     const log = fromNow(() => mcpLog);
+    const mcp = await connectMcp(user);
     const reply = await mcp.callTool({ name: 'createOrder', arguments: toInput(order) });
     const [{ text }] = reply.content as { text: string }[];
     expectToClient(expected, summaryOf(JSON.parse(text)), reply);
@@ -201,17 +230,21 @@ describe.each(Object.entries(CASES))('%s', (_name, expected) => {
   });
 });
 
-it("uses the caller's language in a request and in a job", async () => {
+it("uses the user's language in a request and in a job", async () => {
   const { order } = CASES['invalid input'];
-  const response = await postOrder(order, { 'accept-language': 'de-CH,en;q=0.5' });
+  const response = await postOrder(order, CUSTOMER, { 'accept-language': 'de-CH,en;q=0.5' });
   expect((await response.json()).issues[0].message).toMatch(/^Zu klein/);
-  const job = await runJob({ ...toInput(order), caller: { ...shop, language: 'de' } });
+  const job = await runJob({ ...toInput(order), sender: { name: CUSTOMER, language: 'de' } });
   expect(job.failedReason).toContain('Zu klein');
 });
 
-it('rejects a job that carries no caller, at once', async () => {
-  const job = await runJob(toInput(CASES['valid input'].order));
-  expect(job).toMatchObject({ attemptsMade: 1, failedReason: expect.stringContaining('caller') });
+it('logs a request that the adapter refuses, with its user', async () => {
+  const log = fromNow(http.errors);
+  const { status } = await postOrder(CASES['valid input'].order, CUSTOMER, {
+    'content-type': 'text/csv',
+  });
+  expect(status).toBe(415);
+  await expect.poll(log).toContain('createOrder by "shop": Invalid input: The Content-Type');
 });
 
 it("completes the job that the examples' producer sends", async () => {
@@ -228,6 +261,7 @@ it('exits with 2 for an unknown option of the command', async () => {
 });
 
 it('describes each tool to an MCP client', async () => {
+  const mcp = await connectMcp(CUSTOMER);
   expect((await mcp.listTools()).tools).toMatchObject([
     {
       name: 'createOrder',

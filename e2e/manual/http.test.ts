@@ -79,9 +79,9 @@ const servers: Record<string, () => Promise<string>> = {
       }),
     ),
   async 'Hono, after a middleware has read the body'() {
-    const { updateOrder, callerOf } = await load('http', 'orders');
+    const { updateOrder, contextOf } = await load('http', 'orders');
     const update = toFetchHandler(updateOrder, {
-      context: (request) => callerOf(request.headers.get('authorization')),
+      context: (request) => contextOf(request.headers.get('authorization')),
       params: (_request, c: Context) => c.req.param(),
     });
     const app = new Hono().put('/orders/:id', async (c) => {
@@ -176,15 +176,17 @@ it("sends a Location that stays text, and the team's own error body", async () =
 
 describe('authentication', () => {
   it('lets Passport refuse before the route', async () => {
-    passport.use(new Strategy((token, done) => done(null, token === 'demo' && { name: 'Ada' })));
+    passport.use(new Strategy((token, done) => done(null, token === 'demo' && { id: 'ada' })));
     const { updateOrder } = await load('http', 'orders');
     const app = express().put(
       '/orders/:id',
       passport.authenticate('bearer', { session: false }),
-      toNodeHandler(updateOrder, { context: (request: express.Request) => request.user }),
+      toNodeHandler(updateOrder, {
+        context: (request: express.Request) => ({ user: request.user }),
+      }),
     );
     const url = `${await listen(app)}/orders/1`;
-    expect(await (await put(url, { qty: 1 })).json()).toEqual({ by: 'Ada' });
+    expect(await (await put(url, { qty: 1 })).json()).toEqual({ by: 'ada' });
     expect((await put(url, { qty: 1 }, { authorization: 'Bearer forged' })).status).toBe(401);
   });
 
@@ -208,9 +210,9 @@ describe('authentication', () => {
 
 describe('route parameters', () => {
   it('adds the query of a POST, below the path', async () => {
-    const { callerOf, updateOrder } = await load('http', 'orders');
+    const { contextOf, updateOrder } = await load('http', 'orders');
     const route = toNodeHandler(updateOrder, {
-      context: ({ headers }) => callerOf(headers.authorization),
+      context: ({ headers }) => contextOf(headers.authorization),
       params: (request: express.Request) => ({ ...request.query, ...request.params }),
     });
     const url = await listen(express().post('/restock/:id', route));

@@ -15,7 +15,7 @@ const CHANGES = {
   'resolve, 10_000': 'resolve, 1',
   'port: 6379': 'port: Number(process.env.REDIS_PORT)',
   "'amqp://localhost'": 'process.env.AMQP_URL!',
-  'import { Injectable } from': 'import { Injectable, NotFoundException } from',
+  'HttpException, Injectable }': 'HttpException, Injectable, NotFoundException }',
   'console.log(`Placed ${order.id}`);': `console.log('Placing ' + order.id);
     if (order.id === 'crash') throw new Error('Database down');
     if (order.id === 'thrown') throw new NotFoundException();
@@ -94,7 +94,7 @@ it('completes, rejects and retries jobs with @nestjs/bullmq', async () => {
   expect(app.errors()).toContain('Database down (queue "orders", job "place", id "3")');
 });
 
-it('retries a Nest exception that is thrown, and rejects one that is returned', async () => {
+it('rejects a Nest exception at once, whether it is thrown or returned', async () => {
   const connection = await startRedis();
   vi.stubEnv('REDIS_PORT', String(connection.port));
   const orders = ['thrown', 'returned'].map((id) => ({ id, qty: 1 }));
@@ -103,7 +103,7 @@ it('retries a Nest exception that is thrown, and rejects one that is returned', 
   onTestFinished(() => queue.close());
   await expect.poll(() => queue.getFailedCount()).toBe(2);
   await app.stop();
-  expect(orders.map(({ id }) => app.runsOf(id))).toEqual([10, 1]);
+  expect(orders.map(({ id }) => app.runsOf(id))).toEqual([1, 1]);
 });
 
 describe('@golevelup/nestjs-rabbitmq', () => {

@@ -13,7 +13,7 @@ const { load } = writeBlocks();
 const logged = captureConsole();
 
 const { prices } = await load('openapi', 'set-price');
-const { ApiError } = await load('openapi', 'api-error');
+const { ApiError } = await load('openapi', 'app-gate');
 const save = vi.spyOn(prices, 'save');
 afterEach(() => void save.mockReset());
 
@@ -147,8 +147,8 @@ describe('Express', async () => {
     return [response.status, await response.json()];
   }
 
-  it('takes the id from the path, and the caller from the session', async () => {
-    expect(await ask('1', '{"id": 2, "qty": 1}')).toEqual([200, { by: 'Ada' }]);
+  it('takes the id from the path, and the user from the session', async () => {
+    expect(await ask('1', '{"id": 2, "qty": 1}')).toEqual([200, { by: 'ada' }]);
     expect(await ask('2', '{"id": 1, "qty": 1}')).toEqual([404, { message: 'No such order' }]);
     expect(await ask('1', undefined, { authorization: '' })).toEqual([401, { message: 'Sign in' }]);
   });

@@ -1,12 +1,13 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { context as otelContext, propagation, SpanStatusCode, trace } from '@opentelemetry/api';
 import {
   InMemorySpanExporter,
   NodeTracerProvider,
   SimpleSpanProcessor,
 } from '@opentelemetry/sdk-trace-node';
-import { DelayedError } from 'bullmq';
+import express from 'express';
+import { HTTPException } from 'hono/http-exception';
+import createError from 'http-errors';
 import { pino } from 'pino';
 import {
   FieldError,
@@ -17,194 +18,195 @@ import {
   type GateError,
 } from 'r-gatekeeper';
 import { toAction } from 'r-gatekeeper/action';
-import { toFetchHandler } from 'r-gatekeeper/http';
-import { toBullProcessor, toConsumer } from 'r-gatekeeper/queue';
-import { describe, expect, it, vi } from 'vitest';
+import { toNodeHandler } from 'r-gatekeeper/http';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
 import { identity } from '../support/awkward.js';
 import { captureConsole } from '../support/console.js';
 import { blocksOf, pastePage } from '../support/markdown.js';
-import { run } from '../support/processes.js';
-import { listen } from '../support/servers.js';
+import { CRASH, meaningOf, raise } from '../support/meaning.js';
+import { listen, postJson } from '../support/servers.js';
 
-// The gate function of docs/setup.md: after its first three steps, and with all the later ones.
+// The code of docs/setup.md, as it stands there. Its parts for Sentry are in sentry.test.ts.
 
-const logged = captureConsole();
-const warned = () => vi.mocked(console.warn).mock.calls.join('\n');
+captureConsole();
+const page = pastePage('docs/setup.md');
+const { ApiError, publicGate, appGate, adminGate } = await page.load('app-gate');
 
-const diff = blocksOf('docs/setup.md').find(({ language }) => language === 'diff')!.code;
-const linesWith = (sign: string) =>
-  diff
-    .split('\n')
-    .filter((line) => line.startsWith(sign))
-    .map((line) => line.slice(1))
-    .join('\n');
-const LATER_STEPS = {
-  [linesWith('-')]: linesWith('+'),
-  '// app-gate.ts': `import { errorMap, inTheirLanguage } from './language.js';
-    import { logged } from './logged.js';
-    import { traced } from './traced.js';`,
-};
-const short = pastePage('docs/setup.md');
-const full = pastePage('docs/setup.md', LATER_STEPS);
-
-const ADA = { name: 'ada', language: 'en' };
+const ADA = { id: 'ada', role: 'member' };
+const asAda = { context: () => ({ user: ADA }) };
 const anything = { in: z.any(), out: z.any() };
-const raise = (thrown: unknown) => (): never => {
-  throw thrown;
-};
-const asAda = { context: () => ADA };
 
-/** What a gate's failure means over HTTP, and in a queue. */
-async function meaningOf(gate: never, options: object = asAda) {
-  const response = await toFetchHandler(gate, options as never)(new Request('http://localhost'));
-  const { action } = await toConsumer(gate, options as never)({});
-  return [response.status, (await response.json()).detail, action];
-}
-const CRASH = [500, 'Something went wrong', 'retry'];
+describe('the set-up', () => {
+  it('is the first block, and has no cast', () => {
+    const [{ file, code }] = blocksOf('docs/setup.md');
+    expect(file).toBe('app-gate.ts');
+    expect(code).not.toMatch(/ as |Proxy|from '\./);
+  });
 
-const TYPES = `
-  import { toAction, toFormAction } from 'r-gatekeeper/action';
-  import { toFetchHandler, toNodeHandler } from 'r-gatekeeper/http';
-  import { toBullProcessor } from 'r-gatekeeper/queue';
-  import * as z from 'zod';
-  import { appGate, publicGate } from './app-gate.js';
-  import type { Caller } from './caller.js';
+  it.each([
+    ['a stranger', undefined, [401, 'Sign in', 'reject']],
+    ['a member', ADA, [403, 'Admins only', 'reject']],
+    ['an admin', { ...ADA, role: 'admin' }, [400, 'Invalid input', 'reject']],
+  ])('checks the permission of %s before the input', async (_name, user, meaning) => {
+    const gate = adminGate('test', { ...anything, in: z.never() }, identity);
+    expect(await meaningOf(gate, { context: () => ({ user }) })).toEqual(meaning);
+  });
 
-  export class Taken extends Error {
-    readonly code = 'taken';
+  it.each([
+    [new ApiError(404, 'Gone'), [404, 'Gone', 'reject']],
+    [new FieldError('a', 'No'), [422, 'No', 'reject']],
+    [new ApiError(500, 'secret'), CRASH],
+    [Object.assign(new Error('secret'), { status: 404 }), CRASH],
+  ])('gives a thrown %s one meaning, in a handler and in `context`', async (error, meaning) => {
+    expect(await meaningOf(appGate('test', anything, raise(error)), asAda)).toEqual(meaning);
+    const context = () => Promise.reject(error);
+    expect(await meaningOf(appGate('test', anything, identity), { context })).toEqual(meaning);
+  });
+
+  it.each([
+    ['http-errors', createError.HttpError, (status: number) => createError(status, 'Told')],
+    [
+      'Hono',
+      HTTPException,
+      (status: number) => new HTTPException(status as 404, { message: 'Told' }),
+    ],
+  ])('can expose the errors of %s', async (_name, errorClass, make) => {
+    const throwing = (status: number) =>
+      appGate.expose(errorClass)('test', anything, raise(make(status)));
+    expect(await meaningOf(throwing(404), asAda)).toEqual([404, 'Told', 'reject']);
+    expect(await meaningOf(throwing(502), asAda)).toEqual(CRASH);
+  });
+});
+
+it("serves the page's first gate", async () => {
+  const url = await listen((await page.load('ban-user')).app);
+  const statusOf = async (id: string, authorization: string, body?: string) => {
+    const headers = { authorization, 'content-type': 'application/json' };
+    return (await fetch(`${url}/users/${id}`, { method: 'DELETE', headers, body })).status;
+  };
+  expect(await statusOf('bob', 'Bearer demo')).toBe(204);
+  expect(await statusOf('ada', 'Bearer demo', '{"id": "bob"}')).toBe(409);
+  expect(await statusOf('bob', 'Bearer forged', '[]')).toBe(401);
+  expect(await statusOf('bob', 'Bearer forged', '{')).toBe(400);
+});
+
+it('gives a workspace only to its members, whatever the input is', async () => {
+  const { listMembers } = await page.load('workspace-gate');
+  const route = toNodeHandler(listMembers, {
+    context: (request: express.Request) => ({ user: { ...ADA, id: request.get('x-user') } }),
+  });
+  const url = await listen(express().post('/', route).post('/:workspaceId', route));
+  const ask = async (user: string, path: string, body: string) => {
+    const response = await postJson(url + path, body, { 'x-user': user });
+    return response.ok ? response.json() : response.status;
+  };
+  expect(await ask('ada', '/w1', '{"workspaceId": "w2"}')).toEqual(['ada']);
+  expect(await ask('ada', '/w2', '{"workspaceId": "w1"}')).toBe(404);
+  expect(await ask('bob', '/w1', '{}')).toBe(404);
+  for (const body of ['', 'null', '[]', '{"workspaceId": ["w1"]}', '{"workspaceId": {"$ne": 1}}']) {
+    expect(await ask('ada', '/', body), body).toBe(404);
   }
-  const Id = z.object({ id: z.int() });
-  const context = (): Caller => ({ name: 'ada', language: 'en' });
+});
 
-  export const emptyList = appGate('a', { in: Id, out: z.object({ tags: z.array(z.string()) }) }, async () => ({ tags: [] }));
-  export const tuple = appGate('b', { in: Id, out: z.tuple([z.int(), z.string()]) }, async ({ id }, { name }) => [id, name]);
-  export const literal = appGate('c', { in: z.void(), out: z.enum(['a', 'b']) }, async () => 'a');
-  export const nothing = appGate('d', { in: Id, out: z.void() }, async ({ id }) => {
-    if (id) return new Taken();
-  });
-  async function count({ id }: { id: number }, caller: Caller) {
-    return id + caller.name.length;
-  }
-  export const named = appGate('e', { in: Id, out: z.int() }, count);
-  export const open = publicGate('f', { in: Id, out: z.string() }, async (_id, { language }) => language);
-
-  export const action = toAction(nothing, { context });
-  export const form = toFormAction(nothing, { context, bind: ['id'] });
-  export const adapters = [toFetchHandler(open, { context }), toNodeHandler(named, { context }), toBullProcessor(named, { context })];
-
-  const result = await action({ id: 1 });
-  export const code: 'taken' | undefined = result.ok ? undefined : result.error.code;
-  // @ts-expect-error -- no error has this code
-  if (!result.ok && result.error.code === 'takne') throw new Error();
-  // @ts-expect-error -- the output is not a number
-  appGate('g', { in: Id, out: z.int() }, async () => 'one');
-  // @ts-expect-error -- a visitor has no name
-  publicGate('h', { in: Id, out: z.string() }, async (_id, visitor) => visitor.name);
-  // @ts-expect-error -- the context has no name
-  toAction(named, { context: () => ({ language: 'en' }) });
-  // @ts-expect-error -- the context is missing, although the handler does not declare its caller
-  toAction(literal);
-  // @ts-expect-error -- a request is not a caller
-  toNodeHandler(named);
-  // @ts-expect-error -- the caller is missing
-  await named({ id: 1 });`;
-
-describe.each([
-  ['three steps', short],
-  ['every step', full],
-])('after %s', async (_name, { folder, load }) => {
-  const { appGate } = await load('app-gate');
-  const { ApiError, expected } = await load('api-error');
-  const gateOf = (handler: unknown, schemas = anything) => appGate('test', schemas, handler);
-
-  it("infers each handler's types, refuses mistakes, and emits declarations", async () => {
-    writeFileSync(join(folder, 'types.ts'), TYPES);
-    await run('npx', ['tsc', '--init'], folder);
-    expect(
-      await run('npx', [
-        'tsc',
-        '-p',
-        folder,
-        '--emitDeclarationOnly',
-        '--outDir',
-        join(folder, 'out'),
-        '--types',
-        'node',
-        '--lib',
-        'esnext',
-      ]),
-    ).toBe('');
-  });
-
-  it.each([
-    ['throws at once', raise(new ApiError(404, 'Gone'))],
-    ['rejects', () => Promise.reject(new ApiError(404, 'Gone'))],
-    ['returns', async () => new ApiError(404, 'Gone')],
-  ])("gives the app's error one meaning if the handler %s", async (_how, handler) => {
-    expect(await meaningOf(gateOf(handler))).toEqual([404, 'Gone', 'reject']);
-  });
-
-  it.each([
-    new ApiError(500, 'secret'),
-    Object.assign(new Error('secret'), { status: 404 }),
-    'secret',
-  ])('leaves a thrown %s a crash', async (thrown) => {
-    expect(await meaningOf(gateOf(raise(thrown)))).toEqual(CRASH);
-  });
-
-  it('covers `context` only if that uses `expected`', async () => {
-    const requireUser = () => Promise.reject(new ApiError(401, 'Sign in'));
-    expect(await meaningOf(gateOf(identity), { context: requireUser })).toEqual(CRASH);
-    const context = () => requireUser().catch(expected);
-    expect(await meaningOf(gateOf(identity), { context })).toEqual([401, 'Sign in', 'reject']);
-  });
-
-  it.each([
-    ['an ApiError', raise(new ApiError(404, 'Gone')), anything, [404, 'Gone', 'reject'], true],
-    ['a FieldError', async () => new FieldError('a', 'No'), anything, [422, 'No', 'reject'], false],
-    ['a crash', raise(new Error('secret')), anything, CRASH, true],
-    ['invalid input', identity, { ...anything, in: z.never() }, CRASH, true],
-    ['invalid output', identity, { ...anything, out: z.never() }, CRASH, true],
-  ])(
-    'passes on %s of an inner gate',
-    async (_kind, handler, schemas, meaning, isSameWithUnwrap) => {
-      const inner = gateOf(handler, schemas as never);
-      const outer = (pass: (result: never) => unknown) =>
-        gateOf(async () => pass((await inner(1, ADA)) as never));
-      expect(await meaningOf(outer(passOn))).toEqual(meaning);
-      expect(await meaningOf(outer(unwrap))).toEqual(isSameWithUnwrap ? meaning : CRASH);
-    },
+it('limits the calls of each user to each gate, valid or not, for a minute', async () => {
+  vi.useFakeTimers({ toFake: ['setInterval'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const { limitedGate } = await page.load('limited-gate');
+  const [gate, other] = ['a', 'b'].map((name) =>
+    limitedGate(name, { in: z.int(), out: z.int() }, identity),
   );
+  const calls = Array.from({ length: 30 }, (_, at) => gate(at ? at : 'invalid', { user: ADA }));
+  expect((await Promise.all(calls)).filter(({ ok }) => ok)).toHaveLength(9);
+  expect(await meaningOf(gate, asAda)).toEqual([429, 'Try again in a minute', 'retry']);
+  expect((await other(1, { user: ADA })).ok).toBe(true);
+  expect((await gate(1, { user: { ...ADA, id: 'bob' } })).ok).toBe(true);
+  vi.advanceTimersByTime(60_000);
+  expect((await gate(1, { user: ADA })).ok).toBe(true);
+});
 
-  it('gives each gate the text of its name, which is the key in `unstable_cache`', () => {
-    const texts = ['user', 'product'].map((name) => appGate(name, anything, identity).toString());
-    expect(texts).toEqual(['withGate(user)', 'withGate(product)']);
-  });
-
-  it("lets BullMQ's control flow through, and does not log it", async () => {
-    const processor = toBullProcessor(gateOf(raise(new DelayedError())), asAda);
-    await expect(processor({ data: 1 })).rejects.toBeInstanceOf(DelayedError);
-    expect(logged() + warned()).not.toContain('Delayed');
-  });
-
-  it('gives a result for a call with no caller', async () => {
-    expect(await gateOf(identity)(1)).toEqual({ ok: true, data: 1 });
-    expect(await (await load('quote')).quote({ sku: 'tea', qty: 1 })).toMatchObject({
-      error: { thrown: true },
+describe('a gate that calls another', () => {
+  it('gives the total, or the error of the inner gate', async () => {
+    const { quote } = await page.load('quote');
+    expect(await quote({ sku: 'tea', qty: 2 }, { user: ADA })).toEqual({ ok: true, data: 9 });
+    expect((await quote({ sku: 'gin', qty: 1 }, { user: ADA })).error).toEqual({
+      kind: 'handler',
+      error: new ApiError(404, 'No such product'),
     });
   });
 
-  it("refuses another caller, bad input and an unknown product in the page's gate", async () => {
-    const { quote } = await load('quote');
-    const statusOf = async (line: object, caller = ADA) => {
-      const { error } = await quote(line, caller);
-      return error.thrown ? 'crash' : (error.error.status ?? error.kind);
-    };
-    expect(await statusOf({ sku: 'tea', qty: 1 }, { ...ADA, name: 'bob' })).toBe(403);
-    expect(await statusOf({ sku: 'gin', qty: 1 })).toBe(404);
-    expect(await statusOf({ sku: 'tea' })).toBe('input');
+  it.each([
+    ['an ApiError', raise(new ApiError(404, 'Gone')), anything, [404, 'Gone', 'reject']],
+    ['a FieldError', () => new FieldError('a', 'No'), anything, [422, 'No', 'reject']],
+    ['a crash', raise(new Error('secret')), anything, CRASH],
+    ['invalid input', identity, { ...anything, in: z.never() }, CRASH],
+    ['invalid output', identity, { ...anything, out: z.never() }, CRASH],
+  ])('passes on %s, with `passOn` and with `unwrap`', async (_kind, handler, schemas, meaning) => {
+    const inner = appGate('inner', schemas, handler);
+    for (const pass of [passOn, unwrap]) {
+      const handle = async (_input: unknown, context: object) => pass(await inner(1, context));
+      expect(await meaningOf(appGate('outer', anything, handle), asAda)).toEqual(meaning);
+    }
   });
+});
+
+it("makes an OpenTelemetry span for each call, inside the outer gate's", async () => {
+  const exporter = new InMemorySpanExporter();
+  new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }).register();
+  onTestFinished(() => [trace, otelContext, propagation].forEach((api) => api.disable()));
+  const traced = publicGate.around((await page.load('in-span')).inSpan);
+  const inner = traced('inner', { in: z.int(), out: z.void() }, raise(new RangeError('Too far')));
+  const outer = traced(
+    'outer',
+    anything,
+    async (input: unknown) => (await inner(input)).error.kind,
+  );
+
+  expect([await outer(1), await outer('text')].map(unwrap)).toEqual(['handler', 'input']);
+  await expect(traced('replies', anything, raise(new Response()))(1)).rejects.toBeInstanceOf(
+    Response,
+  );
+
+  const spans = exporter.getFinishedSpans();
+  const { ERROR, UNSET } = SpanStatusCode;
+  expect(
+    spans.map(({ name, status, attributes }) => [name, status.code, attributes['error.type']]),
+  ).toEqual([
+    ['inner', ERROR, 'RangeError'],
+    ['outer', UNSET, undefined],
+    ['inner', ERROR, 'GateInputError'],
+    ['outer', UNSET, undefined],
+    ['replies', UNSET, undefined],
+  ]);
+  expect(spans[0].events).toMatchObject([
+    { name: 'exception', attributes: { 'exception.message': 'Too far' } },
+  ]);
+  expect(spans[0].parentSpanContext?.spanId).toBe(spans[1].spanContext().spanId);
+});
+
+it('gives each of many concurrent calls its own language, or else English', async () => {
+  const Slow = z
+    .unknown()
+    .refine(() => sleep(Math.random() * 20, true))
+    .pipe(z.email());
+  const gate = (await page.load('language')).publicGate(
+    'slow',
+    { in: Slow, out: z.any() },
+    identity,
+  );
+  const cases = Object.entries({
+    de: 'Ungültig',
+    en: 'Invalid',
+    xx: 'Invalid',
+    constructor: 'Invalid',
+  });
+  await Promise.all(
+    Array.from({ length: 200 }, async (_, at) => {
+      const [language, word] = cases[at % cases.length];
+      const { error } = await gate('x', { user: ADA, language });
+      expect(error.error.issues[0].message).toContain(word);
+    }),
+  );
 });
 
 it('shows the message of an error whose status has another name, until it has the getter', async () => {
@@ -216,14 +218,17 @@ it('shows the message of an error whose status has another name, until it has th
       return this.httpCode;
     }
   }
-  const { appGate } = await short.load('app-gate');
-  const returning = (error: Error) => meaningOf(appGate('test', anything, async () => error));
+  const returning = (error: Error) =>
+    meaningOf(
+      appGate('test', anything, async () => error),
+      asAda,
+    );
   expect(await returning(new AppError('secret'))).toEqual([422, 'secret', 'reject']);
   expect(await returning(new WithGetter('secret'))).toEqual(CRASH);
 });
 
 it("tells another service's broken contract from its failure to answer", async () => {
-  const { rateOf } = await short.load('rates');
+  const { rateOf } = await page.load('rates');
   const bodies: Record<string, string> = {
     EUR: '{"rate": 1, "more": 2}',
     NOK: '{"rate": "1"}',
@@ -234,72 +239,30 @@ it("tells another service's broken contract from its failure to answer", async (
     response.writeHead(body ? 200 : 401).end(body);
   });
   vi.stubEnv('RATES_URL', origin);
-  expect(await rateOf('EUR', ADA)).toEqual({ ok: true, data: { rate: 1 } });
-  expect((await rateOf('NOK', ADA)).error.kind).toBe('output');
-  expect((await rateOf('../a', ADA)).error.kind).toBe('input');
+  expect(await rateOf('EUR', asAda.context())).toEqual({ ok: true, data: { rate: 1 } });
+  expect((await rateOf('NOK', asAda.context())).error.kind).toBe('output');
+  expect((await rateOf('../a', asAda.context())).error.kind).toBe('input');
   for (const currency of ['SEK', 'DKK'])
-    expect((await rateOf(currency, ADA)).error.thrown).toBe(true);
+    expect((await rateOf(currency, asAda.context())).error.thrown).toBe(true);
 });
 
-describe('the later steps', async () => {
-  const { appGate } = await full.load('app-gate');
-
-  it("keep a gate's `rethrow` for `context`, which a plain function around it loses", async () => {
-    const gate = withGateAsync(anything, identity, { rethrow: (thrown) => thrown === 'own' });
-    const plain = Object.assign((input: unknown) => gate(input), { schemas: gate.schemas });
-    const proxied = (await full.load('logged')).logged('test', gate);
-    await expect(toAction(proxied, { context: raise('own') })(1)).rejects.toBe('own');
-    expect(await toAction(plain, { context: raise('own') })(1)).toMatchObject({ ok: false });
+it("leaves no connection open after another service's failed replies", async () => {
+  const { rateOf } = await page.load('rates');
+  let unfinished = 0;
+  const origin = await listen((_request, response) => {
+    unfinished++;
+    response.on('close', () => unfinished--);
+    // The reply never ends, so only the client can close it.
+    response.writeHead(503).write('x'.repeat(20_000));
   });
-
-  it('log one line for each call, on stderr, which no name or input can forge', async () => {
-    vi.mocked(console.log).mockClear();
-    const gate = appGate('count', { in: z.strictObject({}), out: z.any() }, identity);
-    await gate({}, { ...ADA, name: 'a\ncount by "root": ok' });
-    await gate({ 'b\nforged': 1 }, ADA);
-    expect(warned().split('\n')).toEqual([
-      String.raw`count by "a\ncount by \"root\": ok": ok`,
-      String.raw`count by "ada": Invalid input: Unrecognized key: "b\nforged"`,
-    ]);
-    expect(console.log).not.toHaveBeenCalled();
-  });
-
-  it('give each of many concurrent calls its own language, or else English', async () => {
-    const Slow = z
-      .unknown()
-      .refine(() => sleep(Math.random() * 20, true))
-      .pipe(z.email());
-    const gate = appGate('slow', { in: Slow, out: z.any() }, identity);
-    const cases = Object.entries({
-      de: 'Ungültig',
-      en: 'Invalid',
-      xx: 'Invalid',
-      constructor: 'Invalid',
-    });
-    await Promise.all(
-      Array.from({ length: 200 }, async (_, at) => {
-        const [language, word] = cases[at % cases.length];
-        const { error } = await gate('x', { ...ADA, language });
-        expect(error.error.issues[0].message).toContain(word);
-      }),
-    );
-  });
-
-  it("make a span for each call, inside the outer gate's", async () => {
-    const exporter = new InMemorySpanExporter();
-    new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }).register();
-    await (await full.load('quote')).quote({ sku: 'gin', qty: 1 }, ADA);
-    await expect(
-      appGate('redirects', anything, raise(new Response()))(1, ADA),
-    ).rejects.toBeInstanceOf(Response);
-    const spans = exporter.getFinishedSpans();
-    expect(spans.map(({ name, status }) => [name, status.message])).toEqual([
-      ['priceOf', 'handler'],
-      ['quote', 'handler'],
-      ['redirects', undefined],
-    ]);
-    expect(spans[0].parentSpanContext?.spanId).toBe(spans[1].spanContext().spanId);
-  });
+  vi.stubEnv('RATES_URL', origin);
+  // The timeout and the garbage collector would close the connections too, but much later.
+  vi.spyOn(AbortSignal, 'timeout').mockImplementation(() => new AbortController().signal);
+  const replies = vi.spyOn(globalThis, 'fetch');
+  onTestFinished(() => void vi.restoreAllMocks());
+  for (let call = 0; call < 200; call++) await rateOf('EUR', { user: ADA });
+  await expect.poll(() => unfinished).toBe(0);
+  expect(replies).toHaveBeenCalledTimes(200);
 });
 
 it("keeps a crash's stack in pino's log, with the `onError` of docs/api.md", async () => {

@@ -1,58 +1,138 @@
-import { unwrap, withGateAsync } from 'r-gatekeeper';
-import { beforeEach, describe, expect, it } from 'vitest';
+import { unwrap, type GateResult } from 'r-gatekeeper';
+import { beforeEach, describe, expect, it, vi } from 'vitest';
 import * as z from 'zod';
+import { startPostgres } from '../support/brokers.js';
 import { captureConsole } from '../support/console.js';
-import { writeBlocks } from '../support/markdown.js';
+import { pastePage } from '../support/markdown.js';
+import { raise } from '../support/meaning.js';
+import { atEnd } from '../support/processes.js';
 
-// The code of docs/transactions.md, as it stands there, on the input that production would give it.
+// The code of docs/transactions.md, as it stands there, on a real PostgreSQL with a pool of 5.
 
-const { load } = writeBlocks();
 captureConsole();
+vi.stubEnv('DATABASE_URL', await startPostgres());
+const { load } = pastePage('docs/transactions.md');
+const { ApiError, appGate } = await load('app-gate');
+const { pool, transaction } = await load('db');
+const { transfer } = await load('transfer');
+const { atomicGate, db } = await load('atomic-gate');
+atEnd(() => pool.end());
 
-describe('transactions', async () => {
-  const { db } = await load('transactions', 'db');
-  const balances = async () =>
-    (
-      await db.query('select balance from accounts order by name', [], { rowMode: 'array' })
-    ).rows.flat();
-  beforeEach(() =>
-    db.exec("update accounts set balance = case name when 'ada' then 100 else 0 end"),
+await pool.query('create table accounts (id text primary key, balance int)');
+beforeEach(() =>
+  pool.query("truncate accounts; insert into accounts values ('ada', 100), ('bob', 0)"),
+);
+
+async function expectBalances(ada: number, bob: number) {
+  const { rows } = await pool.query('select balance from accounts order by id');
+  expect(rows).toEqual([{ balance: ada }, { balance: bob }]);
+  // Every connection is back in the pool.
+  expect([pool.idleCount, pool.waitingCount]).toEqual([pool.totalCount, 0]);
+}
+
+const as = (id: string) => ({ user: { id, role: 'member' } });
+const thirtyTimes = (call: () => unknown) => Promise.all(Array.from({ length: 30 }, call));
+const OK = { ok: true, data: undefined };
+
+function summaryOf(result: GateResult<unknown>) {
+  if (result.ok) return 'ok';
+  const { kind, error } = result.error;
+  return `${'thrown' in result.error ? 'crash' : kind}: ${error.message}`;
+}
+
+describe('a transaction in the handler', () => {
+  it.each([
+    ['an exposed error', 'ada', 500, /^handler: .*not enough money/],
+    ['a crash', 'a\0', 30, /^crash: invalid byte/],
+    ["an inner gate's invalid input", '', 30, /^crash: Invalid input: id/],
+  ])('rolls the first update back after %s', async (_name, from, amount, summary) => {
+    expect(summaryOf(await transfer({ to: 'bob', amount }, as(from)))).toMatch(summary);
+    await expectBalances(100, 0);
+  });
+
+  it('commits 30 calls at once', async () => {
+    const results = await thirtyTimes(() => transfer({ to: 'bob', amount: 1 }, as('ada')));
+    expect(results).toEqual(Array(30).fill(OK));
+    expect(pool.totalCount).toBe(5);
+    await expectBalances(70, 30);
+  });
+});
+
+describe('a transaction around the gate', () => {
+  const Void = { in: z.void(), out: z.void() };
+  const pay = () => db().query("update accounts set balance = balance + 1 where id = 'bob'");
+  // Its step writes too, so that a failure before the handler has something to roll back.
+  const paying = atomicGate.before(async ({ allow }: { allow: () => unknown }) => {
+    await pay();
+    return allow();
+  });
+  const call = (schemas: object, end: () => unknown, factory = paying) =>
+    factory('test', schemas, () => pay().then(end))(undefined, as('ada'));
+
+  it('commits a success', async () => {
+    expect(await call(Void, () => {})).toEqual(OK);
+    await expectBalances(100, 2);
+  });
+
+  it.each([
+    ['invalid input', { ...Void, in: z.never() }, () => {}, /^input/],
+    ['invalid output', Void, () => 1, /^output/],
+    ['a returned error', Void, () => new Error('No'), /^handler: No/],
+    ['an exposed error', Void, raise(new ApiError(409, 'No')), /^handler: No/],
+    ['a crash', Void, raise(new Error('Down')), /^crash: Down/],
+    ['a failed query', Void, () => db().query('select 1 / 0'), /^crash: division/],
+    [
+      'a lost connection',
+      Void,
+      () => db().query('select pg_terminate_backend(pg_backend_pid())'),
+      /^crash: terminating/,
+    ],
+  ])('rolls back after %s', async (_name, schemas, end, summary) => {
+    expect(summaryOf(await call(schemas, end))).toMatch(summary);
+    await expectBalances(100, 0);
+  });
+
+  it("rolls back after a later step's refusal", async () => {
+    const refusing = paying.before(() => new ApiError(403, 'No'));
+    expect(summaryOf(await call(Void, () => {}, refusing))).toBe('handler: No');
+    await expectBalances(100, 0);
+  });
+
+  it('rolls back after control flow', async () => {
+    await expect(call(Void, raise(new Response()))).rejects.toBeInstanceOf(Response);
+    await expectBalances(100, 0);
+  });
+
+  it('crashes if the commit fails', async () => {
+    const violate = async () => {
+      await db().query('create table once (id int unique deferrable initially deferred)');
+      await db().query('insert into once values (1), (1)');
+    };
+    expect(summaryOf(await call(Void, violate))).toMatch(/^crash: duplicate key/);
+    await expectBalances(100, 0);
+  });
+
+  it('commits 30 calls at once, each with an inner gate whose step queries', async () => {
+    const callInner = async () => unwrap(await call(Void, () => {}));
+    expect(await thirtyTimes(() => call(Void, callInner))).toEqual(Array(30).fill(OK));
+    await expectBalances(100, 120);
+  });
+
+  it("rolls an inner gate's work back if the outer gate fails", async () => {
+    const failLater = () => call(Void, () => {}).then(() => new Error('No'));
+    expect(summaryOf(await call(Void, failLater))).toBe('handler: No');
+    await expectBalances(100, 0);
+  });
+});
+
+it('commits before the handler if a `before` step opens the transaction, as the page warns', async () => {
+  const factory = appGate.before(({ allow }: { allow: (added: object) => unknown }) =>
+    transaction(async (tx: unknown) => allow({ tx })),
   );
-
-  const ways: Record<string, (from: string, to: string, amount: number) => Promise<unknown>> = {
-    'inside the handler': async (from, to, amount) =>
-      unwrap(await (await load('transactions', 'inside')).transfer({ from, to, amount })),
-    'around the gates': async (...args) => (await load('transactions', 'around')).transfer(...args),
+  const write = async (_input: unknown, { tx }: { tx: typeof pool }) => {
+    await tx.query('update accounts set balance = 1');
+    throw new Error('Down');
   };
-
-  describe.each(Object.entries(ways))('%s', (_name, transfer) => {
-    it('commits a success', async () => {
-      await transfer('ada', 'bob', 30);
-      expect(await balances()).toEqual([70, 30]);
-    });
-
-    it.each([
-      ['a returned error', 'eve', 30, /No such account/],
-      ['too high an amount', 'ada', 500, /not enough money/],
-      ['a crash', 'a\0', 30, /invalid byte/],
-      ['an empty name', '', 30, /No such account|Invalid input/],
-    ])('rolls the first update back after %s', async (_name, from, amount, message) => {
-      await expect(transfer(from, 'bob', amount)).rejects.toThrow(message);
-      expect(await balances()).toEqual([100, 0]);
-    });
-  });
-
-  it('rolls back for invalid output only if the gate is inside, and unwrapped', async () => {
-    type Runner = { exec(sql: string): Promise<unknown> };
-    const gate = withGateAsync(
-      { in: z.void(), out: z.void() },
-      (_input, runner: Runner) => runner.exec('update accounts set balance = 1') as never,
-    );
-    await expect(
-      db.transaction(async (tx: Runner) => unwrap(await gate(undefined, tx))),
-    ).rejects.toThrow('Invalid output');
-    expect(await balances()).toEqual([100, 0]);
-    await db.transaction((tx: Runner) => gate(undefined, tx));
-    expect(await balances()).toEqual([1, 1]);
-  });
+  await factory('test', { in: z.void(), out: z.void() }, write)(undefined, as('ada'));
+  await expectBalances(1, 1);
 });
