@@ -43,7 +43,8 @@ it('loses none of 10,000 jobs when one of two workers is killed', async () => {
     messages.map(async ({ kind, id, order, isValid }) => {
       if (kind === 'malformed') return queue.add('create', '{"id": ', { jobId: id });
       expect((await send(order, contextFor('shop'))).ok).toBe(isValid);
-      if (!isValid) await queue.add('create', { ...order, sender: { name: 'shop', language: 'en' } });
+      if (!isValid)
+        await queue.add('create', { ...order, sender: { name: 'shop', language: 'en' } });
     }),
   );
   await queue.resume();
