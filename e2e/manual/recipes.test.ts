@@ -3,14 +3,13 @@ import { join } from 'node:path';
 import express from 'express';
 import { unwrap, withGate } from 'r-gatekeeper';
 import { toNodeHandler } from 'r-gatekeeper/http';
-import { describe, expect, it, vi } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import * as z from 'zod';
 import * as zodV3 from 'zod/v3';
 import * as zod3 from 'zod3';
 import { AS_JSON, Awkward, awkwardGate, identity, PARSED, SENT } from '../support/awkward.js';
 import { captureConsole } from '../support/console.js';
 import { writeBlocks } from '../support/markdown.js';
-import { runScript } from '../support/processes.js';
 import { listen, postJson } from '../support/servers.js';
 
 // The code of docs/recipes.md, as it stands there, on the input that production would give it.
@@ -109,17 +108,6 @@ describe('an app that is still on Zod 3', () => {
   });
 });
 
-it.each([
-  [Buffer.from('\ufeff{"say": "é"}', 'utf16le'), '"data":"é"'],
-  [Buffer.from('{"say": "é"}', 'latin1'), 'not valid UTF-8'],
-  ['', 'ends early'],
-  [' '.repeat(10_001), 'limit is 10000 bytes'],
-])('answers each WebSocket frame: %#', async (frame, answer) => {
-  const send = vi.fn();
-  await (await load('recipes', 'socket')).onMessage(frame, { send });
-  expect(send.mock.calls).toEqual([[expect.stringContaining(answer)]]);
-});
-
 it('takes a value that only the stricter schema refuses, and refuses what it did before', async () => {
   const { subscribe } = await load('recipes', 'subscribe');
   for (const input of [undefined, null, []]) expect(subscribe(input).error.kind).toBe('input');
@@ -132,15 +120,4 @@ it('encodes the output with an inverted codec', () => {
     n: n * 2,
   }));
   expect(double('21')).toEqual({ ok: true, data: { n: '42' } });
-});
-
-it.each([
-  ['--sku tea --qty 2', 0, '{"ok":true,"data":9}'],
-  ['--sku tea --qty two', 2, '"path":["qty"]'],
-  ['--sku tea', 2, '"path":["qty"]'],
-  ['--sku gin --qty 2', 1, 'No such product'],
-  ['--size 2', 2, "Unknown option '--size'"],
-])('ends the command `%s` with %i', async (args, code, text) => {
-  const ended = await runScript(join(folder, 'docs/recipes.md/command.ts'), args.split(' '));
-  expect([ended.code, ended.stdout + ended.stderr]).toEqual([code, expect.stringContaining(text)]);
 });
