@@ -17,10 +17,13 @@ const ANSWERS = [
   '200 3 thé',
   '200 4 thé',
   '200 6 thé',
+  '200 6 thé',
   '400 The text is not valid UTF-8',
   'x',
   '5 thé',
   'reject',
+  '7 thé',
+  'Handler failed: No, stepped true',
 ];
 
 function expectSmoke(report: string, compiled: boolean) {

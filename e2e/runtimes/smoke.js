@@ -1,4 +1,4 @@
-import { formatGateError, withGate, withGateAsync } from 'r-gatekeeper';
+import { createGateFactory, formatGateError, withGate, withGateAsync } from 'r-gatekeeper';
 import { toFormAction } from 'r-gatekeeper/action';
 import { fromForm } from 'r-gatekeeper/form';
 import { toFetchHandler } from 'r-gatekeeper/http';
@@ -8,6 +8,7 @@ import * as z from 'zod';
 const part = (name, text) =>
   `--b1\r\nContent-Disposition: form-data; name=${name}\r\n\r\n${text}\r\n`;
 const DOT_NET_FORM = `${part('name', 'thé')}${part('qty', 6)}--b1--\r\n`;
+const HAND_WRITTEN_FORM = DOT_NET_FORM.replace('; name=qty', ';name="qty"');
 
 /** Goes through all five entries, and reports what came back for the test to judge. */
 export async function smoke() {
@@ -41,6 +42,17 @@ export async function smoke() {
     return data;
   };
   const passThrough = withGateAsync(schemas, () => Promise.reject(new Response('on')));
+  class Refusal extends Error {}
+  let heard;
+  const stepped = createGateFactory()
+    .expose(Refusal)
+    .onResult(({ name, durationMs }) => (heard = `${name} ${durationMs >= 0}`))
+    .around(({ run }) => run())
+    .before(({ context, allow }) => (context.user ? allow() : Promise.reject(new Refusal('No'))))(
+    'stepped',
+    schemas,
+    describe,
+  );
 
   const round = async () => [
     withGate(schemas, describe)({ name: 'thé', qty: 1 }).data,
@@ -50,10 +62,13 @@ export async function smoke() {
     await post('{"name":"thé","qty":3}', json),
     await post(form('4')),
     await post(DOT_NET_FORM, { 'content-type': 'multipart/form-data; boundary="b1"' }),
+    await post(HAND_WRITTEN_FORM, { 'content-type': 'multipart/form-data; boundary=b1' }),
     await post(Uint8Array.of(34, 0xe9, 34), json),
     (await toFormAction(gate)(null, form('x'))).values.qty,
     (await toConsumer(gate)(new TextEncoder().encode('{"name":"thé","qty":5}'))).data,
     (await toConsumer(gate, quiet)('{')).action,
+    (await stepped({ name: 'thé', qty: 7 }, { user: 'ada' })).data,
+    `${formatGateError((await stepped({})).error)}, ${heard}`,
   ];
   const cold = await round();
   for (let count = 0; count < 60; count++) await round();
