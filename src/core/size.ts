@@ -6,18 +6,12 @@ export const LARGE = 1000;
 /** A value of up to this many, such as a table row, has few issues. Zod can parse it whole. */
 export const SMALL = 64;
 
-/**
- * Whether a value consists of at most `max` values, including itself. It counts no further.
- *
- * @param tooBig parts that are known to have more
- */
-export function hasAtMost(max: number, value: unknown, tooBig?: WeakSet<object>): boolean {
+/** Whether a value consists of at most `max` values, including itself. It counts no further. */
+export function hasAtMost(max: number, value: unknown): boolean {
   let count = 0;
   const fits = (each: unknown): boolean => {
     count++;
-    if (count > max) return false;
-    if (typeof each !== 'object' || !each) return true;
-    return !tooBig?.has(each) && everyChild(each, fits);
+    return count <= max && everyChild(each, fits);
   };
   return fits(value);
 }

@@ -35,7 +35,8 @@ export async function parseMultipart(
 
 /** The boundary that a Content-Type declares. */
 export function boundaryIn(contentType: string): string | undefined {
-  return /;\s*boundary="?([^";]+)/i.exec(contentType)?.[1];
+  const [, quoted, bare] = /;\s*boundary=(?:"((?:[^"\\]|\\.)+)|([^";]+))/i.exec(contentType) ?? [];
+  return quoted?.replace(/\\(.)/g, '$1') ?? bare?.trimEnd();
 }
 
 /** The platform's parser has no limit, and takes seconds for a few hundred thousand tiny files. */

@@ -20,7 +20,7 @@ export interface Header {
 /** Whether the closing boundary stands near the end, as it does unless the body was cut off. */
 export function isClosed(body: Bytes, boundary: string): boolean {
   const from = Math.max(0, body.length - MAX_HEADER_BYTES);
-  return findLine(body, fromBinaryText(`--${boundary}--`), from) >= 0;
+  return !endsOf(`--${boundary}--`, body, from).next().done;
 }
 
 /** Whether a body has more than `max` parts. It counts no further. */
@@ -33,11 +33,8 @@ export function hasMoreParts(body: Bytes, boundary: string, max: number): boolea
 }
 
 /** The position after each boundary line, except the closing one. */
-export function* startsOfParts(body: Bytes, boundary: string): Generator<number> {
-  const line = fromBinaryText(`--${boundary}\r\n`);
-  for (let at = findLine(body, line, 0); at >= 0; at = findLine(body, line, at + line.length)) {
-    yield at + line.length;
-  }
+export function startsOfParts(body: Bytes, boundary: string): Generator<number> {
+  return endsOf(`--${boundary}\r\n`, body, 0);
 }
 
 /** The lines from `from` to the next empty one, or `undefined` if they are broken or past a limit. */
@@ -67,14 +64,35 @@ function endOfHeader(body: Bytes, start: number): number | undefined {
   return undefined;
 }
 
-/** The position of the next line that starts with these bytes, or -1. */
-function findLine(body: Bytes, bytes: Bytes, from: number): number {
-  const [first = 0] = bytes;
-  for (let at = body.indexOf(first, from); at >= 0; at = body.indexOf(first, at + 1)) {
-    const isStartOfLine = at === 0 || isLineBreakAt(body, at - 2);
-    if (isStartOfLine && hasBytesAt(body, bytes, at)) return at;
+/** The position after each place where a line starts with this text. */
+function* endsOf(text: string, body: Bytes, from: number): Generator<number> {
+  const bytes = fromBinaryText(text);
+  const steps = stepsFor(bytes);
+  let start = findLine(body, bytes, steps, from);
+  while (start >= 0) {
+    yield start + bytes.length;
+    start = findLine(body, bytes, steps, start + bytes.length);
+  }
+}
+
+// Horspool's search, which looks at only a few of a file's bytes.
+function findLine(body: Bytes, bytes: Bytes, steps: Uint32Array, from: number): number {
+  let start = from;
+  while (start + bytes.length <= body.length) {
+    const isStartOfLine = start === 0 || isLineBreakAt(body, start - 2);
+    if (isStartOfLine && hasBytesAt(body, bytes, start)) return start;
+    const lastByte = body[start + bytes.length - 1] as number;
+    start += steps[lastByte] as number;
   }
   return -1;
+}
+
+/** For each byte: how far the search can move on if the place that it has tried ends in that byte. */
+function stepsFor(bytes: Bytes): Uint32Array {
+  const steps = new Uint32Array(256).fill(bytes.length);
+  const last = bytes.length - 1;
+  for (let index = 0; index < last; index++) steps[bytes[index] as number] = last - index;
+  return steps;
 }
 
 function isLineBreakAt(body: Bytes, at: number): boolean {

@@ -1,9 +1,10 @@
 import { shortcutFindersOf, type PreCheck, type ShortcutFinder } from '../../core/adapter-link.js';
-import { hasAtMost, LARGE, SMALL } from '../../core/size.js';
+import { hasAtMost, LARGE } from '../../core/size.js';
 import type { GateSchemas } from '../../core/types.js';
 import { canStopEarly } from '../../zod/early-stop.js';
 import { findIssues } from '../../zod/pre-check/index.js';
 import type { LargeInput } from './measure-input.js';
+import { createSizeTest } from './size-test.js';
 
 // The gate itself must refuse a large input, so that its `errorMap` and `onError` apply. An adapter
 // cannot pass it the pre-check as an argument, because a user's function may stand between them.
@@ -18,10 +19,7 @@ interface Backlog {
   /** The inputs that have not reached the gate yet, and how many they are. */
   waiting: WeakSet<object>;
   waitingCount: number;
-  /**
-   * The big parts of their inputs, which a copy of an input has too. Even a count that stops early
-   * must first list all the keys of a record, so the pre-check does not count these again.
-   */
+  /** The big parts of their inputs. Not kept by input, because a copy of one has them too. */
   bigParts: WeakSet<object>;
   /** What the gate asks, once for all the calls. */
   shortcutsFor: ShortcutFinder;
@@ -101,15 +99,4 @@ function belongsTo(backlog: Backlog, received: unknown): boolean {
   // A function around the gate may wait, and then pass on a changed copy of the input. So while any
   // input has yet to arrive, any large one may stand for it.
   return backlog.waitingCount > 0 && !hasAtMost(LARGE, received);
-}
-
-/** Makes the test for a small value. The pre-check often asks about one value several times in a row. */
-function createSizeTest(bigParts: WeakSet<object>): (value: unknown) => boolean {
-  let lastValue: unknown;
-  let isLastSmall = true;
-  return (value) => {
-    if (value !== lastValue) isLastSmall = hasAtMost(SMALL, value, bigParts);
-    lastValue = value;
-    return isLastSmall;
-  };
 }

@@ -3,7 +3,7 @@ import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { withBrowserDispositions } from '../../../src/adapters/http/disposition.js';
 import { toFetchHandler } from '../../../src/adapters/http/index.js';
-import { parseMultipart } from '../../../src/adapters/http/multipart.js';
+import { boundaryIn, parseMultipart } from '../../../src/adapters/http/multipart.js';
 import { withGateAsync } from '../../../src/index.js';
 import { post } from '../../support/adapters.js';
 import { runs } from '../../support/depth.js';
@@ -155,6 +155,7 @@ const send = async (body: string) => (await upload(post(body, { 'content-type': 
 it.each([
   ["form-data; name=f; filename=a.txt; filename*=utf-8''a.txt", 'a.txt'],
   ['form-data; name=f; filename=a.txt', 'a.txt'],
+  ['form-data; name=f; filename*="a.txt"', 'a.txt'],
   ['form-data; name="f";filename="a.txt"', 'a.txt'],
   ['form-data; filename="a; name=g.txt"; name="f"', 'a; name=g.txt'],
   ['form-data; name="f"; filename*=UTF-8\'de\'Zo%c3%ab.txt', 'Zoë.txt'],
@@ -234,4 +235,24 @@ it('refuses far too many parts without giving them to the parser', async () => {
   expect(await answer(parts)).toBe('Malformed multipart body');
   expect(formData).not.toHaveBeenCalled();
   expect(await parseMultipart(Buffer.from(parts + end), TYPE, 20_000)).toHaveLength(20_000);
+});
+
+it.each([
+  ['boundary=ab', 'ab'],
+  ['boundary=ab ; charset=utf-8', 'ab'],
+  ['charset=utf-8;BOUNDARY="a b;c"', 'a b;c'],
+  ['boundary="a\\b"', 'ab'],
+])('reads %s as the platform does', async (parameters, boundary) => {
+  const type = `multipart/form-data; ${parameters}`;
+  const body = oneFile('form-data; name="a"').replaceAll(BOUNDARY, boundary);
+  const form = await new Response(body, { headers: { 'content-type': type } }).formData();
+  expect([form.get('a'), boundaryIn(type)]).toEqual(['hi', boundary]);
+});
+
+it('ignores any number of parts for a gate that takes no input', async () => {
+  const gate = withGateAsync({ in: z.void(), out: z.void() }, () => {});
+  const parts = Array<Part>(15_000).fill({ name: 'a', content: Buffer.from('hi') });
+  const request = post(bodyOf(parts, asBrowser), { 'content-type': TYPE });
+  const route = toFetchHandler(gate, { accept: ['form'], maxBodyBytes: Infinity });
+  expect((await route(request)).status).toBe(204);
 });

@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
+import { measureInput } from '../../../src/adapters/shared/measure-input.js';
+import { createSizeTest } from '../../../src/adapters/shared/size-test.js';
 import { shortcutFindersOf } from '../../../src/core/adapter-link.js';
 import { withGateAsync } from '../../../src/index.js';
 import { callAsConsumer } from '../../support/adapters.js';
@@ -132,3 +134,20 @@ it.each([
     expect(lists.filter(({ part, set }) => (set as WeakSet<object>).has(part))).toHaveLength(0);
   },
 );
+
+it('reads each level of deep input only a few times to tell its size', () => {
+  let reads = 0;
+  const levels: object[] = [{}];
+  for (let depth = 0; depth < 250; depth++) {
+    const inner = levels.at(-1);
+    const get = () => (reads++, inner);
+    levels.push(Object.defineProperty({}, 'inner', { get, enumerable: true }));
+  }
+  const { bigParts } = measureInput([levels.at(-1), many(1)])!;
+  const isSmall = createSizeTest(new WeakSet(bigParts));
+  const big = levels.slice(64).reverse();
+  reads = 0;
+  expect(big.filter(isSmall)).toEqual([]);
+  expect(reads).toBeLessThan(2 * big.length);
+  expect(levels.slice(0, 64).every(isSmall)).toBe(true);
+});
