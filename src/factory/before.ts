@@ -40,6 +40,10 @@ function findMisuse(added: object | undefined, call: Call): Failure | undefined 
   if (!added) {
     return failWithMistake('`allow` takes a plain object, such as `{ user }`, or nothing', call);
   }
+  // `allow(await otherGate(…))`, where that gate has refused.
+  if ('ok' in added && added.ok === false && 'error' in added) {
+    return failWithMistake('`allow` was given a failed result: use `passOn`', call);
+  }
   // `allow({ user })`, where the function that finds the user has returned its refusal.
   const cause: unknown = Object.values(added).find(isError);
   if (!cause) return undefined;

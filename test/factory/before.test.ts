@@ -99,6 +99,7 @@ describe.each([
     ['an object of a class', () => new Map()],
     ['a promise', () => Promise.resolve({})],
     ['a promise that rejects', () => Promise.reject(new Error('No session'))],
+    ["another gate's failure", () => returned(new ApiError(403))],
     ['a field that is an Error', () => ({ user: new ApiError(401) })],
   ])('crashes if it gives `allow` %s, whatever it returns then', async (_name, make) => {
     const steps: Step[] = [
