@@ -64,6 +64,37 @@ const SETTINGS_PAGE = `'use client';
     </form>;
   }`;
 
+/** An adapter's `context` that uses Next.js's control flow. The example leaves that to a step. */
+const GUARDED_ACTION = `'use server';
+  import { notFound, redirect } from 'next/navigation';
+  import { toAction } from 'r-gatekeeper/action';
+  import { starNote } from '../notes/gates';
+  import { currentContext } from '../session';
+
+  async function context() {
+    const { user, language } = await currentContext();
+    if (!user) redirect('/sign-in');
+    return user.role === 'admin' ? { user, language } : notFound();
+  }
+  export const star = toAction(starNote, { context });`;
+
+const GUARDED_PAGE = `'use client';
+  import { useTransition } from 'react';
+  import { star } from './actions';
+
+  export default function Page() {
+    const [, startTransition] = useTransition();
+    return <button onClick={() => startTransition(async () => { await star({ id: 1 }); })}>Star</button>;
+  }`;
+
+/** With Cache Components, a page has sent its status before it runs. A route handler has not. */
+const NOTE_ROUTE = `
+  import { findNote } from '../../notes/gates';
+
+  export async function GET(request: Request) {
+    return Response.json(await findNote({ id: Number(new URL(request.url).searchParams.get('id')) }));
+  }`;
+
 type App = Awaited<ReturnType<typeof startNext>>;
 let server: App['server'];
 let baseURL: string;
@@ -73,14 +104,22 @@ beforeAll(async () => {
   const folder = copyExampleApp();
   mkdirSync(join(folder, 'app/api/cached'));
   writeFileSync(join(folder, 'app/api/cached/route.ts'), CACHED_ROUTE);
+  mkdirSync(join(folder, 'app/api/note'));
+  writeFileSync(join(folder, 'app/api/note/route.ts'), NOTE_ROUTE);
   mkdirSync(join(folder, 'app/settings'));
   writeFileSync(join(folder, 'app/settings/actions.ts'), SETTINGS_ACTION);
   writeFileSync(join(folder, 'app/settings/page.tsx'), SETTINGS_PAGE);
+  mkdirSync(join(folder, 'app/guarded'));
+  writeFileSync(join(folder, 'app/guarded/actions.ts'), GUARDED_ACTION);
+  writeFileSync(join(folder, 'app/guarded/page.tsx'), GUARDED_PAGE);
   ({ server, baseURL, visit } = await startNext(folder));
 });
 
+// A page that the user has left stays in the document, in a hidden element.
+const shown = (page: Page, selector: string) =>
+  page.locator(`${selector}:not([style*="display: none"], [style*="display: none"] *)`).first();
 const expectText = (page: Page, selector: string) =>
-  expect.poll(() => page.locator(selector).first().textContent());
+  expect.poll(() => shown(page, selector).textContent());
 const click = (page: Page, name: string) => page.getByRole('button', { name, exact: true }).click();
 
 describe.each([true, false])('the sign-up form, with JavaScript %s', (javaScriptEnabled) => {
@@ -253,25 +292,97 @@ describe.each([true, false])('a draft, with JavaScript %s', (javaScriptEnabled) 
   });
 });
 
+describe('a page that a link opens again', () => {
+  async function follow(page: Page, name: string, path: string) {
+    await page.getByRole('link', { name, exact: true }).click();
+    await page.waitForURL(path);
+  }
+
+  it.each([
+    ['Sign up', '/', 'email', 'Create account'],
+    ['Order', '/orders', 'reference', 'Order'],
+  ])('has no old values or errors: %s', async (link, path, name, button) => {
+    const page = await visit(path, { user: 'guest' });
+    const errors = page.locator('.error:visible');
+    await page.fill(`[name=${name}]`, 'old');
+    await click(page, button);
+    await expect.poll(() => errors.count()).toBeGreaterThan(0);
+    await follow(page, 'Notes', '/notes');
+    await follow(page, link, path);
+    expect(await page.locator(`[name=${name}]:visible`).inputValue()).toBe('');
+    expect(await errors.count()).toBe(0);
+  });
+
+  it('has no old result', async () => {
+    const page = await visit('/notes');
+    await click(page, 'Quote two prints');
+    await expectText(page, 'output').toBe('6');
+    await follow(page, 'Order', '/orders');
+    await follow(page, 'Notes', '/notes');
+    await expectText(page, 'output').toBe('');
+  });
+
+  it('shows the saved draft, and not a failed edit', async () => {
+    const page = await visit('/drafts/5', { user: 'admin' });
+    await page.fill('textarea', 'Edited');
+    await click(page, 'Save');
+    await expectText(page, 'output').toBe('Saved 6 characters');
+    await page.fill('textarea', '');
+    await click(page, 'Save');
+    await expectText(page, '#form-error').toBe('Write something');
+    await follow(page, 'Drafts', '/drafts');
+    await follow(page, 'Edited', '/drafts/5');
+    expect(await page.locator('textarea:visible').inputValue()).toBe('Edited');
+    await expectText(page, '#form-error').toBe('');
+  });
+});
+
 describe('an action called with an object', () => {
   it.each([
-    ['runs with its context', 'guest', 'Star a note', 'output', 'Starred by guest'],
-    ['validates', 'guest', 'Star with a bad id', 'output', 'Invalid input'],
+    [
+      'runs with its context',
+      'guest',
+      'Star a note',
+      'output',
+      'Starred by guest',
+      'starNote by "guest": ok\n',
+    ],
+    [
+      'validates',
+      'guest',
+      'Star with a bad id',
+      'output',
+      'Invalid input',
+      'starNote by "guest": Invalid input: id: Too small: expected number to be >0\n',
+    ],
     [
       'refuses a signed-out call before validation',
       '',
       'Star with a bad id',
       'output',
       'Sign in first',
+      'starNote by null: Handler failed: ApiError: Sign in first\n',
     ],
-    ['passes on notFound() from the handler', 'guest', 'Star a missing note', 'h1', '404'],
-    ['passes on notFound() from context', 'guest', 'Star as the admin', 'h1', '404'],
-    ['passes on redirect() from context', '', 'Star as the admin', 'h1', 'Sign in'],
-  ])('%s', async (_name, user, button, selector, text) => {
+    ['passes on notFound() from the handler', 'guest', 'Star a missing note', 'h1', '404', ''],
+    ['passes on notFound() from a step', 'guest', 'Star as the admin', 'h1', '404', ''],
+    ['passes on redirect() from a step', '', 'Star as the admin', 'h1', 'Sign in', ''],
+  ])('%s', async (_name, user, button, selector, text, log) => {
     const logged = server.errors().length;
     const page = await visit('/notes', { user });
     await click(page, button);
     await expectText(page, selector).toBe(text);
+    // The shop's listener logs one line for a result, and control flow is not a result.
+    await expect.poll(() => server.errors().slice(logged)).toBe(log);
+  });
+
+  it.each([
+    ['notFound()', 'guest', '404'],
+    ['redirect()', '', 'Sign in'],
+  ])('passes on %s from context', async (_name, user, heading) => {
+    const logged = server.errors().length;
+    const page = await visit('/guarded', { user });
+    await click(page, 'Star');
+    await expectText(page, 'h1').toBe(heading);
     expect(server.errors().slice(logged)).toBe('');
   });
 
@@ -296,7 +407,9 @@ it('passes on redirect() and notFound() through a bare withGateAsync', async () 
   await click(page, 'Star as the admin');
   await expectText(page, 'output').toBe('Starred by admin');
   expect(await (await fetch(`${baseURL}/notes/1`)).text()).toContain('<h1>Buy tea</h1>');
-  expect((await fetch(`${baseURL}/notes/2`)).status).toBe(404);
+  await expectText(await visit('/notes/2'), 'h1').toBe('404');
+  expect((await fetch(`${baseURL}/api/note?id=1`)).status).toBe(200);
+  expect((await fetch(`${baseURL}/api/note?id=2`)).status).toBe(404);
 });
 
 it('serves a route handler, before and after compiling', async () => {

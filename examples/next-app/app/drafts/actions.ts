@@ -1,5 +1,6 @@
 'use server';
 
+import { revalidatePath } from 'next/cache';
 import { redirect } from 'next/navigation';
 import { toAction, toFormAction } from 'r-gatekeeper/action';
 import * as z from 'zod';
@@ -41,12 +42,22 @@ const deleteDraft = appGate('deleteDraft', { in: Id, out: z.void() }, ({ id }, {
   drafts.delete(id);
 });
 
-export const edit = toFormAction(editDraft, { context: currentContext, bind: ['id'] });
+// Without this, the browser goes on showing the pages that it has already loaded.
+const revalidateDrafts = () => revalidatePath('/drafts', 'layout');
+
+const tryToEdit = toFormAction(editDraft, { context: currentContext, bind: ['id'] });
+
+export async function edit(...args: Parameters<typeof tryToEdit>) {
+  const state = await tryToEdit(...args);
+  if (state.ok) revalidateDrafts();
+  return state;
+}
 
 const tryToRemove = toAction(deleteDraft, { context: currentContext });
 
 /** A plain form ignores what its action returns, so a failure goes in the address, as its code. */
 export async function remove(id: number) {
   const result = await tryToRemove({ id });
+  if (result.ok) revalidateDrafts();
   redirect(result.ok ? '/drafts' : `/drafts?failed=${result.error.code ?? 'other'}`);
 }
