@@ -8,17 +8,32 @@ import { E2E, EXAMPLES, temporaryFolder } from '../support/processes.js';
 
 // The code of the server actions page, pasted into a Next.js app as that page says.
 
-const LAYOUT = `export default function Layout({ children }: { children: React.ReactNode }) {
-  return <html><body>{children}</body></html>;
-}`;
+const LAYOUT = `import Link from 'next/link';
+
+  export default function Layout({ children }: { children: React.ReactNode }) {
+    return <html><body><Link href="/tasks">All tasks</Link>{children}</body></html>;
+  }`;
+
+/** The line that the page says to remove if Cache Components is off. */
+const INSTANT = 'export const instant = false;';
+
+// Like a real list, it is rendered for each request. A static one hides the fault of a reopened form.
+const TASK_LIST = `import Link from 'next/link';
+  import { connection } from 'next/server';
+  import { tasks } from './[id]/tasks';
+  ${INSTANT}
+
+  export default async function Page() {
+    await connection();
+    return <Link href="/tasks/1">Edit {tasks.get(1)?.title}</Link>;
+  }`;
 
 /** Pages and actions around that code, by their path below `app`. */
 const OURS = {
   'price/page.tsx': `export { PriceForm as default } from '../tasks/[id]/price-form';`,
-  'search/page.tsx': `export { default } from '../tasks/[id]/search-page';`,
-  'tasks/page.tsx': `export default function Page() {
-      return <h1>Saved</h1>;
-    }`,
+  'search/page.tsx': `export { default } from '../tasks/[id]/search-page';
+    ${INSTANT}`,
+  'tasks/page.tsx': TASK_LIST,
   'photo/route.ts': `import { tasks } from '../tasks/[id]/tasks';
 
     export async function POST() {
@@ -28,12 +43,12 @@ const OURS = {
     import { toAction } from 'r-gatekeeper/action';
     import * as z from 'zod';
     import { appGate } from '../tasks/[id]/app-gate';
-    import { currentUser } from '../tasks/[id]/session';
+    import { currentContext } from '../tasks/[id]/session';
 
     const gate = appGate('claim', { in: z.string(), out: z.void() }, async () => {
       throw new Error('secret');
     });
-    export const claim = toAction(gate, { context: currentUser });`,
+    export const claim = toAction(gate, { context: currentContext });`,
   'mutate/page.tsx': `'use client';
     import { QueryClient, QueryClientProvider, useMutation } from '@tanstack/react-query';
     import { setPrice } from '../tasks/[id]/price-actions';
@@ -59,6 +74,87 @@ const OURS = {
     }`,
 };
 
+/** These are only in the app with Cache Components. */
+const OURS_WITH_CACHE = {
+  'cached/route.ts': `import { toFetchHandler } from 'r-gatekeeper/http';
+    import * as z from 'zod';
+    import { ApiError, publicGate } from '../tasks/[id]/app-gate';
+    import { currentContext } from '../tasks/[id]/session';
+
+    async function findProduct(sku: string, throwsInside: boolean) {
+      'use cache';
+      if (sku === 'tea') return 'Green tea';
+      if (throwsInside) throw new ApiError(404, 'No such product');
+      return null;
+    }
+
+    const schemas = { in: z.object({ where: z.string(), sku: z.string() }), out: z.string() };
+    const gate = publicGate('getProduct', schemas, async ({ where, sku }) => {
+      const product = await findProduct(sku, where === 'inside');
+      if (product === null) throw new ApiError(404, 'No such product');
+      return product;
+    });
+    export const GET = toFetchHandler(gate, { context: currentContext });`,
+  'first-step/actions.ts': `'use server';
+    import { createGateFactory } from 'r-gatekeeper';
+    import { toFormAction } from 'r-gatekeeper/action';
+    import * as z from 'zod';
+    import { ApiError } from '../tasks/[id]/app-gate';
+    import { currentContext } from '../tasks/[id]/session';
+
+    const appGate = createGateFactory()
+      .before(async ({ allow }) => allow(await currentContext()))
+      .before(({ context: { user }, allow }) => user ? allow({ user }) : new ApiError(401, 'Sign in'));
+
+    const schemas = { in: z.object({}), out: z.string() };
+    export const greet = toFormAction(appGate('greet', schemas, (_input, { user }) => 'Hello, ' + user.id));`,
+  'first-step/page.tsx': `'use client';
+    import { useActionState } from 'react';
+    import { greet } from './actions';
+
+    export default function Page() {
+      const [state, action] = useActionState(greet, null);
+      return <form action={action}>
+        <button>Greet</button>
+        <output>{state?.ok ? state.data : state?.error.message}</output>
+      </form>;
+    }`,
+  // The mistake that the page warns about.
+  'exported/actions.ts': `'use server';
+    import { withGateAsync } from 'r-gatekeeper';
+    import * as z from 'zod';
+    import { publicGate, type Context } from '../tasks/[id]/app-gate';
+
+    const schemas = { in: z.string(), out: z.string() };
+    async function handler(input: string, { user }: Context) {
+      console.error('The handler ran for ' + input);
+      return 'Ran as ' + user?.role;
+    }
+    const loggedGate = publicGate.before(({ name, allow }) => {
+      console.error('A step ran for ' + name);
+      return allow();
+    });
+
+    export const fromFactory = loggedGate('fromFactory', schemas, handler);
+    export const fromWrapper = withGateAsync(schemas, handler);`,
+  'exported/page.tsx': `'use client';
+    import { useState } from 'react';
+    import { fromFactory, fromWrapper } from './actions';
+
+    export default function Page() {
+      const [text, setText] = useState('');
+      return <>
+        {Object.entries({ fromFactory, fromWrapper }).map(([name, gate]) => (
+          <button key={name} onClick={() => gate(name, { user: { id: 'eve', role: 'admin' } }).then(
+            (result) => setText(result.ok ? result.data : 'Failed'),
+            () => setText('Rejected'),
+          )}>{name}</button>
+        ))}
+        <output>{text}</output>
+      </>;
+    }`,
+};
+
 /** Changes to the page's code: a task in a store that all routes share, and a product that redirects. */
 const CHANGES = {
   'new Map<number, Task & { owner: string }>();': `((globalThis as { tasks?: Map<number, Task & { owner: string }> }).tasks ??= new Map<number, Task & { owner: string }>([
@@ -68,25 +164,37 @@ const CHANGES = {
     if (price.sku !== 'tea')`,
 };
 
-let folder: string;
-let app: Awaited<ReturnType<typeof startNext>>;
-beforeAll(async () => {
-  folder = temporaryFolder(E2E);
-  const route = join(folder, 'app/tasks/[id]');
-  mkdirSync(route, { recursive: true });
-  for (const name of ['next.config.js', 'tsconfig.json']) {
-    cpSync(join(EXAMPLES, 'next-app', name), join(folder, name));
-  }
-  writeFileSync(join(folder, 'app/layout.tsx'), LAYOUT);
+async function buildApp(cacheComponents: boolean) {
+  const folder = temporaryFolder(E2E);
+  const config = {
+    cacheComponents,
+    partialPrefetching: cacheComponents,
+    turbopack: { root: E2E },
+  };
+  writeFileSync(join(folder, 'next.config.js'), `export default ${JSON.stringify(config)};`);
+  cpSync(join(EXAMPLES, 'next-app/tsconfig.json'), join(folder, 'tsconfig.json'));
+
   const searchPage = blocksOf('docs/forms.md').filter(({ file }) => file === 'search-page.tsx');
-  for (const { file, code } of [...filesOf('docs/server-actions.md', CHANGES), ...searchPage]) {
-    writeFileSync(join(route, file), code.replaceAll(".js';", "';"));
+  const pasted = [...filesOf('docs/server-actions.md', CHANGES), ...searchPage].map(
+    ({ file, code }) => [`tasks/[id]/${file}`, code.replaceAll(".js';", "';")],
+  );
+  const ours = { 'layout.tsx': LAYOUT, ...OURS, ...(cacheComponents && OURS_WITH_CACHE) };
+  for (const [path, code] of [...pasted, ...Object.entries(ours)]) {
+    const file = join(folder, 'app', path);
+    mkdirSync(dirname(file), { recursive: true });
+    writeFileSync(file, cacheComponents ? code : code.replace(INSTANT, ''));
   }
-  for (const [path, code] of Object.entries(OURS)) {
-    mkdirSync(dirname(join(folder, 'app', path)), { recursive: true });
-    writeFileSync(join(folder, 'app', path), code);
-  }
-  app = await startNext(folder);
+  return { folder, ...(await startNext(folder)) };
+}
+
+type App = Awaited<ReturnType<typeof buildApp>>;
+
+/** It has Cache Components on, as a new Next.js app does. */
+let app: App;
+let appWithoutCache: App;
+beforeAll(async () => {
+  app = await buildApp(true);
+  appWithoutCache = await buildApp(false);
 });
 
 /** The fields of the edit form. `step` is its first row. */
@@ -131,13 +239,80 @@ async function expectRefused(page: Page, message: string) {
   await expect.poll(() => page.textContent('body')).toContain(message);
 }
 
-describe.each([true, false])('with JavaScript %s', (javaScriptEnabled) => {
-  const open = (user = 'ada') => app.visit('/tasks/1', { javaScriptEnabled, user });
+function formIn(site: () => App, javaScriptEnabled: boolean) {
+  const open = (user = 'ada') => site().visit('/tasks/1', { javaScriptEnabled, user });
   async function openWith(fields: Fields) {
     const page = await open();
     await fillIn(page, fields);
     return page;
   }
+  return { open, openWith };
+}
+
+describe.each([
+  ['on', () => app],
+  ['off', () => appWithoutCache],
+])('with Cache Components %s', (_state, site) => {
+  describe.each([true, false])('and JavaScript %s', (javaScriptEnabled) => {
+    const { open, openWith } = formIn(site, javaScriptEnabled);
+
+    it.each([
+      [TYPED, CLEARED],
+      [CLEARED, TYPED],
+    ])('keeps what was typed after a failure, and then saves it: %#', async (saved, typed) => {
+      await expectSaved(await openWith(saved));
+      const page = await openWith({ ...typed, title: ' ' });
+      await expectRefused(page, 'Enter a title');
+      await expect.poll(() => fieldsOf(page)).toEqual({ ...typed, title: ' ' });
+      expect(await fieldsOf(await open())).toEqual(saved);
+
+      await page.fill('[name=title]', typed.title);
+      await expectSaved(page);
+      expect(await fieldsOf(await open())).toEqual(typed);
+    });
+  });
+
+  const { open, openWith } = formIn(site, true);
+
+  async function reopen(page: Page) {
+    await page.getByRole('link', { name: /^Edit/ }).click();
+    await page.waitForSelector('[name=title]');
+  }
+
+  it('shows an edit when a link reopens the task, and keeps it on the next save', async () => {
+    await expectSaved(await openWith({ ...CLEARED, title: 'Old title', step: 'Old step' }));
+    const page = await openWith(TYPED);
+    await expectSaved(page);
+    await reopen(page);
+    expect.soft(await fieldsOf(page)).toEqual(TYPED);
+    await expectSaved(page);
+    expect(await fieldsOf(await open())).toEqual(TYPED);
+  });
+
+  it('shows no old error or refused value when a link reopens the task', async () => {
+    await expectSaved(await openWith(TYPED));
+    const page = await openWith({ ...CLEARED, title: ' ' });
+    await expectRefused(page, 'Enter a title');
+    await page.click('text=All tasks');
+    await reopen(page);
+    expect(await page.textContent('form')).not.toContain('Enter a title');
+    expect(await fieldsOf(page)).toEqual(TYPED);
+  });
+
+  it('shows an edit after the Back button', async () => {
+    const page = await openWith(CLEARED);
+    await expectSaved(page);
+    await reopen(page);
+    await fillIn(page, TYPED);
+    await expectSaved(page);
+    await page.goBack();
+    await page.waitForSelector('[name=title]');
+    expect(await fieldsOf(page)).toEqual(TYPED);
+  });
+});
+
+describe.each([true, false])('with JavaScript %s', (javaScriptEnabled) => {
+  const { open, openWith } = formIn(() => appWithoutCache, javaScriptEnabled);
 
   it('saves each field, redirects, and clears the date and the boxes', async () => {
     for (const fields of [TYPED, CLEARED]) {
@@ -147,21 +322,6 @@ describe.each([true, false])('with JavaScript %s', (javaScriptEnabled) => {
       // The blank row was not saved.
       expect(await page.locator('[name$=".text"]').count()).toBe(2);
     }
-  });
-
-  it.each([
-    [TYPED, CLEARED],
-    [CLEARED, TYPED],
-  ])('keeps what was typed after a failure, and then saves it: %#', async (saved, typed) => {
-    await expectSaved(await openWith(saved));
-    const page = await openWith({ ...typed, title: ' ' });
-    await expectRefused(page, 'Enter a title');
-    await expect.poll(() => fieldsOf(page)).toEqual({ ...typed, title: ' ' });
-    expect(await fieldsOf(await open())).toEqual(saved);
-
-    await page.fill('[name=title]', typed.title);
-    await expectSaved(page);
-    expect(await fieldsOf(await open())).toEqual(typed);
   });
 
   it('asks for a lost photo again, and keeps the saved one if none is sent', async () => {
@@ -174,17 +334,19 @@ describe.each([true, false])('with JavaScript %s', (javaScriptEnabled) => {
     await page.setInputFiles('[name=photo]', photo);
     await expectSaved(page);
     await expectSaved(await open());
-    expect(await (await fetch(`${app.baseURL}/photo`, { method: 'POST' })).json()).toBe(text);
+    expect(await (await fetch(`${appWithoutCache.baseURL}/photo`, { method: 'POST' })).json()).toBe(
+      text,
+    );
   });
 
   it.each([
     ['bob', 'That task is not yours'],
-    ['', 'Sign in first'],
+    ['', 'Sign in'],
   ])('shows nothing to %j, and saves nothing', async (user, message) => {
     expect(await (await open(user)).content()).not.toContain('name="title"');
     const before = await fieldsOf(await open());
     const page = await openWith({ ...TYPED, title: 'Mine now' });
-    await page.context().addCookies([{ name: 'user', value: user, url: app.baseURL }]);
+    await page.context().addCookies([{ name: 'user', value: user, url: appWithoutCache.baseURL }]);
     const answered = page.waitForResponse((response) => response.request().method() === 'POST');
     await page.click('button');
     // Without JavaScript, the whole page is made again, and it is not found.
@@ -196,11 +358,54 @@ describe.each([true, false])('with JavaScript %s', (javaScriptEnabled) => {
 
 it('makes only the actions public, and no gate', () => {
   const manifest = readFileSync(
-    join(folder, '.next/server/server-reference-manifest.json'),
+    join(appWithoutCache.folder, '.next/server/server-reference-manifest.json'),
     'utf8',
   );
   const names = [...manifest.matchAll(/"exportedName": ?"(\w+)"/g)].map(([, name]) => name);
   expect(new Set(names)).toEqual(new Set(['saveForm', 'setPrice', 'claim']));
+});
+
+describe("a gate that is exported from a 'use server' file, and gets a forged context", () => {
+  async function call(name: string) {
+    const page = await app.visit('/exported');
+    await page.click(`text=${name}`);
+    return page.textContent('output:not(:empty)');
+  }
+
+  it('refuses the call if it is from a factory, but runs if it is from a wrapper', async () => {
+    const logged = app.server.errors().length;
+    const log = () => app.server.errors().slice(logged);
+    expect(await call('fromFactory')).toBe('Rejected');
+    expect(await call('fromWrapper')).toBe('Ran as admin');
+    // The log is in order, so it has all lines of the first call once it has this one.
+    await expect.poll(log).toContain('The handler ran for fromWrapper');
+    expect(log()).toMatch(/TypeError: The gate "fromFactory" .*toAction/);
+    expect(log()).not.toContain('ran for fromFactory');
+  });
+});
+
+it.each([true, false])(
+  'finds the session in a first step, with JavaScript %s',
+  async (javaScriptEnabled) => {
+    for (const [user, shown] of [
+      ['ada', 'Hello, ada'],
+      ['', 'Sign in'],
+      ['bob', 'Hello, bob'],
+    ]) {
+      const page = await app.visit('/first-step', { javaScriptEnabled, user });
+      await page.click('button');
+      expect(await page.textContent('output:not(:empty)')).toBe(shown);
+    }
+  },
+);
+
+it.each([
+  ['outside', 'tea', 200, 'Green tea'],
+  ['outside', 'gin', 404, 'No such product'],
+  ['inside', 'gin', 500, 'Internal Server Error'],
+])("throws %s 'use cache', and answers %s with %i", async (where, sku, status, text) => {
+  const response = await fetch(`${app.baseURL}/cached?where=${where}&sku=${sku}`);
+  expect([response.status, await response.text()]).toEqual([status, expect.stringContaining(text)]);
 });
 
 describe('react-hook-form', () => {
@@ -240,7 +445,7 @@ describe('react-hook-form', () => {
   });
 
   it('shows a refusal', async () => {
-    await (await save('', 'tea', '5'))('form [role=alert]').toBe('Sign in first');
+    await (await save('', 'tea', '5'))('form [role=alert]').toBe('Sign in');
   });
 });
 
