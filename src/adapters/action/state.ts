@@ -22,7 +22,10 @@ export type FormState<T, Code extends string = string, Name extends string = str
       fieldErrors: ByName<Name, string[]>;
       /** Messages that do not belong to a field. */
       formErrors: string[];
-      /** The text that was sent, by name: an array for a list, else a string. */
+      /**
+       * The text that was sent, by name: an array for a list, else a string. The browser uploads it
+       * again with the next submit, which counts against Next.js's `serverActions.bodySizeLimit`.
+       */
       values: ByName<Name, string | string[]>;
     };
 
