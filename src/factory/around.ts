@@ -1,7 +1,7 @@
 import type { GateResult } from '../core/result.js';
 import { isError } from '../core/values.js';
 import { toException } from '../errors/unwrap.js';
-import { failWithMistake, failWithThrown, type Call, type Exception } from './call.js';
+import { failWithMistake, failWithThrown, type CallState, type Exception } from './call.js';
 import type { AroundStep } from './chain.js';
 
 type Result = GateResult<unknown>;
@@ -9,7 +9,7 @@ type Result = GateResult<unknown>;
 /** Runs an `around` step. `runRest` is the later steps, the validation and the handler. */
 export async function runAround(
   step: AroundStep,
-  call: Call,
+  call: CallState,
   runRest: () => Promise<Result>,
 ): Promise<Result> {
   const rest = createRest();
@@ -37,7 +37,7 @@ export async function runAround(
 
 const MISSING_RUN = 'an `around` step ended without calling `run`';
 
-function refuseError(cause: Error, call: Call): Result {
+function refuseError(cause: Error, call: CallState): Result {
   return failWithMistake('`run` was given an Error: to refuse, use `before`', call, { cause });
 }
 

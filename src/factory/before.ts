@@ -1,7 +1,7 @@
 import { isThenable } from '../core/promises.js';
 import type { Failure } from '../core/result.js';
 import { isError } from '../core/values.js';
-import { failWithMistake, failWithReturned, failWithThrown, type Call } from './call.js';
+import { failWithMistake, failWithReturned, failWithThrown, type CallState } from './call.js';
 import type { BeforeStep } from './chain.js';
 import { copyIfPlain } from './context.js';
 
@@ -11,7 +11,7 @@ class Permission {
 }
 
 /** Runs a `before` step. Unless the step allows the call, it gives the failure that ends it. */
-export async function runBefore(step: BeforeStep, call: Call): Promise<Failure | undefined> {
+export async function runBefore(step: BeforeStep, call: CallState): Promise<Failure | undefined> {
   let misuse: Failure | undefined;
   // It notes a mistake instead of throwing, because the step might catch the exception.
   const allow = (...args: unknown[]): Permission | undefined => {
@@ -36,7 +36,7 @@ export async function runBefore(step: BeforeStep, call: Call): Promise<Failure |
   return undefined;
 }
 
-function findMisuse(added: object | undefined, call: Call): Failure | undefined {
+function findMisuse(added: object | undefined, call: CallState): Failure | undefined {
   if (!added) {
     return failWithMistake('`allow` takes a plain object, such as `{ user }`, or nothing', call);
   }
@@ -50,7 +50,7 @@ function findMisuse(added: object | undefined, call: Call): Failure | undefined 
   return failWithMistake('`allow` was given an Error: to refuse, return it', call, { cause });
 }
 
-function refusalFor(answer: unknown, misuse: Failure | undefined, call: Call): Failure {
+function refusalFor(answer: unknown, misuse: Failure | undefined, call: CallState): Failure {
   const refusal = isError(answer)
     ? failWithReturned(answer, call)
     : failWithMistake('a `before` step must return `allow()` or an Error', call);

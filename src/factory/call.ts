@@ -7,7 +7,7 @@ import {
 import { returnedError, thrownError, type Failure } from '../core/result.js';
 
 /** The state of one call to a factory's gate. */
-export interface Call {
+export interface CallState {
   readonly name: string;
   readonly rawInput: unknown;
   /** The fields that the call has so far. */
@@ -25,17 +25,21 @@ export interface Exception {
 
 // The two ways in which a step fails a call. Both throw control flow on, as for a handler.
 
-export function failWithReturned(error: Error, { adapter }: Call): Failure {
+export function failWithReturned(error: Error, { adapter }: CallState): Failure {
   throwReturnedControlFlow(error, adapter?.[ADAPTER_RETHROW]);
   return returnedError(error);
 }
 
-export function failWithThrown(thrown: unknown, { rethrow, adapter }: Call): Failure {
+export function failWithThrown(thrown: unknown, { rethrow, adapter }: CallState): Failure {
   rethrowIfControlFlow(thrown, rethrow, adapter?.[ADAPTER_RETHROW]);
   return thrownError(thrown);
 }
 
 /** The crash for a mistake in the app's code. It is never taken for control flow. */
-export function failWithMistake(mistake: string, { name }: Call, options?: ErrorOptions): Failure {
+export function failWithMistake(
+  mistake: string,
+  { name }: CallState,
+  options?: ErrorOptions,
+): Failure {
   return thrownError(new TypeError(`In the gate "${name}", ${mistake}`, options));
 }

@@ -5,7 +5,7 @@ import type { GateSchemas } from '../core/types.js';
 import { withGateAsync, type GateOptions } from '../gate.js';
 import { runAround } from './around.js';
 import { runBefore } from './before.js';
-import { failWithMistake, type Call } from './call.js';
+import { failWithMistake, type CallState } from './call.js';
 import type { Chain, Handler, Step } from './chain.js';
 import { copyIfPlain } from './context.js';
 import { applyExposed } from './expose.js';
@@ -34,7 +34,7 @@ export function createFactoryGate(chain: Chain, definition: Definition): object 
     assertNotServerAction(gate, name);
     const startedAt = performance.now();
     const context = copyIfPlain(given);
-    const call: Call = {
+    const call: CallState = {
       name,
       rawInput,
       context: context ?? {},
@@ -74,11 +74,11 @@ export function createFactoryGate(chain: Chain, definition: Definition): object 
   return Object.assign(gate, { schemas, [RETHROW]: rethrow, [FACTORY_LINK]: link });
 }
 
-type RunHandler = (call: Call) => Promise<Result>;
+type RunHandler = (call: CallState) => Promise<Result>;
 
 /** The ordinary gate that validates the input and the output. */
 function createInnerGate({ schemas, handler, options }: Definition): RunHandler {
-  const handleCall = (input: unknown, call: Call): unknown => {
+  const handleCall = (input: unknown, call: CallState): unknown => {
     if (call.interruption) throw call.interruption.thrown;
     return handler(input, call.context);
   };
@@ -87,7 +87,11 @@ function createInnerGate({ schemas, handler, options }: Definition): RunHandler 
   return (call) => inner.call(call.adapter, call.rawInput, call);
 }
 
-async function runSteps(steps: readonly Step[], call: Call, last: RunHandler): Promise<Result> {
+async function runSteps(
+  steps: readonly Step[],
+  call: CallState,
+  last: RunHandler,
+): Promise<Result> {
   for (const [index, step] of steps.entries()) {
     if ('around' in step) {
       return runAround(step.around, call, () => runSteps(steps.slice(index + 1), call, last));

@@ -3,13 +3,13 @@ import { thrownError, type GateResult } from '../core/result.js';
 import { tryCall } from '../core/values.js';
 import { statusOf } from '../errors/fault.js';
 import { toLogEntry } from '../errors/log-entry.js';
-import type { Call } from './call.js';
+import type { CallState } from './call.js';
 import type { ResultListener } from './chain.js';
 
 /** Tells each listener of a call's result, without waiting for it. It never throws. */
 export function notifyListeners(
   listeners: readonly ResultListener[],
-  { name, context }: Pick<Call, 'name' | 'context'>,
+  { name, context }: Pick<CallState, 'name' | 'context'>,
   result: GateResult<unknown>,
   startedAt: number,
 ): void {
