@@ -211,3 +211,12 @@ it('makes an action only of a gate whose arguments are known, which a plain `Gat
   const mountAny = (gate: Gate) => toAction(gate);
   expectTypeOf(mountAny).toBeFunction();
 });
+
+it('needs no `context` in a function that is generic in its request', () => {
+  function route<R extends Request>(handler: (input: number, request: R) => number) {
+    const gate = withGate({ in: z.int(), out: z.int() }, handler);
+    return toFetchHandler(gate, { onError: (_error: unknown, request: R) => request.url });
+  }
+  const handle = route((input, request: Request & { id: number }) => input + request.id);
+  expectTypeOf(handle).parameter(0).toEqualTypeOf<Request & { id: number }>();
+});

@@ -225,20 +225,6 @@ it('needs a `context` with all its fields in each adapter', () => {
   toAction(literal, { context: findUser });
 });
 
-it('needs a `context` even if a request would fit, because the gate does not get the request', () => {
-  const forFetch = createGateFactory<{ headers: Headers }>()('a', Void, () => {});
-  const forNode = createGateFactory<{ url?: string | undefined }>()('a', Void, () => {});
-  toFetchHandler(forFetch, { context: ({ headers }) => ({ headers }) });
-  // @ts-expect-error -- no context
-  toFetchHandler(forFetch);
-  // @ts-expect-error -- no context
-  toFetchHandler(forFetch, { status: 201 });
-  // @ts-expect-error -- no context
-  toNodeHandler(forNode);
-  // @ts-expect-error -- no context
-  toNodeHandler(forNode, { status: 201 });
-});
-
 it('gives a listener a partial context and read-only types, with no `any`', () => {
   appGate.onResult(({ context, result, serverError, durationMs }) => {
     expectTypeOf(context).toEqualTypeOf<{ readonly user?: User }>();

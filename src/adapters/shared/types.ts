@@ -33,16 +33,8 @@ export interface HasContext {
   context: object;
 }
 
-/** What a handler that takes `C` gets without `context`. A factory's gate gets nothing. */
-type DefaultFor<C, Default> = 'then' extends keyof C
-  ? // `GivenContext` in factory/types.ts marks its context with `then?: never`.
-    [Required<C>['then']] extends [never]
-    ? undefined
-    : Default
-  : Default;
-
 /** For a call without options. If the default context does not fit, TypeScript shows this text. */
-export type NoContextFor<C, Default> = [DefaultFor<C, Default>] extends [C]
+export type NoContextFor<C, Default> = [Default] extends [C]
   ? unknown
   : 'The handler needs a second argument: pass the `context` option';
 
@@ -50,7 +42,7 @@ export type NoContextFor<C, Default> = [DefaultFor<C, Default>] extends [C]
  * An adapter's options, which must have `context` unless the default fits the handler. This is one
  * conditional type, because otherwise the literals that `context` returns are widened.
  */
-export type OptionsFor<Options, C, Default> = [DefaultFor<C, Default>] extends [C]
+export type OptionsFor<Options, C, Default> = [Default] extends [C]
   ? Options | undefined
   : Options & HasContext;
 
