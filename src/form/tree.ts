@@ -65,7 +65,7 @@ export function buildTree(
     // React adds these to the form of a server action.
     if (name.startsWith('$ACTION_')) continue;
     count++;
-    if (count > maxFields) return refuse(tooManyFields(maxFields));
+    if (count > maxFields) return refuse(`Too many fields: the limit is ${maxFields}`);
     if (isUntouchedFile(value)) continue;
 
     const isList = name.endsWith('[]') && !wholeKeys.includes(name);
@@ -79,10 +79,6 @@ export function buildTree(
     else addField(nodeAt(root, keys), name, value, isList);
   }
   return { root };
-}
-
-export function tooManyFields(maxFields: number): string {
-  return `Too many fields: the limit is ${maxFields}`;
 }
 
 /** The node under a path of keys. It is made if there is none. */

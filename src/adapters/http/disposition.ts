@@ -71,10 +71,11 @@ function namesIn(line: string): Names | undefined {
   if (!parameters || name === undefined) return undefined;
   const escaped = parameters.get('filename*');
   if (escaped === undefined) return { name, filename: parameters.get('filename') };
-  // The parser takes a `filename*` that has no charset for a plain `filename`.
-  if (!escaped.includes("'")) return { name, filename: escaped };
   const filename = ESCAPED_FILENAME.exec(escaped)?.[1];
-  if (!filename || BROKEN_ESCAPE.test(filename)) return undefined;
+  // The parser takes a quoted `filename*` that stands alone for a plain `filename`.
+  const isPlain = !parameters.has('filename') && line.endsWith(`*="${escaped}"`);
+  if (!filename) return isPlain ? { name, filename: escaped } : undefined;
+  if (BROKEN_ESCAPE.test(filename)) return undefined;
   return { name, filename: filename.replace(ESCAPE_TO_DECODE, toCharacter) };
 }
 

@@ -1,4 +1,4 @@
-import { BadText, tooManyFields, type FormEntries } from '../../form/tree.js';
+import { BadText, type FormEntries } from '../../form/tree.js';
 import { BadInput } from '../shared/bad-input.js';
 import type { Bytes } from '../shared/bytes.js';
 import { withBrowserDispositions } from './disposition.js';
@@ -21,7 +21,11 @@ export async function parseMultipart(
   maxFields: number,
 ): Promise<FormEntries> {
   const boundary = boundaryIn(type);
-  if (boundary) assertFewParts(bytes, boundary, maxFields);
+  if (boundary && hasTooManyParts(bytes, boundary, maxFields)) {
+    if (!isClosed(bytes, boundary)) throw new BadInput(MALFORMED);
+    // Blanks stand in for the parts, so that the form's own limit decides, as for any form.
+    return Array.from({ length: maxFields + 1 }, () => ['', '']);
+  }
   let fields: MultipartField[];
   try {
     fields = await parseByPlatform(bytes, type);
@@ -35,17 +39,16 @@ export async function parseMultipart(
 
 /** The boundary that a Content-Type declares. */
 export function boundaryIn(contentType: string): string | undefined {
-  const [, quoted, bare] = /;\s*boundary=(?:"((?:[^"\\]|\\.)+)|([^";]+))/i.exec(contentType) ?? [];
+  const [, quoted, bare] = /;\s*boundary=(?:"((?:[^"\\]|\\.)+)|([^";,]+))/i.exec(contentType) ?? [];
   return quoted?.replace(/\\(.)/g, '$1') ?? bare?.trimEnd();
 }
 
 /** The platform's parser has no limit, and takes seconds for a few hundred thousand tiny files. */
-function assertFewParts(bytes: Bytes, boundary: string, maxFields: number): void {
+function hasTooManyParts(bytes: Bytes, boundary: string, maxFields: number): boolean {
   const maxParts = maxFields + SPARE_PARTS;
-  // A shorter body is not worth a count. It is parsed, and the form's own limit then refuses it.
+  // A shorter body is not worth a count.
   const isLong = bytes.length > maxParts * USUAL_PART_BYTES;
-  if (!isLong || !hasMoreParts(bytes, boundary, maxParts)) return;
-  throw new BadInput(isClosed(bytes, boundary) ? tooManyFields(maxFields) : MALFORMED);
+  return isLong && hasMoreParts(bytes, boundary, maxParts);
 }
 
 async function parseByPlatform(bytes: Bytes, type: string): Promise<MultipartField[]> {

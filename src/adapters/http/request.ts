@@ -1,7 +1,6 @@
 import type { GateSchemaType } from '../../core/types.js';
 import type { Cause } from '../../form/causes.js';
 import { decodeForm, limitsOf, withParams } from '../../form/decode.js';
-import { takesNoInput } from '../../form/field.js';
 import type { FormEntries } from '../../form/tree.js';
 import { BadInput, formValue } from '../shared/bad-input.js';
 import { charsetIn, decodeBody, type Bytes } from '../shared/bytes.js';
@@ -124,8 +123,7 @@ function decodeBytes(
   if (mediaType === URL_ENCODED) return { fields: parseUrlEncoded(bytes, charsetIn(contentType)) };
   if (!bytes.length) return { value: undefined };
   if (mediaType === MULTIPART) {
-    // As in `decodeForm`, a gate that takes no input ignores a form of any size.
-    const maxFields = takesNoInput(schema) ? Infinity : limitsOf(schema).maxFields;
+    const { maxFields } = limitsOf(schema);
     return parseMultipart(bytes, contentType, maxFields).then((fields) => ({ fields }));
   }
   return { value: parseJson(decodeBody(bytes, charsetIn(contentType))) };

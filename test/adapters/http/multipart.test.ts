@@ -155,7 +155,7 @@ const send = async (body: string) => (await upload(post(body, { 'content-type': 
 it.each([
   ["form-data; name=f; filename=a.txt; filename*=utf-8''a.txt", 'a.txt'],
   ['form-data; name=f; filename=a.txt', 'a.txt'],
-  ['form-data; name=f; filename*="a.txt"', 'a.txt'],
+  ['form-data; name=f; filename*="Bob\'s.txt"', "Bob's.txt"],
   ['form-data; name="f";filename="a.txt"', 'a.txt'],
   ['form-data; filename="a; name=g.txt"; name="f"', 'a; name=g.txt'],
   ['form-data; name="f"; filename*=UTF-8\'de\'Zo%c3%ab.txt', 'Zoë.txt'],
@@ -178,6 +178,8 @@ it.each([
   'form-data; filename="a; name=f"',
   'form-data; filename="a\\"; name=\\"g"; name="f"',
   'form-data; name=f; filename=a; size=2',
+  'form-data; name=f; filename=a; filename*=""',
+  'form-data; name=f; filename*=r%C3%A9al',
   'form-data; name=f; filename=a\r\nContent-Disposition: form-data; name=g',
   'attachment; name=f; filename=a',
   'form-data; name=f; filename=a\r\nX: y\rz',
@@ -229,16 +231,27 @@ it('refuses far too many parts without giving them to the parser', async () => {
   const formData = vi.spyOn(Response.prototype, 'formData');
   const end = `--${BOUNDARY}--\r\n`;
   const parts = oneFile('form-data; name="f"; filename="a"').replace(end, '').repeat(20_000);
-  const answer = (body: string) =>
-    parseMultipart(Buffer.from(body), TYPE, 10_000).catch(({ message }) => message);
-  expect(await answer(parts + end)).toBe('Too many fields: the limit is 10000');
-  expect(await answer(parts)).toBe('Malformed multipart body');
+  const route = (schema: z.ZodType) =>
+    toFetchHandler(
+      withGateAsync({ in: schema, out: z.void() }, () => {}),
+      { accept: ['form'], maxBodyBytes: Infinity },
+    );
+  const answer = (body: string, schema: z.ZodType = z.any()) =>
+    route(schema)(post(body, { 'content-type': TYPE }));
+  expect(await (await answer(parts + end)).json()).toMatchObject({
+    detail: 'Too many fields: the limit is 10000',
+    issues: [{ path: [] }],
+  });
+  expect((await (await answer(parts)).json()).detail).toBe('Malformed multipart body');
+  // A gate that takes no input ignores any form.
+  expect((await answer(parts + end, z.void())).status).toBe(204);
   expect(formData).not.toHaveBeenCalled();
   expect(await parseMultipart(Buffer.from(parts + end), TYPE, 20_000)).toHaveLength(20_000);
 });
 
 it.each([
   ['boundary=ab', 'ab'],
+  ['boundary=ab, multipart/form-data; boundary=ab', 'ab'],
   ['boundary=ab ; charset=utf-8', 'ab'],
   ['charset=utf-8;BOUNDARY="a b;c"', 'a b;c'],
   ['boundary="a\\b"', 'ab'],
@@ -247,12 +260,4 @@ it.each([
   const body = oneFile('form-data; name="a"').replaceAll(BOUNDARY, boundary);
   const form = await new Response(body, { headers: { 'content-type': type } }).formData();
   expect([form.get('a'), boundaryIn(type)]).toEqual(['hi', boundary]);
-});
-
-it('ignores any number of parts for a gate that takes no input', async () => {
-  const gate = withGateAsync({ in: z.void(), out: z.void() }, () => {});
-  const parts = Array<Part>(15_000).fill({ name: 'a', content: Buffer.from('hi') });
-  const request = post(bodyOf(parts, asBrowser), { 'content-type': TYPE });
-  const route = toFetchHandler(gate, { accept: ['form'], maxBodyBytes: Infinity });
-  expect((await route(request)).status).toBe(204);
 });
