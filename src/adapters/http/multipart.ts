@@ -24,7 +24,7 @@ export async function parseMultipart(
   if (boundary && hasTooManyParts(bytes, boundary, maxFields)) {
     if (!isClosed(bytes, boundary)) throw new BadInput(MALFORMED);
     // Blanks stand in for the parts, so that the form's own limit decides, as for any form.
-    return Array.from({ length: maxFields + 1 }, () => ['', '']);
+    return Array.from({ length: Math.max(maxFields, 0) + 1 }, () => ['', '']);
   }
   let fields: MultipartField[];
   try {

@@ -4,6 +4,7 @@ import * as z from 'zod';
 import { withBrowserDispositions } from '../../../src/adapters/http/disposition.js';
 import { toFetchHandler } from '../../../src/adapters/http/index.js';
 import { boundaryIn, parseMultipart } from '../../../src/adapters/http/multipart.js';
+import { fromForm } from '../../../src/form/index.js';
 import { withGateAsync } from '../../../src/index.js';
 import { post } from '../../support/adapters.js';
 import { runs } from '../../support/depth.js';
@@ -243,6 +244,10 @@ it('refuses far too many parts without giving them to the parser', async () => {
     issues: [{ path: [] }],
   });
   expect((await (await answer(parts)).json()).detail).toBe('Malformed multipart body');
+  for (const maxFields of [-1, 0, 2.5]) {
+    const optional = fromForm(z.object({ f: z.any().optional() }), { maxFields });
+    expect((await answer(parts + end, optional)).status).toBe(400);
+  }
   // A gate that takes no input ignores any form.
   expect((await answer(parts + end, z.void())).status).toBe(204);
   expect(formData).not.toHaveBeenCalled();
