@@ -6,7 +6,9 @@ import { BODIES } from './awkward-bodies.js';
 import { buildCommit } from './earlier-build.js';
 import { atMost, CHECK_ONLY, figure, median, printTable } from './measure.js';
 
-const RUNS = 3;
+// A quick row is noisy, and gets more runs. A row that takes minutes gets only one.
+const USUAL_RUNS = 3;
+const MOST_RUNS = 9;
 const CURRENT = join(import.meta.dirname, 'node_modules/r-gatekeeper');
 
 function runCalls(library, name, calls) {
@@ -20,9 +22,13 @@ function runCalls(library, name, calls) {
 
 /** The median cost for each library. They take turns, so that a busy moment slows all alike. */
 function measure(libraries, name, calls) {
-  const rounds = Array.from({ length: RUNS }, () =>
-    libraries.map((library) => runCalls(library, name, calls)),
-  );
+  const rounds = [];
+  const start = performance.now();
+  const wantsMore = () => {
+    const seconds = (performance.now() - start) / 1000;
+    return rounds.length < MOST_RUNS && seconds < (rounds.length < USUAL_RUNS ? 60 : 6);
+  };
+  while (wantsMore()) rounds.push(libraries.map((library) => runCalls(library, name, calls)));
   return libraries.map((_library, at) => ({
     ms: median(rounds.map((round) => round[at].ms)),
     mb: median(rounds.map((round) => round[at].mb)),

@@ -9,6 +9,9 @@ const LF = 0x0a;
 const MAX_HEADERS = 16;
 const MAX_HEADER_BYTES = 4096;
 
+// Room for the line breaks that some clients send after the closing boundary.
+const MAX_TRAILING_BYTES = 512;
+
 /** A header line, with its position in the body. `end` is that of the line's CRLF. */
 export interface Header {
   start: number;
@@ -19,7 +22,7 @@ export interface Header {
 
 /** Whether the closing boundary stands near the end, as it does unless the body was cut off. */
 export function isClosed(body: Bytes, boundary: string): boolean {
-  const from = Math.max(0, body.length - MAX_HEADER_BYTES);
+  const from = Math.max(0, body.length - boundary.length - MAX_TRAILING_BYTES);
   return !endsOf(`--${boundary}--`, body, from).next().done;
 }
 
@@ -55,13 +58,11 @@ export function readHeaders(body: Bytes, from: number): Header[] | undefined {
 }
 
 function endOfHeader(body: Bytes, start: number): number | undefined {
-  const last = Math.min(start + MAX_HEADER_BYTES, body.length);
-  for (let at = start; at <= last; at++) {
-    if (isLineBreakAt(body, at)) return at;
-    // The platform's parser may take a lone CR or LF for the end of the headers.
-    if (body[at] === CR || body[at] === LF) return undefined;
-  }
-  return undefined;
+  const longestLine = body.subarray(start, start + MAX_HEADER_BYTES + 2);
+  const length = longestLine.indexOf(CR);
+  // The platform's parser may take a lone CR or LF for the end of the headers.
+  const endsInBoth = length >= 0 && longestLine.indexOf(LF) === length + 1;
+  return endsInBoth ? start + length : undefined;
 }
 
 /** The position after each place where a line starts with this text. */
