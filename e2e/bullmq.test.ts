@@ -68,7 +68,8 @@ it('loses none of 10,000 jobs when one of two workers is killed', async () => {
     ),
   ).toEqual(
     new Set([
-      'malformed 1 Handler failed: Invalid input: expected object, received string',
+      // Such a job names no sender.
+      'malformed 1 Handler failed: ApiError: Sign in first',
       'invalid 1 Invalid input: items[0].qty: Too small: expected number to be >0',
       'refused 1 Handler failed: items[0].sku: No such product',
       'badOutput 1 Invalid output: total: Too small: expected number to be >=0',
