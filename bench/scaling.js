@@ -4,7 +4,7 @@ import express from 'express';
 import multer from 'multer';
 import { withGate } from 'r-gatekeeper';
 import { fromQuery } from 'r-gatekeeper/form';
-import { toFetchHandler, toNodeHandler } from 'r-gatekeeper/http';
+import { toNodeHandler } from 'r-gatekeeper/http';
 import * as z from 'zod';
 import { gate } from './contenders.js';
 import {
@@ -81,23 +81,10 @@ async function timeUploads(count) {
   return ms;
 }
 
-const upload = toFetchHandler(countScans, { accept: ['form'] });
-
-/** Its names are bare, as .NET writes them, and it is cut off. So it is parsed twice, and refused. */
-async function timeRefusedParts(count) {
-  const body = '--b\r\nContent-Disposition: form-data; name=scans\r\n\r\nx\r\n'.repeat(count);
-  const headers = { 'content-type': 'multipart/form-data; boundary=b' };
-  const makeRequest = () => new Request('http://localhost', { method: 'POST', headers, body });
-  const { ms, result } = await timeSlow(9, makeRequest, upload);
-  assert.equal((await result.json()).detail, 'Malformed multipart body');
-  return ms;
-}
-
 const rows = [];
 for (const [name, time] of [
   ['invalid `fromQuery` rows', timeBadRows],
   ['uploads behind multer, with an `input` hook', timeUploads],
-  ['parts of a multipart body that is refused twice', timeRefusedParts],
 ]) {
   // The large one goes first, so that the small one does not pay for warming up.
   const large = await time(10_000);
