@@ -9,7 +9,7 @@ const LF = 0x0a;
 const MAX_HEADERS = 16;
 const MAX_HEADER_BYTES = 4096;
 
-// Room for the line breaks that some clients send after the closing boundary.
+// Room for text after the closing boundary, which some platforms ignore.
 const MAX_TRAILING_BYTES = 512;
 
 /** A header line, with its position in the body. `end` is that of the line's CRLF. */
@@ -22,8 +22,11 @@ export interface Header {
 
 /** Whether the closing boundary stands near the end, as it does unless the body was cut off. */
 export function isClosed(body: Bytes, boundary: string): boolean {
-  const from = Math.max(0, body.length - boundary.length - MAX_TRAILING_BYTES);
-  return !endsOf(`--${boundary}--`, body, from).next().done;
+  let end = body.length;
+  // The platform's parser ignores any number of line breaks there.
+  while (isLineBreakAt(body, end - 2)) end -= 2;
+  const from = Math.max(0, end - boundary.length - MAX_TRAILING_BYTES);
+  return !endsOf(`--${boundary}--`, body.subarray(0, end), from).next().done;
 }
 
 /** Whether a body has more than `max` parts. It counts no further. */

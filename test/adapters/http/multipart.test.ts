@@ -164,6 +164,11 @@ it.each([
   expect(await send(oneFile(disposition))).toEqual([name, 'hi']);
 });
 
+it.each([0, 300, 100_000])('reads a .NET body that ends in %i more line breaks', async (count) => {
+  const body = oneFile('form-data; name=f; filename=a.txt') + '\r\n'.repeat(count);
+  expect(await send(body)).toEqual(['a.txt', 'hi']);
+});
+
 it('refuses a file name that is not valid UTF-8, on its field', async () => {
   expect(await send(oneFile("form-data; name=f; filename*=utf-8''Zo%EB"))).toMatchObject({
     issues: [{ path: ['f'], message: 'The text is not valid UTF-8' }],
