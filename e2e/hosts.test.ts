@@ -3,7 +3,8 @@ import { createRequire } from 'node:module';
 import { afterEach, beforeAll, describe, expect, it } from 'vitest';
 import { routes, sign } from './support/host-routes.js';
 import { HOSTS } from './support/hosts.js';
-import { freePort, startScript, startServer } from './support/processes.js';
+import { freePort } from './support/ports.js';
+import { startScript, startServer } from './support/processes.js';
 
 // One table of requests, for every host.
 

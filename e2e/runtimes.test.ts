@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { launchBrowser } from './support/browser.js';
 import { bundle } from './support/bundle.js';
-import { E2E, freePort, run, start, temporaryFolder } from './support/processes.js';
+import { freePort } from './support/ports.js';
+import { E2E, run, start, temporaryFolder } from './support/processes.js';
 
 const RUNTIMES = join(E2E, 'runtimes');
 const bin = (name: string) => join(RUNTIMES, 'node_modules/.bin', name);

@@ -5,7 +5,8 @@ import { Validator } from '@seriousme/openapi-schema-validator';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { blocksOf } from '../support/markdown.js';
 import { NEST_SETTINGS } from '../support/nest-settings.js';
-import { E2E, freePort, run, start, temporaryFolder } from '../support/processes.js';
+import { freePort } from '../support/ports.js';
+import { E2E, run, start, temporaryFolder } from '../support/processes.js';
 
 // The code of the NestJS page, pasted into projects such as `nest new` makes.
 

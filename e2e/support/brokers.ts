@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { chownSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
-import { atEnd, freePort, locate, start, temporaryFolder } from './processes.js';
+import { freePort } from './ports.js';
+import { atEnd, locate, start, temporaryFolder } from './processes.js';
 
 export async function startRedis() {
   const port = await freePort();

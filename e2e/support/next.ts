@@ -3,7 +3,8 @@ import { createRequire } from 'node:module';
 import { basename, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { launchBrowser } from './browser.js';
-import { EXAMPLES, freePort, run, start, temporaryFolder } from './processes.js';
+import { freePort } from './ports.js';
+import { EXAMPLES, run, start, temporaryFolder } from './processes.js';
 
 /** A copy of the example app to build, beside the gates that it imports. */
 export function copyExampleApp() {

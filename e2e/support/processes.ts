@@ -1,12 +1,11 @@
 import { execFile, spawn, type SpawnOptions } from 'node:child_process';
-import { once } from 'node:events';
 import { existsSync, mkdtempSync, rmSync } from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { afterAll } from 'vitest';
+import { freePort } from './ports.js';
 
 export const E2E = join(import.meta.dirname, '..');
 export const EXAMPLES = join(E2E, '../examples');
@@ -25,14 +24,6 @@ export function temporaryFolder(parent = tmpdir()) {
   const folder = mkdtempSync(join(parent, 'gatekeeper-'));
   atEnd(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
-}
-
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address() as AddressInfo;
-  await once(server.close(), 'close');
-  return port;
 }
 
 /** The path of a program, from an environment variable or the PATH. */
