@@ -1,6 +1,6 @@
 import { charsetIn, fromBinaryText, toCharacter, type Bytes } from '../shared/bytes.js';
 import { Chunks } from '../shared/chunks.js';
-import { isClosed, readHeaders, startsOfParts, type Header } from './part-headers.js';
+import { hasClosingBoundary, readHeaders, startsOfParts, type Header } from './part-headers.js';
 
 // The parser of Node 20 and 22 (`parseMultipartFormDataHeaders` in undici) takes a Content-Disposition
 // only as browsers write it: `form-data; name="f"; filename="a.txt"`. .NET leaves out the quotes and
@@ -24,7 +24,7 @@ interface Names {
 
 /** A multipart body as a browser would write it, or `undefined` if that changes nothing or is unsafe. */
 export function withBrowserDispositions(body: Bytes, boundary: string): Bytes | undefined {
-  if (!isClosed(body, boundary)) return undefined;
+  if (!hasClosingBoundary(body, boundary)) return undefined;
   const rewritten = new Chunks();
   let copiedTo = 0;
   for (const start of startsOfParts(body, boundary)) {

@@ -2,7 +2,7 @@ import { BadText, type FormEntries } from '../../form/tree.js';
 import { BadInput } from '../shared/bad-input.js';
 import type { Bytes } from '../shared/bytes.js';
 import { withBrowserDispositions } from './disposition.js';
-import { hasMoreParts, isClosed } from './part-headers.js';
+import { hasClosingBoundary, hasMoreParts } from './part-headers.js';
 
 type MultipartField = [name: string, value: FormDataEntryValue];
 
@@ -22,7 +22,7 @@ export async function parseMultipart(
 ): Promise<FormEntries> {
   const boundary = boundaryIn(type);
   if (boundary && hasTooManyParts(bytes, boundary, maxFields)) {
-    if (!isClosed(bytes, boundary)) throw new BadInput(MALFORMED);
+    if (!hasClosingBoundary(bytes, boundary)) throw new BadInput(MALFORMED);
     // Blanks stand in for the parts, so that the form's own limit decides, as for any form.
     return Array.from({ length: Math.max(maxFields, 0) + 1 }, () => ['', '']);
   }

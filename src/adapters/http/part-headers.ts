@@ -21,7 +21,7 @@ export interface Header {
 }
 
 /** Whether the closing boundary stands near the end, as it does unless the body was cut off. */
-export function isClosed(body: Bytes, boundary: string): boolean {
+export function hasClosingBoundary(body: Bytes, boundary: string): boolean {
   let end = body.length;
   // The platform's parser ignores any number of line breaks there.
   while (isLineBreakAt(body, end - 2)) end -= 2;
