@@ -1,6 +1,6 @@
 import { createHmac } from 'node:crypto';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { startServer } from './support/processes.js';
+import { runScript, startServer } from './support/processes.js';
 
 const WEBHOOK_SECRET = 'shared secret';
 
@@ -53,6 +53,15 @@ describe.each([
       const pairs = (await signIn(user)).headers.getSetCookie().map((line) => line.split(';')[0]);
       cookies[user] = pairs.join('; ');
     }
+  });
+
+  it('fails to start if its port is taken, and says so', async () => {
+    const samePort = { ...env, WEBHOOK_SECRET, PORT: String(server.port) };
+    expect(await runScript(`../examples/http/${name}.ts`, [], samePort)).toEqual({
+      code: 1,
+      stdout: '',
+      stderr: expect.stringContaining('EADDRINUSE'),
+    });
   });
 
   it('signs in with two cookies, which hold a line break as text', async () => {

@@ -19,4 +19,7 @@ app.get('/orders/:id', toNodeHandler(gates.getOrder, { context }));
 app.patch('/orders/:id', toNodeHandler(gates.labelOrder, { context }));
 app.delete('/orders/:id', toNodeHandler(gates.cancelOrder, { context }));
 
-app.listen(Number(process.env.PORT ?? 3000), '127.0.0.1', () => console.log('listening'));
+app.listen(Number(process.env.PORT ?? 3000), '127.0.0.1', (error) => {
+  if (error) throw error;
+  console.log('listening');
+});
