@@ -7,7 +7,7 @@ import { createServer } from 'node:net';
 const FIRST_PORT = 20_000;
 const PORT_COUNT = 10_000;
 
-// A random start keeps two test runs on one machine apart.
+// With a random start, two test runs on one machine are unlikely to choose the same port.
 let offset = randomInt(PORT_COUNT);
 
 /** A port for a program that is about to start. Each call gives a different one. */
