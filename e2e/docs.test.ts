@@ -36,7 +36,7 @@ it.each(
 it("shows the library's own result types in the README", () => {
   const words = (code: string) =>
     oneLine(code.replace(/\/\/.*|\/\*[^]*?\*\/|\bexport /g, '')).trim();
-  const source = words(readFileSync(join(ROOT, 'src/core/result.ts'), 'utf8'));
+  const source = words(readFileSync(join(ROOT, 'src/gate.ts'), 'utf8'));
   const { code } = blocksOf('README.md').find((block) => block.code.includes('type GateResult'))!;
   expect(source).toContain(words(code.slice(code.indexOf('type GateResult'))));
 });

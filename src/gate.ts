@@ -1,7 +1,9 @@
+import type { ZodError } from 'zod';
 import type { input, output } from 'zod/v4/core';
 import { ADAPTER_RETHROW, RETHROW, type AdapterThis } from './core/adapter-link.js';
 import { createCheck } from './core/check.js';
 import { rethrowIfControlFlow, throwReturnedControlFlow } from './core/control-flow.js';
+import { returnedError, thrownError } from './core/failure.js';
 import type { AsyncHandler, AsyncHint, ErrorsOf, RestOf, SyncHandler } from './core/inference.js';
 import {
   fireAndForget,
@@ -9,15 +11,28 @@ import {
   throwNeedsAsyncGate,
   type MaybePromise,
 } from './core/promises.js';
-import {
-  returnedError,
-  thrownError,
-  type Failure,
-  type GateError,
-  type GateResult,
-} from './core/result.js';
 import type { GateSchemas, GateSchemaType, ParseOptions } from './core/types.js';
 import { isError } from './core/values.js';
+
+/** What a gate returns: the parsed output, or the reason for the failure. */
+export type GateResult<T, E extends Error = Error> =
+  { ok: true; data: T } | { ok: false; error: GateError<E> };
+
+/**
+ * Why a call failed. With `zod/mini`, a `ZodError` lacks the deprecated methods such as
+ * `.flatten()`, despite its type.
+ */
+export type GateError<E extends Error = Error> =
+  | { kind: 'input'; error: ZodError }
+  | { kind: 'output'; error: ZodError }
+  | { kind: 'handler'; error: E; thrown?: undefined }
+  | { kind: 'handler'; error: Error; thrown: true };
+
+/** `'input'`, `'output'` or `'handler'`. */
+export type GateErrorKind = GateError['kind'];
+
+/** A result that is not `ok`. */
+export type Failure = { ok: false; error: GateError };
 
 /**
  * A function made by one of the four wrappers. Without type arguments, it stands for any gate.

@@ -1,4 +1,4 @@
-import type { GateError, GateErrorKind, GateResult } from './core/result.js';
+import type { GateError, GateErrorKind, GateResult } from './gate.js';
 
 /**
  * Checks whether a result is a success, and narrows its type.

@@ -5,8 +5,7 @@ export { unwrap } from './errors/unwrap.js';
 export { createGateFactory } from './factory/index.js';
 export type { Allowed, GateFactory } from './factory/types.js';
 export { withGate, withGateAsync, withGateFixedIn, withGateFixedInAsync } from './gate.js';
-export type { Gate, GateOptions } from './gate.js';
-export type { GateError, GateErrorKind, GateResult } from './core/result.js';
+export type { Gate, GateError, GateErrorKind, GateOptions, GateResult } from './gate.js';
 export {
   isGateHandlerError,
   isGateInputError,

@@ -1,7 +1,6 @@
 import { globalState } from '../zod/global-state.js';
 import type { Params, RawIssue, Schema } from '../zod/schema.js';
 import type { IsControlFlow } from './control-flow.js';
-import type { Failure } from './result.js';
 import { tryCall } from './values.js';
 
 // All that gates and adapters pass each other, apart from a call's arguments and its result. They
@@ -16,24 +15,6 @@ export const RETHROW: unique symbol = Symbol.for('r-gatekeeper.rethrow');
 export function rethrowOf(gate: object): IsControlFlow {
   const { [RETHROW]: rethrow } = gate as { [RETHROW]?: IsControlFlow };
   return (thrown) => !!tryCall(() => rethrow?.(thrown));
-}
-
-/** Holds a `FactoryLink`, on a gate that `createGateFactory` has made. */
-export const FACTORY_LINK: unique symbol = /* @__PURE__ */ Symbol.for('r-gatekeeper.factory');
-
-export interface FactoryLink {
-  /**
-   * Ends a call that never reached the gate. It tells the listeners, and returns the failure to
-   * use, in which an exposed error counts as returned.
-   *
-   * @param context what the gate would have been given, if the adapter got that far
-   * @param startedAt from `performance.now()`
-   */
-  endEarly(failure: Failure, context: unknown, startedAt: number): Failure;
-}
-
-export function factoryLinkOf(gate: object): FactoryLink | undefined {
-  return (gate as { [FACTORY_LINK]?: FactoryLink })[FACTORY_LINK];
 }
 
 // From an adapter to its gate: the `this` of a call.

@@ -1,4 +1,4 @@
-import type { GateError } from '../core/result.js';
+import type { GateError } from '../gate.js';
 import { isMadeAsReply, isMarkedPrivate, ownStatusOf } from './libraries.js';
 
 // Decides whose fault a failure is, and whether a client may see it. All adapters share this rule.

@@ -1,6 +1,6 @@
 import { numberOption } from '../core/number-option.js';
-import type { GateError } from '../core/result.js';
 import { tryCall } from '../core/values.js';
+import type { GateError } from '../gate.js';
 import { isZodError, listIssues, type PlainIssue } from './issues.js';
 import { cut, escapeControls, formatPath } from './text.js';
 

@@ -1,5 +1,5 @@
-import type { GateError } from '../core/result.js';
 import { isError, tryCall } from '../core/values.js';
+import type { GateError } from '../gate.js';
 import { describeError, formatGateError, stackOf } from './format.js';
 import { isZodError } from './issues.js';
 import { cut, cutAsJson, escapeControls } from './text.js';

@@ -1,4 +1,4 @@
-import type { GateError } from '../core/result.js';
+import type { GateError } from '../gate.js';
 import { failureIn, toException } from './unwrap.js';
 
 /**

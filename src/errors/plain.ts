@@ -1,5 +1,5 @@
 import { numberOption } from '../core/number-option.js';
-import type { GateError, GateErrorKind } from '../core/result.js';
+import type { GateError, GateErrorKind } from '../gate.js';
 import { GENERIC_MESSAGE, isHidden } from './fault.js';
 import { isZodError, listIssues, type PlainIssue } from './issues.js';
 import { publicMessageOf } from './libraries.js';

@@ -1,5 +1,5 @@
-import type { GateError, GateResult } from '../core/result.js';
 import { isError } from '../core/values.js';
+import type { GateError, GateResult } from '../gate.js';
 import { INPUT_ERROR_NAME } from './fault.js';
 import { formatGateError } from './format.js';
 import { toPlainError } from './plain.js';

@@ -1,6 +1,6 @@
-import type { GateResult } from '../core/result.js';
 import { isError } from '../core/values.js';
 import { toException } from '../errors/unwrap.js';
+import type { GateResult } from '../gate.js';
 import { failWithMistake, failWithThrown, type CallState, type Exception } from './call.js';
 import type { AroundStep } from './chain.js';
 

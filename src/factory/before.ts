@@ -1,6 +1,6 @@
 import { isThenable } from '../core/promises.js';
-import type { Failure } from '../core/result.js';
 import { isError } from '../core/values.js';
+import type { Failure } from '../gate.js';
 import { failWithMistake, failWithReturned, failWithThrown, type CallState } from './call.js';
 import type { BeforeStep } from './chain.js';
 import { copyIfPlain } from './context.js';

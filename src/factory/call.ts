@@ -4,7 +4,8 @@ import {
   throwReturnedControlFlow,
   type IsControlFlow,
 } from '../core/control-flow.js';
-import { returnedError, thrownError, type Failure } from '../core/result.js';
+import { returnedError, thrownError } from '../core/failure.js';
+import type { Failure } from '../gate.js';
 
 /** The state of one call to a factory's gate. */
 export interface CallState {

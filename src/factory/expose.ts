@@ -1,6 +1,7 @@
-import { returnedError, type Failure, type GateError } from '../core/result.js';
+import { returnedError } from '../core/failure.js';
 import { tryCall } from '../core/values.js';
 import { ownStatusOf } from '../errors/libraries.js';
+import type { Failure, GateError } from '../gate.js';
 import type { ErrorClass } from './types.js';
 
 /** Makes a returned error of a thrown one, if its class is exposed. Any other failure stays. */

@@ -1,14 +1,14 @@
-import { FACTORY_LINK, RETHROW, type AdapterThis, type FactoryLink } from '../core/adapter-link.js';
+import { RETHROW, type AdapterThis } from '../core/adapter-link.js';
 import { fireAndForget } from '../core/promises.js';
-import type { Failure, GateResult } from '../core/result.js';
 import type { GateSchemas } from '../core/types.js';
-import { withGateAsync, type GateOptions } from '../gate.js';
+import { withGateAsync, type Failure, type GateOptions, type GateResult } from '../gate.js';
 import { runAround } from './around.js';
 import { runBefore } from './before.js';
 import { failWithMistake, type CallState } from './call.js';
 import type { Chain, Handler, Step } from './chain.js';
 import { copyIfPlain } from './context.js';
 import { applyExposed } from './expose.js';
+import { FACTORY_LINK, type FactoryLink } from './link.js';
 import { notifyListeners } from './on-result.js';
 
 type Result = GateResult<unknown>;

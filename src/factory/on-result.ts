@@ -1,8 +1,9 @@
 import { fireAndForget, isThenable } from '../core/promises.js';
-import { thrownError, type GateResult } from '../core/result.js';
+import { thrownError } from '../core/failure.js';
 import { tryCall } from '../core/values.js';
 import { statusOf } from '../errors/fault.js';
 import { toLogEntry } from '../errors/log-entry.js';
+import type { GateResult } from '../gate.js';
 import type { CallState } from './call.js';
 import type { ResultListener } from './chain.js';
 

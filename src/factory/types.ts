@@ -1,9 +1,8 @@
 import type { input, output } from 'zod/v4/core';
 import type { ErrorsOf } from '../core/inference.js';
 import type { MaybePromise } from '../core/promises.js';
-import type { GateError, GateResult } from '../core/result.js';
 import type { GateSchemas } from '../core/types.js';
-import type { Gate, GateOptions } from '../gate.js';
+import type { Gate, GateError, GateOptions, GateResult } from '../gate.js';
 
 /**
  * Makes gates that share steps, errors and listeners. Each method returns a new factory.

@@ -1,5 +1,4 @@
 import type { input } from 'zod/v4/core';
-import type { GateError } from '../../core/result.js';
 import type { GateSchemas } from '../../core/types.js';
 import { isFields } from '../../core/values.js';
 import { isHidden } from '../../errors/fault.js';
@@ -10,6 +9,7 @@ import {
   type Returned,
 } from '../../errors/plain.js';
 import { decodeForm, isForm, type DecodedForm } from '../../form/decode.js';
+import type { GateError } from '../../gate.js';
 import { formValue } from '../shared/bad-input.js';
 import { createCall } from '../shared/call.js';
 import { createReporter } from '../shared/report.js';

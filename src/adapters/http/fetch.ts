@@ -1,7 +1,7 @@
-import type { GateError } from '../../core/result.js';
 import type { GateSchemas } from '../../core/types.js';
 import { isResponse } from '../../core/values.js';
 import type { Returned } from '../../errors/plain.js';
+import type { GateError } from '../../gate.js';
 import { endedEarly, tooLarge } from '../shared/bad-input.js';
 import { Chunks } from '../shared/chunks.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../shared/types.js';

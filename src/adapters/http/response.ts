@@ -1,8 +1,9 @@
 import { numberOption } from '../../core/number-option.js';
-import { thrownError, type GateError, type GateResult } from '../../core/result.js';
+import { thrownError } from '../../core/failure.js';
 import { isHidden, overHttp, statusOf } from '../../errors/fault.js';
 import { isErrorStatus } from '../../errors/libraries.js';
 import { toHiddenError, toPlainError, type PlainError } from '../../errors/plain.js';
+import type { GateError, GateResult } from '../../gate.js';
 import { BadInput } from '../shared/bad-input.js';
 import { askHook, createReporter, type Reporter, type ReportOptions } from '../shared/report.js';
 import { toContent } from './body.js';

@@ -1,10 +1,10 @@
 import { rethrowOf } from '../../core/adapter-link.js';
-import type { GateResult } from '../../core/result.js';
 import { hasClassNamed, isEmptyObject, isError, toError } from '../../core/values.js';
 import { describeError, formatGateError } from '../../errors/format.js';
 import { isZodError } from '../../errors/issues.js';
 import { cut } from '../../errors/text.js';
 import { takesNoInput } from '../../form/field.js';
+import type { GateResult } from '../../gate.js';
 import { createCall, firstArgumentFor } from '../shared/call.js';
 import { uncaught } from '../shared/refusal.js';
 import { createReporter, reportCrash } from '../shared/report.js';

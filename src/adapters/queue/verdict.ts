@@ -1,5 +1,5 @@
-import type { GateError, GateResult } from '../../core/result.js';
 import { isWorthRetrying } from '../../errors/fault.js';
+import type { GateError, GateResult } from '../../gate.js';
 import { askHook, createReporter, type Identify, type ReportOptions } from '../shared/report.js';
 import type { AdapterOptions } from '../shared/types.js';
 

@@ -1,13 +1,15 @@
-import { ADAPTER_RETHROW, factoryLinkOf, rethrowOf } from '../../core/adapter-link.js';
+import { ADAPTER_RETHROW, rethrowOf } from '../../core/adapter-link.js';
 import {
   rethrowIfControlFlow,
   throwReturnedControlFlow,
   type IsControlFlow,
 } from '../../core/control-flow.js';
 import { isThenable, type MaybePromise } from '../../core/promises.js';
-import { returnedError, thrownError, type Failure, type GateResult } from '../../core/result.js';
+import { returnedError, thrownError } from '../../core/failure.js';
 import { isError } from '../../core/values.js';
+import { factoryLinkOf } from '../../factory/link.js';
 import { replaceDefaultMessages, type Cause } from '../../form/causes.js';
+import type { Failure, GateResult } from '../../gate.js';
 import { assertSchema, createZodError } from '../../zod/schema.js';
 import { BadInput } from './bad-input.js';
 import { callWithPreCheck } from './large-call.js';

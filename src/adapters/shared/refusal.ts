@@ -1,5 +1,6 @@
-import { thrownError, type GateResult } from '../../core/result.js';
+import { thrownError } from '../../core/failure.js';
 import { isError, isResponse, isRouterData } from '../../core/values.js';
+import type { GateResult } from '../../gate.js';
 
 const H3_RESPONSE = /* @__PURE__ */ Symbol.for('h3.HTTPResponse');
 

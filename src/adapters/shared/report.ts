@@ -1,6 +1,7 @@
 import { fireAndForget, isThenable } from '../../core/promises.js';
-import { thrownError, type GateError } from '../../core/result.js';
+import { thrownError } from '../../core/failure.js';
 import { toLogEntry } from '../../errors/log-entry.js';
+import type { GateError } from '../../gate.js';
 
 // Allows a logger whose second parameter is not a request. With two signatures, TypeScript does not
 // use this type to infer the parameters of an arrow function.

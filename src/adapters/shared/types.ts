@@ -1,8 +1,7 @@
 import type { MaybePromise } from '../../core/promises.js';
 import type { GateSchemas } from '../../core/types.js';
 import type { ResultWith } from '../../errors/plain.js';
-import type { Gate } from '../../gate.js';
-import type { GateError } from '../../core/result.js';
+import type { Gate, GateError } from '../../gate.js';
 import type { ReportOptions } from './report.js';
 
 /** A sync or async gate with the data `T` or the failure `F`. Its handler also takes `Rest`. */

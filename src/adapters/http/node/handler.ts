@@ -1,8 +1,8 @@
 import { rethrowOf } from '../../../core/adapter-link.js';
-import type { GateError } from '../../../core/result.js';
 import type { GateSchemas } from '../../../core/types.js';
 import { isResponse } from '../../../core/values.js';
 import type { Returned } from '../../../errors/plain.js';
+import type { GateError } from '../../../gate.js';
 import { isResponseLike } from '../../shared/refusal.js';
 import { createReporter, reportCrash, type Reporter } from '../../shared/report.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../../shared/types.js';
