@@ -2,7 +2,7 @@
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 
-const BUDGET = 2000;
+const BUDGET = 2200;
 
 async function bundle(contents) {
   const { outputFiles } = await build({

@@ -4,6 +4,7 @@ import { ADAPTER_RETHROW, RETHROW, type AdapterThis } from './core/adapter-link.
 import { createCheck } from './core/check.js';
 import { rethrowIfControlFlow, throwReturnedControlFlow } from './core/control-flow.js';
 import { returnedError, thrownError } from './core/failure.js';
+import { assertHandler, assertNotServerAction, defineText } from './core/gate-function.js';
 import type { AsyncHandler, AsyncHint, ErrorsOf, RestOf, SyncHandler } from './core/inference.js';
 import {
   fireAndForget,
@@ -137,6 +138,7 @@ export function withGateFixedInAsync<
 
 type Result = GateResult<unknown>;
 type Handler = (input: unknown, ...rest: unknown[]) => unknown;
+type CheckRest = (rest: unknown[]) => void;
 type Call = (this: AdapterThis, input: unknown, ...rest: unknown[]) => MaybePromise<Result>;
 
 function createGate(
@@ -145,27 +147,27 @@ function createGate(
   handler: Handler,
   options: GateOptions = {},
 ): Call {
-  if (typeof handler !== 'function') throw new TypeError('The handler must be a function');
-  const call = createCall(schemas, handler, options);
-
-  // A tool that copies a function by its text, such as a worker pool, fails on the name `withGate`.
-  // With the handler's text alone, it would run the handler unchecked.
-  const value = (): string => `withGate(${String(handler)})`;
-  // Next.js's `unstable_cache` keys on a function's text, which is otherwise the same for all gates.
-  Object.defineProperty(call, 'toString', {
-    value,
-    // React's `registerServerReference` redefines this property.
-    writable: true,
-    configurable: true,
-  });
+  assertHandler(handler);
+  // The handler trusts the arguments after the input, so a client must not be able to send them.
+  const checkRest: CheckRest = (rest) => {
+    if (rest.length) assertNotServerAction(call);
+  };
+  const call = createCall(schemas, handler, options, checkRest);
+  defineText(call, handler);
   return Object.assign(call, { schemas, [RETHROW]: options.rethrow });
 }
 
 // A call has four steps: check the input, run the handler, check the output, report a failure.
-function syncCall(schemas: GateSchemas, handler: Handler, options: GateOptions): Call {
+function syncCall(
+  schemas: GateSchemas,
+  handler: Handler,
+  options: GateOptions,
+  checkRest: CheckRest,
+): Call {
   const checkInput = createCheck('in', schemas, false, options);
   const checkOutput = createCheck('out', schemas, false, options);
   return function (input, ...rest) {
+    checkRest(rest);
     let result: Result;
     try {
       result = checkInput(input) as Result;
@@ -183,10 +185,16 @@ function syncCall(schemas: GateSchemas, handler: Handler, options: GateOptions):
 }
 
 // The same steps. Only promises are awaited, because an `await` costs as much as a small parse.
-function asyncCall(schemas: GateSchemas, handler: Handler, options: GateOptions): Call {
+function asyncCall(
+  schemas: GateSchemas,
+  handler: Handler,
+  options: GateOptions,
+  checkRest: CheckRest,
+): Call {
   const checkInput = createCheck('in', schemas, true, options);
   const checkOutput = createCheck('out', schemas, true, options);
   return async function (input, ...rest) {
+    checkRest(rest);
     let result: Result | Promise<Result>;
     try {
       result = checkInput(input);

@@ -1,6 +1,7 @@
 export { FieldError } from './errors/field-error.js';
 export { formatGateError } from './errors/format.js';
 export { passOn } from './errors/pass-on.js';
+export { PublicError } from './errors/public-error.js';
 export { unwrap } from './errors/unwrap.js';
 export { createGateFactory } from './factory/index.js';
 export type { Allowed, GateFactory } from './factory/types.js';

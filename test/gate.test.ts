@@ -221,6 +221,33 @@ describe.each(wrappers)('$name', ({ wrap, isAsync }) => {
     expect(() => wrap(numbers, identity, { dryRun })).toThrow(/dryRun\.out/);
   });
 
+  it.each([
+    ['a returned error', numbers, (error: Error) => error],
+    ['a crash', numbers, (error: Error) => raise(error)()],
+    ['invalid output', { ...numbers, out: z.never('secret') }, () => 1],
+  ])('puts no field of %s in JSON', async (_name, schemas, fail) => {
+    const error = Object.assign(new Error('secret'), { toJSON: () => 'secret', sql: 'secret' });
+    const result = await wrap(schemas, () => fail(error))(1);
+    const failure = errorOf(result);
+    expect(JSON.parse(JSON.stringify(result))).toEqual({
+      ok: false,
+      error: { ...failure, error: {} },
+    });
+    expect(JSON.stringify(failure)).not.toContain('secret');
+    expect(failure).toStrictEqual({ ...failure });
+    expect(Reflect.get(failure, 'toJSON')().error).toEqual(new Error(failure.error.message));
+  });
+
+  it('refuses a second argument once React has marked it as a server action', async () => {
+    const handler = vi.fn(identity);
+    const gate = Object.assign(wrap(numbers, handler), {
+      $$typeof: Symbol.for('react.server.reference'),
+    });
+    await expect(async () => gate(1, { user: 'forged' })).rejects.toThrow(/'use server'.*toAction/);
+    expect(handler).not.toHaveBeenCalled();
+    expect(await gate(1)).toEqual({ ok: true, data: 1 });
+  });
+
   describe('control flow', () => {
     const signal = (digest: string) => Object.assign(new Error(), { digest });
     const redirect = signal('NEXT_REDIRECT;push;/a;b;307;');

@@ -2,6 +2,7 @@ import { createParser } from '#parser';
 import type { ZodError } from 'zod';
 import { assertSchema } from '../zod/schema.js';
 import { findShortcuts, shortcutFindersOf } from './adapter-link.js';
+import { failWith } from './failure.js';
 import type { Parsed } from './parser/base.js';
 import { andThen, fireAndForget } from './promises.js';
 import type { GateSchemas, ParseOptions } from './types.js';
@@ -28,11 +29,12 @@ export function createCheck(
   options: CheckOptions,
 ): Check {
   const { dryRun } = options;
-  const kind = side === 'in' ? 'input' : 'output';
-  const toResult = (parsed: Parsed): Checked =>
-    parsed.success
-      ? { ok: true, data: parsed.data }
-      : { ok: false, error: { kind, error: parsed.error } };
+  const toResult = (parsed: Parsed): Checked => {
+    if (parsed.success) return { ok: true, data: parsed.data };
+    const { error } = parsed;
+    if (side === 'out') return failWith({ kind: 'output', error });
+    return { ok: false, error: { kind: 'input', error } };
+  };
 
   const checkWith = (name: string, schema: unknown): Check => {
     assertSchema(name, schema);

@@ -1,4 +1,4 @@
-import { isResponse, isRouterData, tryCall } from './values.js';
+import { isFetched, isResponse, isRouterData, tryCall } from './values.js';
 
 // Some frameworks use exceptions for control flow, such as `redirect()` in Next.js.
 
@@ -15,6 +15,9 @@ const NEXT_DIGESTS = [
 
 /** For an exception that was caught. */
 export function rethrowIfControlFlow(thrown: unknown, ...tests: Tests): void {
+  // `if (!response.ok) throw response` is a habit with `fetch`. A framework would send that Response,
+  // with another server's body and cookies.
+  if (isFetched(thrown)) return;
   // The same tests as for a returned error, and two for replies, which count only if thrown.
   throwReturnedControlFlow(thrown, isResponse, isRouterData, ...tests);
 }

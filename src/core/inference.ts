@@ -10,17 +10,17 @@ export type SyncHandler<S extends GateSchemas> = (
 ) => input<S['out']> | Error;
 
 // Written out in full, because that keeps TypeScript's error messages short.
-export type AsyncHandler<S extends GateSchemas> = (
+export type AsyncHandler<S extends GateSchemas, Rest extends unknown[] = never[]> = (
   input: output<S['in']>,
-  ...rest: never[]
+  ...rest: Rest
 ) =>
   input<S['out']> | Error | Promise<input<S['out']> | Error> | PromiseLike<input<S['out']> | Error>;
 
 // The handler's contextual type. With a union of values and promises, TypeScript would widen the
 // literal in `async () => 'ok'` to `string`.
-export type AsyncHint<S extends GateSchemas> = (
+export type AsyncHint<S extends GateSchemas, Rest extends unknown[] = never[]> = (
   input: output<S['in']>,
-  ...rest: never[]
+  ...rest: Rest
 ) => (input<S['out']> | Error) & Promise<input<S['out']> | Error>;
 
 // Data with a `name` and a `message` is assignable to Error; only a real one declares `stack`.

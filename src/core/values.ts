@@ -45,6 +45,11 @@ export function isResponse(value: unknown): value is Response {
   return Object.prototype.toString.call(value) === '[object Response]';
 }
 
+/** Whether a value is another server's reply. Only a Response from `fetch` has a `url`. */
+export function isFetched(value: unknown): value is Response {
+  return !!tryCall(() => isResponse(value) && value.url);
+}
+
 /** Whether React Router's `data()` made a value. It must have a class, so JSON cannot imitate it. */
 export function isRouterData(value: unknown): boolean {
   if ((value as { type?: unknown } | undefined)?.type !== 'DataWithResponseInit') return false;

@@ -1,12 +1,13 @@
+import { PublicError } from './public-error.js';
+
 /**
- * An expected failure that belongs to one field. Return it from a handler, and the client gets it
- * as an issue on that field.
+ * A `PublicError` that belongs to one field. The client gets it as an issue on that field.
  *
  * @example
  * if (taken) return new FieldError('email', 'Already taken');
  * if (soldOut) return new FieldError(['items', 0, 'qty'], 'Only 2 left');
  */
-export class FieldError extends Error {
+export class FieldError extends PublicError<never> {
   override name = 'FieldError';
   readonly path: (string | number)[];
 
@@ -15,7 +16,8 @@ export class FieldError extends Error {
     message: string,
     options?: ErrorOptions,
   ) {
-    super(message, options);
-    this.path = typeof path === 'string' ? [path] : [...path];
+    const keys = typeof path === 'string' ? [path] : [...path];
+    super(message, { ...options, issues: [{ path: keys, message }] });
+    this.path = keys;
   }
 }

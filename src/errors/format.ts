@@ -2,7 +2,7 @@ import { numberOption } from '../core/number-option.js';
 import { tryCall } from '../core/values.js';
 import type { GateError } from '../gate.js';
 import { isZodError, listIssues, type PlainIssue } from './issues.js';
-import { cut, escapeControls, formatPath } from './text.js';
+import { cut, escapeControls, formatPath, MAX_MESSAGE } from './text.js';
 
 interface FormatOptions {
   /**
@@ -32,9 +32,15 @@ export function formatGateError(error: GateError, options: FormatOptions = {}): 
   const maxIssues = numberOption('maxIssues', options.maxIssues, 10);
   const { issues, total } = listIssues(error.error, maxIssues);
   const parts = issues.map((item, index) => issue(item, index));
-  if (!total) parts.push(describeError(error.error));
+  if (!total || saysMoreThan(issues, error.error)) parts.unshift(describeError(error.error));
   if (total > issues.length) parts.push(`and ${total - issues.length} more`);
   return (prefix && `${prefix}: `) + parts.map(escapeControls).join(separator);
+}
+
+/** Whether an error that has issues also has a message that none of them repeats. */
+function saysMoreThan(issues: PlainIssue[], error: Error): boolean {
+  if (isZodError(error)) return false;
+  return issues.every(({ message }) => message !== cut(error.message, MAX_MESSAGE));
 }
 
 /** An error's message, after its name unless that is just `Error`. */

@@ -1,5 +1,5 @@
 import type { $ZodError, $ZodIssue } from 'zod/v4/core';
-import type { FieldError } from './field-error.js';
+import { isPublicError } from './public-error.js';
 import { cut, MAX_MESSAGE } from './text.js';
 import { explainUnion } from './union.js';
 
@@ -18,12 +18,12 @@ export function isZodError(error: Error): error is $ZodError {
   return /^\$?ZodError$/.test(cut(error.name, 20)) && Array.isArray((error as $ZodError).issues);
 }
 
-/** The first `max` issues of a ZodError or FieldError, and how many there are. */
+/** The first `max` issues of a ZodError or PublicError, and how many there are. */
 export function listIssues(error: Error, max: number): { issues: PlainIssue[]; total: number } {
   const issues: PlainIssue[] = [];
   let total = 0;
   const visit = (issue: $ZodIssue, parent: PropertyKey[]): void => {
-    const { path, message } = issue;
+    const { path = [], message } = issue;
     const wholePath = parent.concat(path);
     const inner = parent.length < MAX_PATH ? explainUnion(issue) : undefined;
     if (inner) return inner.forEach((child) => visit(child, wholePath));
@@ -38,10 +38,9 @@ export function listIssues(error: Error, max: number): { issues: PlainIssue[]; t
 
 function issuesOf(error: Error): $ZodIssue[] {
   if (isZodError(error)) return error.issues;
-  // Not `instanceof`, because an app's bundles may each hold a copy of the class.
-  const { name, path } = error as FieldError;
-  const isFieldError = name === 'FieldError' && Array.isArray(path);
-  return isFieldError ? [{ code: 'custom', path, message: error.message }] : [];
+  // A subclass may use this name for something else.
+  const hasIssues = isPublicError(error) && Array.isArray(error.issues);
+  return hasIssues ? (error.issues as $ZodIssue[]) : [];
 }
 
 function plainPath(path: unknown[]): PlainIssue['path'] {

@@ -1,4 +1,4 @@
-import { isError } from '../core/values.js';
+import { isError, tryCall } from '../core/values.js';
 
 // Reads the HTTP errors of other libraries, without importing them.
 
@@ -63,10 +63,26 @@ export function isMarkedPrivate(error: HttpError): boolean {
  * error has the status of another server's reply.
  */
 export function isMadeAsReply(error: HttpError): boolean {
+  if (ownStatusOf(error) === undefined) return false;
   // Wreck, hapi's HTTP client, reports another server's reply as a Boom error.
   if (isBoom(error)) return !error.data?.isResponseError;
   if (isFromH3(error)) return !error.unhandled;
   return isFromHttpErrors(error) || isFromHonoOrNest(error) || isFromFastify(error);
+}
+
+/** Whether http-errors or h3 has only wrapped another error, and has taken over its message. */
+export function hasBorrowedMessage(error: HttpError): boolean {
+  if (!isFromH3(error) && !isFromHttpErrors(error)) return false;
+  const { cause } = error;
+  // The cause of h3 2's `HTTPError` is its argument: an error, or options that may have a cause.
+  const wrapped = isError(cause) ? cause : (cause as ErrorOptions | undefined)?.cause;
+  return (isError(wrapped) && wrapped.message === error.message) || hasBorrowedStack(error);
+}
+
+// If the error that `createError` in h3 1 wraps has a cause, that becomes the new error's cause.
+// The only trace is then a getter for the wrapped error's stack, which unlike V8's needs no `this`.
+function hasBorrowedStack(error: Error): boolean {
+  return !!tryCall((): unknown => Object.getOwnPropertyDescriptor(error, 'stack')?.get?.call({}));
 }
 
 // `boomify` changes the error that it wraps, so every field except `output` may be an SDK's.
@@ -74,8 +90,11 @@ function isBoom(error: HttpError): boolean {
   return error.isBoom === true;
 }
 
-function isFromHttpErrors({ expose, status, statusCode }: HttpError): boolean {
-  return typeof expose === 'boolean' && status === statusCode;
+// The classes of http-errors have `expose` on their prototype. Given another error, its `createError`
+// only adds that field to it, and leaves its message and status.
+function isFromHttpErrors(error: HttpError): boolean {
+  const { expose } = (Object.getPrototypeOf(error) ?? {}) as HttpError;
+  return typeof expose === 'boolean' && error.status === error.statusCode;
 }
 
 function isFromHonoOrNest(error: HttpError): boolean {

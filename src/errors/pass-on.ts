@@ -4,7 +4,7 @@ import { failureIn, toException } from './unwrap.js';
 /**
  * Passes the failure of an inner gate on, from a handler or from `context`. It gives you the error
  * that the inner handler returned, for you to return. For any other failure it throws what `unwrap`
- * throws, so a crash stays hidden from the client, and a queue retries it.
+ * throws, so the inner gate's invalid input is not blamed on the client.
  *
  * @param result a gate's result, after you have checked that it is not `ok`
  * @example

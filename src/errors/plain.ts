@@ -1,6 +1,6 @@
 import { numberOption } from '../core/number-option.js';
 import type { GateError, GateErrorKind } from '../gate.js';
-import { GENERIC_MESSAGE, isHidden } from './fault.js';
+import { faultOf, GENERIC_MESSAGE, type Fault } from './fault.js';
 import { isZodError, listIssues, type PlainIssue } from './issues.js';
 import { publicMessageOf } from './libraries.js';
 import { cut, MAX_MESSAGE } from './text.js';
@@ -9,7 +9,7 @@ import { cut, MAX_MESSAGE } from './text.js';
 export type PlainError<Code extends string = string> = {
   kind: GateErrorKind;
   message: string;
-  /** The `code` of a returned error, unless the error is hidden. */
+  /** The `code` of a public error. */
   code?: Code;
   issues: PlainIssue[];
 };
@@ -44,7 +44,8 @@ const MAX_CODE = 100;
 const MAX_ISSUES = 100;
 
 /**
- * Turns a result into plain data that is safe to send. It hides crashes and invalid output.
+ * Turns a result into plain data that is safe to send. It hides invalid output, and every error that
+ * is not public. It logs nothing.
  *
  * @example
  * socket.send(JSON.stringify(toPlainResult(gate(message))));
@@ -58,12 +59,12 @@ export function toPlainResult<T, F extends GateError = GateError>(
 ): PlainResult<T, CodesOf<Returned<F>>> {
   const maxIssues = numberOption('maxIssues', options.maxIssues, MAX_ISSUES);
   if (result.ok) return { ok: true, data: result.data };
-  return { ok: false, error: toPlainError(result.error, maxIssues) as never };
+  return { ok: false, error: toPlainError(faultOf(result.error), maxIssues) as never };
 }
 
-export function toPlainError(failure: GateError, maxIssues = MAX_ISSUES): PlainError {
+export function toPlainError({ failure, isHidden }: Fault, maxIssues = MAX_ISSUES): PlainError {
   const { kind, error } = failure;
-  if (isHidden(failure)) return toHiddenError(failure);
+  if (isHidden) return toHiddenError(failure);
   const message = messageForClient(error);
   const { code } = error as { code?: unknown };
   const { issues } = listIssues(error, maxIssues);

@@ -1,16 +1,18 @@
 import { isError } from '../core/values.js';
 import type { GateError, GateResult } from '../gate.js';
-import { INPUT_ERROR_NAME } from './fault.js';
+import { faultOf } from './fault.js';
 import { formatGateError } from './format.js';
 import { toPlainError } from './plain.js';
+
+const INPUT_ERROR_NAME = 'GateInputError';
 
 /**
  * Returns the data of a successful result, and throws for a failed one. Use it where only an
  * exception has an effect, such as in a transaction or a job runner. In an HTTP route it is not
- * enough, because an error handler answers 500 for a returned error such as a `FieldError`.
+ * enough, because your error handler does not know which errors are public.
  *
- * Inside a handler, what it throws is a crash. To let the client see an error that the inner
- * handler returned, use `passOn`.
+ * Inside a handler, what it throws is a crash, unless that is a `PublicError` or the outer gate
+ * exposes it.
  *
  * @throws the handler's own error, a `GateInputError` with the status 400, or a `GateOutputError`
  * @example
@@ -49,7 +51,7 @@ export function toException(failure: GateError): Error {
   // (`BaseExceptionFilter.isHttpError`).
   return Object.assign(new Error(formatGateError(failure), { cause }), {
     name: INPUT_ERROR_NAME,
-    issues: toPlainError(failure).issues,
+    issues: toPlainError(faultOf(failure)).issues,
     status: 400,
     statusCode: 400,
     expose: true,

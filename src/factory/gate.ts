@@ -1,4 +1,5 @@
 import { RETHROW, type AdapterThis } from '../core/adapter-link.js';
+import { assertNotServerAction, defineText } from '../core/gate-function.js';
 import { fireAndForget } from '../core/promises.js';
 import type { GateSchemas } from '../core/types.js';
 import { withGateAsync, type Failure, type GateOptions, type GateResult } from '../gate.js';
@@ -7,7 +8,7 @@ import { runBefore } from './before.js';
 import { failWithMistake, type CallState } from './call.js';
 import type { Chain, Handler, Step } from './chain.js';
 import { copyIfPlain } from './context.js';
-import { applyExposed } from './expose.js';
+import { applyExposed, isOfClass } from './expose.js';
 import { FACTORY_LINK, type FactoryLink } from './link.js';
 import { notifyListeners } from './on-result.js';
 
@@ -27,11 +28,12 @@ const NOT_PLAIN =
 export function createFactoryGate(chain: Chain, definition: Definition): object {
   const { name, schemas, handler, options } = definition;
   const { onError, rethrow } = options;
+  const subject = `The gate "${name}"`;
   const runHandler = createInnerGate(definition);
 
   // A call has four parts: copy the context, run the steps, run the handler, report the result.
   async function gate(this: AdapterThis, rawInput: unknown, given: unknown = {}): Promise<Result> {
-    assertNotServerAction(gate, name);
+    assertNotServerAction(gate, subject);
     const startedAt = performance.now();
     const context = copyIfPlain(given);
     const call: CallState = {
@@ -57,6 +59,8 @@ export function createFactoryGate(chain: Chain, definition: Definition): object 
   }
 
   const link: FactoryLink = {
+    name,
+    exposes: (error) => isOfClass(error, chain.exposed),
     endEarly(reached, given, startedAt) {
       const failure = applyExposed(reached, chain.exposed);
       const context = copyIfPlain(given) ?? {};
@@ -65,12 +69,9 @@ export function createFactoryGate(chain: Chain, definition: Definition): object 
     },
   };
 
-  // As in `createGate`, which has the reasons. Gates may share a handler, so this has the name too.
-  const toText = (): string => `withGate(${JSON.stringify(name)}, ${String(handler)})`;
-  Object.defineProperties(gate, {
-    name: { value: name },
-    toString: { value: toText, writable: true, configurable: true },
-  });
+  Object.defineProperty(gate, 'name', { value: name });
+  // Gates may share a handler, so the text has the name too.
+  defineText(gate, JSON.stringify(name), handler);
   return Object.assign(gate, { schemas, [RETHROW]: rethrow, [FACTORY_LINK]: link });
 }
 
@@ -100,13 +101,4 @@ async function runSteps(
     if (refusal) return refusal;
   }
   return last(call);
-}
-
-/** React's `registerServerReference` sets `$$typeof` on each export of a 'use server' file. */
-function assertNotServerAction(gate: object, name: string): void {
-  if (!('$$typeof' in gate)) return;
-  throw new TypeError(
-    `The gate "${name}" is exported from a 'use server' file, where a client could choose its ` +
-      'context. Export `toAction(gate, { context })` there instead',
-  );
 }

@@ -1,10 +1,11 @@
+import { assertHandler } from '../core/gate-function.js';
 import type { GateSchemas } from '../core/types.js';
 import type { GateOptions } from '../gate.js';
 import type { Chain, Handler } from './chain.js';
 import { createFactoryGate } from './gate.js';
 import {
   assertErrorClass,
-  assertNameAndHandler,
+  assertName,
   FACTORY_OPTIONS,
   GATE_OPTIONS,
   onlyFunction,
@@ -18,9 +19,9 @@ import type { FactoryOptions, GateFactory, GivenContext } from './types.js';
  *
  * @param options defaults for the options of each gate
  * @example
- * const publicGate = createGateFactory<{ user: User | undefined }>().expose(ApiError);
+ * const publicGate = createGateFactory<{ user: User | undefined }>();
  * const appGate = publicGate.before(({ context: { user }, allow }) =>
- *   user ? allow({ user }) : new ApiError(401, 'Sign in'),
+ *   user ? allow({ user }) : new PublicError('Sign in', { status: 401 }),
  * );
  * const whoAmI = appGate('whoAmI', { in: z.void(), out: z.string() }, (_, { user }) => user.name);
  */
@@ -42,7 +43,8 @@ function toFactory(chain: Chain): unknown {
     handler: Handler,
     own?: GateOptions,
   ): unknown {
-    assertNameAndHandler(name, handler);
+    assertName(name);
+    assertHandler(handler);
     const options = { ...chain.defaults, ...readOptions(own, GATE_OPTIONS) };
     return createFactoryGate(chain, { name, schemas, handler, options });
   }

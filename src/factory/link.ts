@@ -7,6 +7,9 @@ import type { Failure } from '../gate.js';
 export const FACTORY_LINK: unique symbol = /* @__PURE__ */ Symbol.for('r-gatekeeper.factory');
 
 export interface FactoryLink {
+  name: string;
+  /** Whether an error is of a class that the factory exposes. */
+  exposes(error: Error): boolean;
   /**
    * Ends a call that never reached the gate. It tells the listeners, and returns the failure to
    * use, in which an exposed error counts as returned.

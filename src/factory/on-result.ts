@@ -1,7 +1,7 @@
 import { fireAndForget, isThenable } from '../core/promises.js';
 import { thrownError } from '../core/failure.js';
 import { tryCall } from '../core/values.js';
-import { statusOf } from '../errors/fault.js';
+import { faultOf } from '../errors/fault.js';
 import { toLogEntry } from '../errors/log-entry.js';
 import type { GateResult } from '../gate.js';
 import type { CallState } from './call.js';
@@ -29,7 +29,7 @@ export function notifyListeners(
 
 function serverErrorOf(result: GateResult<unknown>): Error | undefined {
   if (result.ok) return undefined;
-  const status = tryCall(() => statusOf(result.error)) ?? 500;
+  const status = tryCall(() => faultOf(result.error).status) ?? 500;
   return status >= 500 ? result.error.error : undefined;
 }
 

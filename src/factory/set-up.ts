@@ -19,11 +19,10 @@ export function readOptions(options: unknown, known: string[]): GateOptions {
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
-export function assertNameAndHandler(name: unknown, handler: unknown): void {
+export function assertName(name: unknown): void {
   if (typeof name !== 'string' || !name) {
     throw new TypeError("A factory's gate needs a name first: factory('name', schemas, handler)");
   }
-  if (typeof handler !== 'function') throw new TypeError('The handler must be a function');
 }
 
 /** The one argument of a method. A second step, as Express would take it, must not be dropped. */

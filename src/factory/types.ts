@@ -1,5 +1,5 @@
 import type { input, output } from 'zod/v4/core';
-import type { ErrorsOf } from '../core/inference.js';
+import type { AsyncHandler, AsyncHint, ErrorsOf } from '../core/inference.js';
 import type { MaybePromise } from '../core/promises.js';
 import type { GateSchemas } from '../core/types.js';
 import type { Gate, GateError, GateOptions, GateResult } from '../gate.js';
@@ -19,7 +19,10 @@ export interface GateFactory<Rest extends unknown[], Context, Errors extends Err
    * @example
    * const getUser = appGate('getUser', { in: Id, out: User }, ({ id }, { user }) => find(id, user));
    */
-  <S extends GateSchemas, H extends Handler<S, Context> = HandlerHint<S, Context>>(
+  <
+    S extends GateSchemas,
+    H extends AsyncHandler<S, [context: Context]> = AsyncHint<S, [context: Context]>,
+  >(
     name: string,
     schemas: S,
     handler: H,
@@ -27,11 +30,11 @@ export interface GateFactory<Rest extends unknown[], Context, Errors extends Err
   ): Gate<input<S['in']>, Promise<GateResult<output<S['out']>, Errors | ErrorsOf<H>>>, Rest, S>;
 
   /**
-   * Makes a thrown error of these classes count as returned, so that a client sees its message.
-   * One with a 5xx status stays a crash.
+   * Makes the errors of these classes public, as a `PublicError` is, so that a client sees their
+   * messages. A thrown one then counts as returned, unless its status is a 5xx.
    *
    * @example
-   * createGateFactory<Context>().expose(ApiError, FieldError);
+   * createGateFactory<Context>().expose(ApiError);
    */
   expose<Classes extends ErrorClass[]>(
     ...classes: Classes
@@ -42,7 +45,7 @@ export interface GateFactory<Rest extends unknown[], Context, Errors extends Err
    *
    * @example
    * publicGate.before(({ context: { user }, allow }) =>
-   *   user ? allow({ user }) : new ApiError(401, 'Sign in'),
+   *   user ? allow({ user }) : new PublicError('Sign in', { status: 401 }),
    * );
    */
   before<Answer extends MaybePromise<AnyAllowed | Error>>(
@@ -70,19 +73,6 @@ export type FactoryOptions = Pick<GateOptions, 'errorMap' | 'rethrow' | 'failFas
 
 /** It has no `then`, so that a context whose `await` is missing does not compile. */
 export type GivenContext<Context> = Context & { then?: never };
-
-// These follow `AsyncHandler` and `AsyncHint` in core/inference.ts, which explains their shape.
-
-type Handler<S extends GateSchemas, Context> = (
-  input: output<S['in']>,
-  context: Context,
-) =>
-  input<S['out']> | Error | Promise<input<S['out']> | Error> | PromiseLike<input<S['out']> | Error>;
-
-type HandlerHint<S extends GateSchemas, Context> = (
-  input: output<S['in']>,
-  context: Context,
-) => (input<S['out']> | Error) & Promise<input<S['out']> | Error>;
 
 export type ErrorClass = abstract new (...args: never) => Error;
 

@@ -4,6 +4,8 @@
 interface GlobalState {
   /** What async refinements have rejected with. Such an error is never the fault of the data. */
   rejections: WeakSet<object>;
+  /** The errors that a factory has exposed. They get no mark, because they may be frozen. */
+  exposedErrors: WeakSet<object>;
   /** Not one of the parse's params, because Zod is a third slower when it gets any. */
   isSyncGateParsing?: boolean;
   /** For each gate's `schemas`, its calls with large input. See core/adapter-link.ts. */
@@ -11,10 +13,11 @@ interface GlobalState {
 }
 
 // Other releases of the library use this key too. If the shape changes, so must the key.
-const KEY = Symbol.for('r-gatekeeper.4');
+const KEY = Symbol.for('r-gatekeeper.5');
 
 export const globalState = (globalThis as Record<symbol, GlobalState>)[KEY] ?? {
   rejections: new WeakSet(),
+  exposedErrors: new WeakSet(),
   largeCalls: new WeakMap(),
 };
 (globalThis as Record<symbol, GlobalState>)[KEY] = globalState;

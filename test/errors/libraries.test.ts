@@ -45,22 +45,30 @@ it.each([
     [404, 'Own'],
     [404, 'Own'],
   ],
-  [
-    "another library's HTTPError",
-    errorWith({ name: 'HTTPError', status: 404 }),
-    [404, 'Own'],
-    CRASH,
-  ],
+  ["another library's HTTPError", errorWith({ name: 'HTTPError', status: 404 }), CRASH, CRASH],
   [
     'an unhandled h3 1 error',
     errorWith({ statusCode: 401, unhandled: true }, new H3Version1Error('Own')),
-    [401, HIDDEN],
+    CRASH,
     CRASH,
   ],
   [
     'an unhandled h3 2 error',
     errorWith({ name: 'HTTPError', status: 401, unhandled: true }),
-    [401, HIDDEN],
+    CRASH,
+    CRASH,
+  ],
+  [
+    'an error that only has the fields of http-errors',
+    errorWith({ status: 401, statusCode: 401, expose: true }),
+    CRASH,
+    CRASH,
+  ],
+  ["an SDK's error that has `getResponse`", errorWith({ getResponse() {} }), CRASH, CRASH],
+  [
+    "an h3 1 error with its cause's message",
+    errorWith({ statusCode: 401 }, new H3Version1Error('Own', { cause: new Error('Own') })),
+    CRASH,
     CRASH,
   ],
 ])('answers %s, returned and thrown', (_name, error, whenReturned, whenThrown) => {

@@ -6,13 +6,14 @@ import { toConsumer } from '../../src/adapters/queue/index.js';
 import {
   FieldError,
   passOn,
+  PublicError,
   toPlainResult,
   unwrap,
   withGate,
   withGateAsync,
   type GateResult,
 } from '../../src/index.js';
-import { captureLog, post, withStatus } from '../support/adapters.js';
+import { captureLog, post, sdkError, withStatus } from '../support/adapters.js';
 import { failureOf, identity, raise } from '../support/gates.js';
 import { listen } from '../support/node.js';
 
@@ -37,13 +38,15 @@ const secretShape = z.object({ secret: z.int() });
 
 /** The innermost gate, what is logged if its failure is hidden, and what `passOn` makes of it. */
 const FAILURES: [string, ReturnType<typeof innerGate>, string, Seen][] = [
-  ['a returned error', innerGate(() => new Error('Told')), 'Told', [422, 'Told', 'reject']],
+  ['a returned error', innerGate(() => new Error('secret')), 'secret', CRASH],
+  ['a thrown 404', innerGate(raise(withStatus(404))), 'Told', [404, 'Told', 'reject']],
+  ['a PublicError', innerGate(() => new PublicError('Told')), 'Told', [422, 'Told', 'reject']],
   ['a FieldError', innerGate(() => new FieldError('a', 'Told')), 'Told', [422, 'Told', 'reject']],
   ['a returned 404', innerGate(() => withStatus(404)), 'Told', [404, 'Told', 'reject']],
   ['a returned 429', innerGate(() => withStatus(429)), 'Told', [429, 'Told', 'retry']],
   ['a returned 503', innerGate(() => withStatus(503)), 'Told', [503, HIDDEN, 'retry']],
   ['a crash', innerGate(raise(new Error('secret password'))), 'secret password', CRASH],
-  ["an SDK's thrown 401", innerGate(raise(withStatus(401))), 'Told', CRASH],
+  ["an SDK's thrown 401", innerGate(raise(sdkError(401))), 'Told', CRASH],
   ['a thrown text', innerGate(raise('secret')), 'secret', CRASH],
   ['invalid input', innerGate(() => 1, { in: secretShape }), 'secret: Invalid input', CRASH],
   ['invalid output', innerGate(() => ({}), { out: secretShape }), 'ZodError: secret: ', CRASH],
@@ -66,7 +69,8 @@ describe.each([
   });
 
   describe.each(FAILURES)('after %s', (_name, inner, logged, passedOn) => {
-    const [status, message, action] = way === 'passOn' ? passedOn : CRASH;
+    // A thrown 5xx is a crash.
+    const [status, message, action] = way === 'unwrap' && passedOn[0] >= 500 ? CRASH : passedOn;
     const outer = around(around(inner));
     const expectLogIfHidden = () =>
       expect(log()).toEqual(message === HIDDEN ? expect.stringContaining(logged) : '');

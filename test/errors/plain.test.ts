@@ -5,6 +5,7 @@ import * as z from 'zod';
 import {
   FieldError,
   formatGateError,
+  PublicError,
   toPlainResult,
   withGate,
   type GateResult,
@@ -43,8 +44,8 @@ it('passes a success on, and lists the issues of an input failure', () => {
   });
 });
 
-it('shows a returned error, and a FieldError on its field', () => {
-  expect(plainError(fromHandler(() => new Error('Sold out')))).toStrictEqual({
+it('shows a PublicError, and a FieldError on its field', () => {
+  expect(plainError(fromHandler(() => new PublicError('Sold out')))).toStrictEqual({
     kind: 'handler',
     message: 'Sold out',
     issues: [],
@@ -61,7 +62,7 @@ it('shows a returned error, and a FieldError on its field', () => {
 it.each([
   ['handler', raise(new Error('secret'))],
   ['handler', raise(Object.assign(new Error('secret'), { status: 400 }))],
-  ['handler', raise(new FieldError('secret', 'secret'))],
+  ['handler', () => new Error('secret')],
   ['handler', () => z.strictObject({}).parse({ secret: 1 })],
   ['handler', () => Object.assign(new Error('secret'), { statusCode: 503 })],
   ['output', () => ({ secret: 1 })],
@@ -73,9 +74,9 @@ it.each([
   });
 });
 
-it("shows a returned error's code whenever it shows its message", () => {
+it("shows a public error's code whenever it shows its message", () => {
   const failing = (marks: object) =>
-    plainError(fromHandler(() => Object.assign(new Error('No'), marks)));
+    plainError(fromHandler(() => Object.assign(new PublicError('No'), marks)));
   expect(failing({ code: 'sold_out' })).toMatchObject({ message: 'No', code: 'sold_out' });
   expect(failing({ code: 'x'.repeat(999) }).code).toHaveLength(100);
   expect(failing({ code: 7 })).not.toHaveProperty('code');

@@ -151,7 +151,9 @@ it("lets BullMQ's control flow through from each place, and tells nobody", async
 it('refuses a user without permission before it says anything of the input', async () => {
   const schemas = { in: z.object({ secretField: z.int() }), out: z.void() };
   const { gate } = spyGate(
-    untyped().before(() => new ApiError(403)),
+    untyped()
+      .expose(ApiError)
+      .before(() => new ApiError(403)),
     schemas,
   );
   const response = await toFetchHandler(gate)(post('{}'));

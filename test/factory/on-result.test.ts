@@ -1,5 +1,6 @@
 import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
+import { PublicError } from '../../src/index.js';
 import { captureLog } from '../support/adapters.js';
 import { anything, ApiError, nextRedirect, spyGate, untyped } from '../support/factory.js';
 import { errorOf, identity, raise, unhandledDuring } from '../support/gates.js';
@@ -7,6 +8,7 @@ import { errorOf, identity, raise, unhandledDuring } from '../support/gates.js';
 it('hears each call once, wherever it is in the chain, with the context that was reached', async () => {
   const heard = [vi.fn(), vi.fn(), vi.fn()] as const;
   const factory = untyped()
+    .expose(ApiError)
     .onResult(heard[0])
     .before(({ allow }) => allow({ user: 'ada' }))
     .around(({ run }) => run())
@@ -43,7 +45,9 @@ it.each([
   ['invalid output', { ...anything, out: z.never() }, identity, true],
   ['invalid input', { ...anything, in: z.never() }, identity, false],
   ['an exposed 404', anything, raise(new ApiError(404)), false],
-  ['a returned error without a status', anything, () => new Error(), false],
+  ['a returned error that is not public', anything, () => new Error(), true],
+  ['a returned PublicError', anything, () => new PublicError('No'), false],
+  ['a thrown PublicError', anything, raise(new PublicError('No')), false],
 ])('has `serverError` only from status 500: %s', async (_name, schemas, handler, isServerError) => {
   const heard = vi.fn();
   const result = await untyped().expose(ApiError).onResult(heard)('a', schemas, handler)(1);

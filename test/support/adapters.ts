@@ -1,6 +1,6 @@
 import { vi } from 'vitest';
 import { toConsumer } from '../../src/adapters/queue/index.js';
-import type { GateResult } from '../../src/index.js';
+import { PublicError, type GateResult } from '../../src/index.js';
 
 /** Calls a gate through an adapter, and gives the gate's result. */
 export function callAsConsumer(gate: unknown) {
@@ -34,4 +34,7 @@ export function captureLog() {
 }
 
 export const withStatus = (status: unknown, key = 'status') =>
-  Object.assign(new Error('Told'), { [key]: status });
+  Object.assign(new PublicError('Told'), { [key]: status });
+
+/** An error that has another server's status. */
+export const sdkError = (status: number) => Object.assign(new Error('Told'), { status });

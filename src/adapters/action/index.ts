@@ -1,13 +1,8 @@
 import type { input } from 'zod/v4/core';
 import type { GateSchemas } from '../../core/types.js';
 import { isFields } from '../../core/values.js';
-import { isHidden } from '../../errors/fault.js';
-import {
-  toPlainResult,
-  type CodesOf,
-  type PlainResult,
-  type Returned,
-} from '../../errors/plain.js';
+import { faultOf } from '../../errors/fault.js';
+import { toPlainError, type CodesOf, type PlainResult, type Returned } from '../../errors/plain.js';
 import { decodeForm, isForm, type DecodedForm } from '../../form/decode.js';
 import type { GateError } from '../../gate.js';
 import { formValue } from '../shared/bad-input.js';
@@ -130,7 +125,9 @@ function createAction<T, Args extends unknown[]>(
       if (decoded) return formValue(decoded, causes);
       return bound && isFields(input) ? { ...input, ...bound } : input;
     });
-    if (!result.ok) createReporter(options, args)(result.error, isHidden(result.error));
-    return { result: toPlainResult(result), decode };
+    if (result.ok) return { result: { ok: true, data: result.data }, decode };
+    const fault = faultOf(result.error);
+    createReporter(gate, options, args)(fault, fault.isHidden);
+    return { result: { ok: false, error: toPlainError(fault) }, decode };
   };
 }

@@ -1,6 +1,6 @@
 import { numberOption } from '../../core/number-option.js';
 import { thrownError } from '../../core/failure.js';
-import { isHidden, overHttp, statusOf } from '../../errors/fault.js';
+import { faultOf } from '../../errors/fault.js';
 import { isErrorStatus } from '../../errors/libraries.js';
 import { toHiddenError, toPlainError, type PlainError } from '../../errors/plain.js';
 import type { GateError, GateResult } from '../../gate.js';
@@ -9,6 +9,7 @@ import { askHook, createReporter, type Reporter, type ReportOptions } from '../s
 import { toContent } from './body.js';
 import { errorHeadersOf } from './headers.js';
 import { titleOf } from './titles.js';
+import { hidesVerifyError } from './verify.js';
 
 export interface StatusOptions {
   /** The status of a success that has data. @default 200 */
@@ -54,7 +55,7 @@ export function toHttpResponse(
   options: StatusOptions & ReportOptions<[]> = {},
 ): HttpResponse<string | Uint8Array> {
   const fail = (failure: GateError): HttpResponse =>
-    toProblemResponse(toProblem(failure, options, createReporter(options, [])));
+    toProblemResponse(toProblem(failure, options, createReporter(undefined, options, [])));
   const successStatus = successStatusOf(options);
   if (!result.ok) return fail(result.error);
   const status = statusOfData(result.data, successStatus);
@@ -84,18 +85,19 @@ export function toDataResponse(status: number, data: unknown): HttpResponse<stri
 
 /** Decides a failure's status and what the client may see of it, and reports it. */
 export function toProblem(original: GateError, options: StatusOptions, report: Reporter): Problem {
-  const failure = overHttp(original);
+  const fault = faultOf(original, { isHttp: true });
+  const { failure } = fault;
   const { cause } = failure.error;
   const undecoded = failure.kind === 'input' && cause instanceof BadInput ? cause : undefined;
-  const usual = undecoded?.status ?? statusOf(failure);
+  const usual = undecoded?.status ?? fault.status;
   const chosen = askHook(() => options.errorStatus?.(failure, usual), report);
   const status = isErrorStatus(chosen) ? chosen : usual;
 
   // `errorStatus` can hide a failure from the client, but cannot reveal a hidden one.
-  const mustHide = status >= 500 || isHidden(failure);
-  report(failure, mustHide);
+  const mustHide = status >= 500 || fault.isHidden;
+  report(fault, mustHide || hidesVerifyError(failure.error));
   if (mustHide) return { status, error: toHiddenError(failure), headers: {} };
-  const error = toPlainError(failure);
+  const error = toPlainError(fault);
   if (undecoded) error.message = undecoded.message;
   return { status, error, headers: undecoded?.headers ?? errorHeadersOf(failure.error) };
 }

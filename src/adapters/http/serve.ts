@@ -6,8 +6,7 @@ import { thrownError } from '../../core/failure.js';
 import { isError, isFields, isResponse } from '../../core/values.js';
 import type { Cause } from '../../form/causes.js';
 import type { GateError } from '../../gate.js';
-import type { Bytes } from '../shared/bytes.js';
-import { createCall, firstArgumentFor, type Outcome } from '../shared/call.js';
+import { createCall, firstArgumentFor } from '../shared/call.js';
 import { isResponseLike, unlessRefusal } from '../shared/refusal.js';
 import { createReporter, reportCrash, type Reporter } from '../shared/report.js';
 import type { AnyGate } from '../shared/types.js';
@@ -15,14 +14,7 @@ import { toStreamedContent } from './body.js';
 import { addMissingHeaders } from './headers.js';
 import type { AnyHttpOptions } from './options.js';
 import { discard, toCrashReply, toHookReply, toResponse, type Reply } from './reply.js';
-import {
-  decodeRequest,
-  NO_BYTES,
-  takesBody,
-  toInput,
-  type Incoming,
-  type RequestBody,
-} from './request.js';
+import { decodeRequest, NO_BYTES, takesBody, toInput, type Incoming } from './request.js';
 import {
   hasBody,
   statusOfData,
@@ -31,19 +23,16 @@ import {
   toProblem,
   toProblemResponse,
 } from './response.js';
+import { assertVerified, bytesToVerify } from './verify.js';
 
 // The part that `toFetchHandler` and `toNodeHandler` share: from a request to its reply.
 
 type Args = [request: unknown, ...rest: unknown[]];
 
-/** Gives the error for an exception that a gate rethrows, but that this adapter counts as a crash. */
-type CrashFor = (thrown: unknown) => Error | undefined;
-
 /** Makes the function that answers a request. It rejects only with control flow. */
 export function createServe(
   gate: AnyGate<unknown, never>,
   options: AnyHttpOptions,
-  crashFor?: CrashFor,
 ): (request: Incoming, args: Args) => Promise<Reply> {
   const { context, verify, params, input, respond } = options;
   const maxBodyBytes = numberOption('maxBodyBytes', options.maxBodyBytes, 1024 * 1024);
@@ -56,7 +45,7 @@ export function createServe(
 
   async function read(request: Incoming, args: Args, causes: Cause[]): Promise<unknown> {
     const body = takesBody(request) || verify ? await request.readBody(maxBodyBytes) : NO_BYTES;
-    if (verify) assertVerified(await verify(bytesOf(body), ...args));
+    if (verify) assertVerified(await verify(bytesToVerify(body), ...args), gate);
     let content = decodeRequest(request, body, gate.schemas.in, options);
     if (isThenable(content)) content = await content;
     const route = params && toParams(unlessRefusal('params', await params(...args)));
@@ -108,22 +97,14 @@ export function createServe(
       const cause = isError(answer) ? { cause: answer } : {};
       throw new TypeError('`respond` must return a Response or undefined', cause);
     } catch (thrown) {
-      const crash = crashFor?.(thrown);
-      if (!crash) rethrowIfControlFlow(thrown, rethrowOf(gate));
-      return toCrashReply(crash ?? thrown, report);
+      rethrowIfControlFlow(thrown, rethrowOf(gate));
+      return toCrashReply(thrown, report);
     }
   }
 
   return async (request, args) => {
-    const report = createReporter(options, args);
-    let result: Outcome<unknown>;
-    try {
-      result = await call(args, (causes) => read(request, args, causes));
-    } catch (thrown) {
-      const crash = crashFor?.(thrown);
-      if (!crash) throw thrown;
-      result = thrownError(crash);
-    }
+    const report = createReporter(gate, options, args);
+    const result = await call(args, (causes) => read(request, args, causes));
     if (result.reply) return toHookReply(result.reply, report);
     return result.ok ? succeed(result.data, args, report) : fail(result.error, args, report);
   };
@@ -134,27 +115,6 @@ function toReadyReply(data: unknown, status: number, report: Reporter): Reply | 
   if (isResponseLike(data)) return toResponse(data);
   const streamed = toStreamedContent(data, (thrown) => reportCrash(thrown, report));
   return streamed && { status, ...streamed };
-}
-
-type BufferClass = { from(buffer: ArrayBuffer, offset: number, length: number): Bytes };
-
-/** The bytes for `verify`. They are a Buffer if the runtime has one, however the body arrived. */
-function bytesOf(body: RequestBody): Bytes {
-  const bytes = 'parsed' in body ? body.bytes : body;
-  if (!bytes) {
-    throw new TypeError(
-      "`verify` needs the body's bytes, but a body parser has consumed them: " +
-        'put the route before the parser, or keep the bytes in `request.rawBody`',
-    );
-  }
-  const { Buffer } = globalThis as object as { Buffer?: BufferClass };
-  return Buffer ? Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length) : bytes;
-}
-
-function assertVerified(answer: unknown): void {
-  if (answer === true) return;
-  const unverified = Object.assign(new Error('The signature is not valid'), { status: 401 });
-  unlessRefusal('verify', isError(answer) ? answer : unverified);
 }
 
 function toParams(answer: unknown): object | undefined {

@@ -2,6 +2,7 @@ import { numberOption } from '../../core/number-option.js';
 import { createCall, firstArgumentFor } from '../shared/call.js';
 import { charsetIn } from '../shared/bytes.js';
 import { uncaught } from '../shared/refusal.js';
+import { createReporter } from '../shared/report.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
 import { createMessageReader, type MessageOptions } from './message.js';
 import { toVerdict, type QueueOptions } from './verdict.js';
@@ -65,7 +66,8 @@ export function toAmqpHandler<Message extends { content: Uint8Array }>(
     // amqplib's `dispatchMessage` does not await this promise, so nothing would catch control flow.
     // It counts as a crash.
     const result = await call([message], read).catch(uncaught);
-    const { action } = toVerdict(result, options, [message], identifyMessage);
+    const report = createReporter(gate, options, [message], identifyMessage);
+    const { action } = toVerdict(result, options, [message], report);
     const requeue = action === 'retry';
     if (requeue) await new Promise((resolve) => setTimeout(resolve, retryDelayMs));
     try {

@@ -65,7 +65,8 @@ export function toBullProcessor<T>(
     const result = await call(args, read).catch(unlessRethrown);
     // A gate that is wrapped in a user's function may return BullMQ's control flow as a failure.
     if (!result.ok && isControlFlow(result.error.error)) throw result.error.error;
-    const verdict = toVerdict(result, options, args, identifyJob);
+    const report = createReporter(gate, options, args, identifyJob);
+    const verdict = toVerdict(result, options, args, report);
     if (verdict.action !== 'ack') throw toBullError(verdict);
     try {
       // If `Job.moveToCompleted` failed to serialize the result, BullMQ would run the job again.
@@ -73,7 +74,7 @@ export function toBullProcessor<T>(
       return verdict.data;
     } catch (cause) {
       const reason = `BullMQ cannot store the result: ${describeError(toError(cause))}`;
-      const error = reportCrash(new TypeError(reason), createReporter(options, args, identifyJob));
+      const error = reportCrash(new TypeError(reason), report);
       throw toBullError({ action: 'reject', error });
     }
   };

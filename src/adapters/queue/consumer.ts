@@ -1,4 +1,5 @@
 import { createCall } from '../shared/call.js';
+import { createReporter } from '../shared/report.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
 import { createMessageReader, type MessageOptions } from './message.js';
 import { toVerdict, type QueueOptions, type RetryOptions, type Verdict } from './verdict.js';
@@ -30,5 +31,8 @@ export function toConsumer<T>(
 ): (body: unknown, ...rest: unknown[]) => Promise<Verdict<T>> {
   const call = createCall(gate, { context: options.context, defaults: (args) => args.slice(1) });
   const readMessage = createMessageReader(gate.schemas.in, options);
-  return async (...args) => toVerdict(await call(args, () => readMessage(args[0])), options, args);
+  return async (...args) => {
+    const result = await call(args, () => readMessage(args[0]));
+    return toVerdict(result, options, args, createReporter(gate, options, args));
+  };
 }

@@ -88,9 +88,14 @@ export function createCall<T, Args extends unknown[]>(
     const call = (): MaybePromise<GateResult<T>> =>
       Reflect.apply(gate, adapterThis, [input, ...rest]) as never;
     const { schemas } = gate;
-    const result = await (large ? callWithPreCheck(schemas, large, call) : call());
-    if (!result.ok && result.error.kind === 'input')
-      replaceDefaultMessages(result.error.error.issues, causes);
-    return result;
+    try {
+      const result = await (large ? callWithPreCheck(schemas, large, call) : call());
+      if (!result.ok && result.error.kind === 'input')
+        replaceDefaultMessages(result.error.error.issues, causes);
+      return result;
+    } catch (thrown) {
+      // Either the gate has rethrown control flow, or a user's function around it has failed.
+      return toFailure(thrown);
+    }
   };
 }

@@ -1,5 +1,6 @@
 import { thrownError } from '../../core/failure.js';
 import { isError, isResponse, isRouterData } from '../../core/values.js';
+import { PublicError } from '../../errors/public-error.js';
 import type { GateResult } from '../../gate.js';
 
 const H3_RESPONSE = /* @__PURE__ */ Symbol.for('h3.HTTPResponse');
@@ -55,6 +56,6 @@ export function describeResponse(reply: unknown): string {
 /** Stands for a reply that a hook has refused with, and that the adapter sends. Listeners get it. */
 export function toSentError(hook: string, reply: unknown): Error {
   const { status, init } = reply as ResponseInit & { init?: ResponseInit | null };
-  const error = new Error(`${describeResponse(reply)} came from \`${hook}\``);
-  return Object.assign(error, { status: status ?? init?.status });
+  const message = `${describeResponse(reply)} came from \`${hook}\``;
+  return new PublicError(message, { status: status ?? init?.status });
 }

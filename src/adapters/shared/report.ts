@@ -1,6 +1,7 @@
 import { fireAndForget, isThenable } from '../../core/promises.js';
-import { thrownError } from '../../core/failure.js';
+import { toCrash, type Fault } from '../../errors/fault.js';
 import { toLogEntry } from '../../errors/log-entry.js';
+import { factoryLinkOf } from '../../factory/link.js';
 import type { GateError } from '../../gate.js';
 
 // Allows a logger whose second parameter is not a request. With two signatures, TypeScript does not
@@ -21,20 +22,26 @@ export interface ReportOptions<Args extends unknown[]> {
   onError?: OnError<Args> | undefined;
 }
 
-/** Calls `onError`. If there is none or it fails, a failure that the client cannot see is logged. */
-export type Reporter = (failure: GateError, isHidden: boolean) => void;
+/** Calls `onError`. If there is none or it fails, the failure is logged if `mustLog` says so. */
+export type Reporter = (fault: Fault, mustLog: boolean) => void;
 
 /** Values that identify a job or message in the log, each under its label. */
 export type Identify<Args extends unknown[]> = (...args: Args) => Record<string, unknown>;
 
+const NOT_PUBLIC =
+  'Handler returned an error that is hidden from the client (to show it, return a PublicError)';
+
 export function createReporter<Args extends unknown[]>(
+  gate: { name: string } | undefined,
   { onError }: ReportOptions<Args>,
   args: Args,
   identify?: Identify<Args>,
 ): Reporter {
-  return (failure, isHidden) => {
+  return ({ failure, needsPublicError }, mustLog) => {
     const log = (): void => {
-      if (isHidden) console.error(toLogEntry(failure, identify?.(...args)));
+      if (!mustLog) return;
+      const identifiers = { gate: gate && nameOfGate(gate), ...identify?.(...args) };
+      console.error(toLogEntry(failure, identifiers, needsPublicError ? NOT_PUBLIC : undefined));
     };
     fireAndForget(async () => {
       const hook = (onError ?? log) as (error: GateError, ...rest: unknown[]) => unknown;
@@ -48,11 +55,16 @@ export function createReporter<Args extends unknown[]>(
   };
 }
 
+/** A user's function around a factory's gate may keep the link, but has a name of its own. */
+function nameOfGate(gate: { name: string }): string | undefined {
+  return factoryLinkOf(gate)?.name ?? (gate.name || undefined);
+}
+
 /** Reports an exception that happened outside the gate, and returns it as a failure. */
 export function reportCrash(thrown: unknown, report: Reporter): GateError {
-  const { error } = thrownError(thrown);
-  report(error, true);
-  return error;
+  const crash = toCrash(thrown);
+  report(crash, true);
+  return crash.failure;
 }
 
 /** Calls `errorStatus` or `retry`. If it throws, that is reported and the answer is `undefined`. */

@@ -2,7 +2,7 @@ import { describe, expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { toAction, toFormAction } from '../../../src/adapters/action/index.js';
 import { fromForm } from '../../../src/form/index.js';
-import { FieldError, withGate } from '../../../src/index.js';
+import { FieldError, PublicError, withGate } from '../../../src/index.js';
 import { captureLog } from '../../support/adapters.js';
 import { toFormData } from '../../support/forms.js';
 import { identity, raise } from '../../support/gates.js';
@@ -83,10 +83,10 @@ describe('toFormAction', () => {
 
   it.each([
     [gateOf(Row.refine(() => false, 'Whole')), {}, {}, ['Whole']],
-    [gateOf(Row, () => new Error('Closed')), {}, {}, ['Closed']],
+    [gateOf(Row, () => new PublicError('Closed')), {}, {}, ['Closed']],
     [gateOf(Row, () => new FieldError('qty', 'Sold out')), {}, { qty: ['Sold out'] }, []],
     [gateOf(Row, raise('secret')), {}, {}, ['Something went wrong']],
-    [gateOf(Row), { context: () => new Error('Sign in') }, {}, ['Sign in']],
+    [gateOf(Row), { context: () => new PublicError('Sign in') }, {}, ['Sign in']],
   ])(
     'places each kind of failure, and refills the form: %#',
     async (gate, options, fieldErrors, formErrors) => {

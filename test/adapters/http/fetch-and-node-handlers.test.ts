@@ -356,7 +356,7 @@ describe.each(Object.entries(handlers))('%s', (_name, ask) => {
       expect([hidden.status, valuesIn(hidden)]).toEqual([status, []]);
       expect(await hidden.text()).not.toMatch(/Told|why/);
     }
-    expect(log().match(/Handler failed: Told/g)).toHaveLength(2);
+    expect(log().match(/Handler failed: PublicError: Told/g)).toHaveLength(2);
   });
 });
 

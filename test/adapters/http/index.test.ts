@@ -3,8 +3,8 @@ import { beforeEach, describe, expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { toFetchHandler, toHttpResponse } from '../../../src/adapters/http/index.js';
 import { fromForm } from '../../../src/form/index.js';
-import { FieldError, withGate } from '../../../src/index.js';
-import { captureLog, post, withStatus } from '../../support/adapters.js';
+import { FieldError, PublicError, withGate } from '../../../src/index.js';
+import { captureLog, post, sdkError, withStatus } from '../../support/adapters.js';
 import { failureOf, identity, raise } from '../../support/gates.js';
 
 const FORM = { 'content-type': 'application/x-www-form-urlencoded' };
@@ -64,12 +64,12 @@ describe('toHttpResponse', () => {
   });
 
   it.each([
-    [new Error('Told'), 422],
+    [new PublicError('Told'), 422],
     [new FieldError('a', 'Told'), 422],
     [withStatus(404), 404],
     [withStatus(409, 'statusCode'), 409],
     ...[200, 600, '404', 404.5].map((status) => [withStatus(status), 422] as const),
-  ])('tells the client a returned error: %#', (error, status) => {
+  ])('tells the client a public error: %#', (error, status) => {
     expect(JSON.parse(answer(() => error).body!)).toMatchObject({ status, detail: 'Told' });
     expect(log()).toBe('');
   });
@@ -78,7 +78,7 @@ describe('toHttpResponse', () => {
   circular.self = circular;
   it.each([
     [() => withStatus(503), 503, 'Told'],
-    [raise(withStatus(404)), 500, 'Told'],
+    [raise(sdkError(404)), 500, 'Told'],
     [() => 'secret', 500, 'Invalid output'],
     [() => ({ n: 1n }), 500, 'BigInt'],
     [() => circular, 500, 'circular'],
@@ -96,14 +96,14 @@ describe('toHttpResponse', () => {
   });
 
   it('lets `errorStatus` choose a status, but not reveal a crash', () => {
-    const told = () => new Error('Told');
+    const told = () => new PublicError('Told');
     expect(answer(told, { errorStatus: () => 409 }).status).toBe(409);
     for (const errorStatus of [() => undefined, () => 200, raise('broken')]) {
       expect(answer(told, { errorStatus }).status).toBe(422);
     }
     expect(answer(raise('Told'), { errorStatus: () => 400 }).body).not.toContain('Told');
     expect(answer(told, { errorStatus: () => 502 }).body).not.toContain('Told');
-    expect(log()).toContain('Handler failed: Told');
+    expect(log()).toContain('Handler failed: PublicError: Told');
   });
 });
 

@@ -1,8 +1,8 @@
 import { beforeEach, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
 import { toAmqpHandler, toBullProcessor, toConsumer } from '../../../src/adapters/queue/index.js';
-import { withGate } from '../../../src/index.js';
-import { captureLog, withStatus } from '../../support/adapters.js';
+import { PublicError, withGate } from '../../../src/index.js';
+import { captureLog, sdkError, withStatus } from '../../support/adapters.js';
 import { identity, raise } from '../../support/gates.js';
 
 // These need no broker. The BullMQ and amqplib adapters also run on theirs, in e2e/.
@@ -73,11 +73,11 @@ it('passes further arguments to the handler, or to `context`', async () => {
 
 it.each([
   ['bad input', '"x"', identity, 'reject'],
-  ['a returned error', '1', () => new Error(), 'reject'],
+  ['a public error', '1', () => new PublicError('No'), 'reject'],
   ['a returned 503', '1', () => withStatus(503), 'retry'],
   ['a returned 408', '1', () => withStatus(408), 'retry'],
   ['a returned 429', '1', () => withStatus(429), 'retry'],
-  ['a crash', '1', raise(withStatus(400)), 'retry'],
+  ['a crash', '1', raise(sdkError(400)), 'retry'],
   ['bad output', '1', () => 'x', 'reject'],
 ])('judges and logs %s, unless `retry` says otherwise', async (_name, body, handler, action) => {
   const gate = withGate({ in: z.number(), out: z.number() }, handler as () => number);
@@ -225,9 +225,9 @@ it.each([
   const retried = { name: 'Error', message: text, cause: error };
   await expect(run(raise(error))).rejects.toMatchObject(retried);
   await expect(run(raise(error), { rethrow: () => true })).rejects.toMatchObject(retried);
-  await expect(run(() => error)).rejects.toMatchObject({
+  await expect(run(() => Object.assign(new PublicError(''), { message }))).rejects.toMatchObject({
     name: 'UnrecoverableError',
-    message: `Handler failed: ${text}`,
+    message: `Handler failed: PublicError: ${text}`,
   });
 });
 

@@ -3,7 +3,13 @@ import * as z from 'zod';
 import { toAction } from '../../../src/adapters/action/index.js';
 import { toFetchHandler } from '../../../src/adapters/http/index.js';
 import { toConsumer } from '../../../src/adapters/queue/index.js';
-import { withGate, withGateAsync, type GateError, type GateSchemas } from '../../../src/index.js';
+import {
+  PublicError,
+  withGate,
+  withGateAsync,
+  type GateError,
+  type GateSchemas,
+} from '../../../src/index.js';
 import { identity, raise, unhandledDuring } from '../../support/gates.js';
 import { captureLog, post } from '../../support/adapters.js';
 
@@ -54,9 +60,9 @@ describe.each(adapters)('$name', ({ adapt }) => {
   it('refuses the call, before validation, when `context` returns or throws an error', async () => {
     const refine = vi.fn();
     const schemas = { in: z.unknown().refine(refine), out: z.unknown() };
-    const error = new Error('Sign in');
-    expect(await run(schemas, identity, 1, { context: () => error })).toStrictEqual([
-      { kind: 'handler', error },
+    const [refusal, error] = [new PublicError('Sign in'), new Error('Down')];
+    expect(await run(schemas, identity, 1, { context: () => refusal })).toStrictEqual([
+      { kind: 'handler', error: refusal },
     ]);
     expect(await run(schemas, identity, 1, { context: raise(error) })).toStrictEqual([
       { kind: 'handler', error, thrown: true },

@@ -1,51 +1,15 @@
 import { beforeEach, describe, expect, it, vi } from 'vitest';
 import * as z from 'zod';
-import { toAction, toFormAction } from '../../../src/adapters/action/index.js';
-import { toFetchHandler, toNodeHandler } from '../../../src/adapters/http/index.js';
-import { toAmqpHandler, toBullProcessor, toConsumer } from '../../../src/adapters/queue/index.js';
+import { toAction } from '../../../src/adapters/action/index.js';
+import { toBullProcessor, toConsumer } from '../../../src/adapters/queue/index.js';
 import { withGate } from '../../../src/index.js';
-import { captureLog, post, withStatus } from '../../support/adapters.js';
+import { captureLog, sdkError, withStatus } from '../../support/adapters.js';
 import { raise } from '../../support/gates.js';
-import { listen } from '../../support/node.js';
-
-/** Sends `{}` through an adapter, and says in a word what came of it. */
-type Send = (gate: never, options: never) => Promise<unknown>;
-
-const said = (result: { ok: boolean; error?: { message: string } }) =>
-  result.error?.message === 'Something went wrong' ? 'hidden' : (result.error?.message ?? 'ok');
-const message = { content: Buffer.from('{}') };
-
-const adapters: Record<string, Send> = {
-  toFetchHandler: async (gate, options) => (await toFetchHandler(gate, options)(post('{}'))).status,
-  async toNodeHandler(gate, options) {
-    const url = await listen(toNodeHandler(gate, options));
-    const headers = { 'content-type': 'application/json' };
-    return (await fetch(url, { method: 'POST', body: '{}', headers })).status;
-  },
-  toAction: async (gate, options) => said(await toAction(gate, options)({})),
-  toFormAction: async (gate, options) =>
-    said(await toFormAction(gate, options)(null, new FormData())),
-  toConsumer: async (gate, options) => (await toConsumer(gate, options)('{}')).action,
-  toBullProcessor: (gate, options) =>
-    toBullProcessor(
-      gate,
-      options,
-    )({ data: {} }).catch((error) => (error.name === 'UnrecoverableError' ? 'reject' : 'retry')),
-  // With no `reject`, as some wrappers of amqplib's channel have none.
-  toAmqpHandler: (gate, options) =>
-    new Promise((resolve) => {
-      const channel = {
-        ack: () => resolve('ack'),
-        nack: (_message: unknown, _all: boolean, again: boolean) =>
-          resolve(again ? 'retry' : 'reject'),
-      };
-      void toAmqpHandler(channel, gate, { ...(options as object), retryDelayMs: 0 })(message);
-    }),
-};
+import { adapters } from '../../support/send.js';
 
 const DEEDS = {
   'returns an Error': () => withStatus(403),
-  'throws an Error': raise(withStatus(403)),
+  'throws an Error': raise(sdkError(403)),
   'returns a Response': () => new Response(null, { status: 402 }),
   'throws a Response': () => raise(new Response(null, { status: 402 }))(),
 };

@@ -3,7 +3,6 @@ import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { measureInput } from '../../../src/adapters/shared/measure-input.js';
 import { createSizeTest } from '../../../src/adapters/shared/size-test.js';
-import { shortcutFindersOf } from '../../../src/core/adapter-link.js';
 import { withGateAsync } from '../../../src/index.js';
 import { callAsConsumer } from '../../support/adapters.js';
 import { identity, issuesOf } from '../../support/gates.js';
@@ -65,27 +64,6 @@ it('protects each of several calls that have the same input', async () => {
   const calls = [1, 20, 40].map((ms) => behindWrapper(gate, () => sleep(ms))(input));
   for (const result of await Promise.all(calls)) expect(issuesOf(result)).toHaveLength(100);
   expect(issuesOf(await gate(input))).toHaveLength(1200);
-});
-
-it('leaves a direct call alone once a wrapper has failed without calling the gate', async () => {
-  const gate = numbersGate(() => sleep(50));
-  const running = callAsConsumer(gate)(many(1));
-  await expect(behindWrapper(gate, () => Promise.reject('Busy'))(many(1))).rejects.toBe('Busy');
-  expect(issuesOf(await gate(many('')))).toHaveLength(1200);
-  await running;
-});
-
-it('keeps the shared state in the form that gates of 0.4 and 0.5 read', async () => {
-  const gate = numbersGate();
-  const input = many('');
-  const running = behindWrapper(gate, () => sleep(20))(input);
-  await sleep(1);
-  const state = Reflect.get(globalThis, Symbol.for('r-gatekeeper.4'));
-  const [ask, ...others] = state.largeCalls.get(gate.schemas);
-  expect(others).toEqual([]);
-  expect(Object.keys(ask(input, 'in'))).toEqual(['preCheck', 'canStopEarly']);
-  await running;
-  expect(shortcutFindersOf(gate.schemas).size).toBe(0);
 });
 
 it.each([

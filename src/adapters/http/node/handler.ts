@@ -1,6 +1,5 @@
 import { rethrowOf } from '../../../core/adapter-link.js';
 import type { GateSchemas } from '../../../core/types.js';
-import { isResponse } from '../../../core/values.js';
 import type { Returned } from '../../../errors/plain.js';
 import type { GateError } from '../../../gate.js';
 import { isResponseLike } from '../../shared/refusal.js';
@@ -56,10 +55,10 @@ export function toNodeHandler(
   gate: AnyGate<unknown, never>,
   options: AnyHttpOptions = {},
 ): (request: NodeRequest, response: NodeResponse, next?: unknown) => Promise<void> {
-  const serve = createServe(gate, wrapHooks(options, gate), crashForFailedFetch);
+  const serve = createServe(gate, wrapHooks(options, gate));
 
   return async (request, response, next) => {
-    const report = createReporter(options, [request, response]);
+    const report = createReporter(gate, options, [request, response]);
     let reply: Reply;
     try {
       const incoming = toIncoming(request, {
@@ -84,20 +83,6 @@ export function toNodeHandler(
 
     await send(reply, request, response, report);
   };
-}
-
-/**
- * `if (!response.ok) throw response` is a habit with `fetch`. Sending that Response would give the
- * client another server's status, body and cookies. Only a Response from `fetch` has a `url`.
- */
-function crashForFailedFetch(thrown: unknown): Error | undefined {
-  if (!isResponse(thrown) || !thrown.url || thrown.status < 400) return undefined;
-  // An unread body would keep its connection open.
-  discard(thrown);
-  // The message leaves out the URL, which may hold a secret.
-  return new Error(
-    `A Response with status ${thrown.status} from \`fetch\` was thrown. To send it, return it`,
-  );
 }
 
 async function send(

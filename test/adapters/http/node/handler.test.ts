@@ -265,7 +265,6 @@ describe('a thrown Response', () => {
 
   it.each<[string, number, () => Promise<() => unknown>]>([
     ["the app's own", 403, async () => raise(new Response('secret', { status: 403 }))],
-    ['no failure', 399, async () => raise(await fetchWith(399))],
     ['returned', 404, () => fetchWith(404).then((response) => () => response)],
   ])('is sent if it is %s', async (_name, status, makeHandler) => {
     handler.mockImplementation(await makeHandler());
@@ -273,12 +272,17 @@ describe('a thrown Response', () => {
     expect([response.status, await response.text(), log()]).toEqual([status, 'secret', '']);
   });
 
-  it('is left to the framework by a gate and by `toFetchHandler`', async () => {
-    const theirs = await fetchWith(500);
-    handler.mockImplementation(raise(theirs));
-    await expect(async () => gate(1)).rejects.toBe(theirs);
-    await expect(toFetchHandler(gate)(new Request('http://localhost'))).rejects.toBe(theirs);
-  });
+  it.each([200, 399, 500])(
+    'is a crash in a gate and in `toFetchHandler` too, for a %i',
+    async (status) => {
+      handler.mockImplementation(raise(await fetchWith(status)));
+      const message = expect.stringContaining(`status ${status} from \`fetch\``);
+      expect(await gate(1)).toMatchObject({ error: { thrown: true, error: { message } } });
+      const response = await toFetchHandler(gate)(new Request('http://localhost'));
+      expect(response.status).toBe(500);
+      expect(await everythingIn(response)).not.toContain('secret');
+    },
+  );
 });
 
 it('says which encoding it takes, only in the 415 for a Content-Encoding', async () => {

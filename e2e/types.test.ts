@@ -4,11 +4,12 @@ import { expect, it } from 'vitest';
 import { ROOT } from './support/markdown.js';
 import { E2E, run, temporaryFolder } from './support/processes.js';
 
-// The factory's type tests, against the packed library.
+// Type tests, against the packed library and on other versions of TypeScript.
 
-const source = readFileSync(join(ROOT, 'test/factory/index.test-d.ts'), 'utf8')
-  .replace(/\.\.\/\.\.\/src\/adapters\/(\w+)\/index\.js/g, 'r-gatekeeper/$1')
-  .replace('../../src/index.js', 'r-gatekeeper');
+const sourceOf = (path: string) =>
+  readFileSync(join(ROOT, 'test', path), 'utf8')
+    .replace(/\.\.\/\.\.\/src\/adapters\/(\w+)\/index\.js/g, 'r-gatekeeper/$1')
+    .replace('../../src/index.js', 'r-gatekeeper');
 
 it.each([
   ['5.4', 'runtimes/node_modules/typescript-5.4'],
@@ -26,12 +27,14 @@ it.each([
     emitDeclarationOnly: true,
   };
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
-  writeFileSync(join(folder, 'types.ts'), source);
+  writeFileSync(join(folder, 'factory.ts'), sourceOf('factory/index.test-d.ts'));
+  writeFileSync(join(folder, 'errors.ts'), sourceOf('errors/public-error.test-d.ts'));
   const tsc = (...args: string[]) => run(process.execPath, [join(E2E, path, 'bin/tsc'), ...args]);
   expect(await tsc('--version')).toContain(`Version ${version}.`);
   expect(await tsc('--project', folder)).toBe('');
 
-  const declarations = readFileSync(join(folder, 'types.d.ts'), 'utf8');
+  const read = (name: string) => readFileSync(join(folder, name), 'utf8');
+  const declarations = read('factory.d.ts') + read('errors.d.ts');
   expect(declarations).toContain('import("r-gatekeeper").GateFactory<');
   expect(declarations).not.toMatch(/r-gatekeeper\/dist|\bany\b/);
 });

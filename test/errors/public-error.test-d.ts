@@ -1,0 +1,57 @@
+import { expectTypeOf, it } from 'vitest';
+import * as z from 'zod';
+import { toAction } from '../../src/adapters/action/index.js';
+import { createGateFactory, FieldError, PublicError, withGate } from '../../src/index.js';
+
+const numbers = { in: z.number(), out: z.number() };
+
+export class SoldOut extends PublicError {
+  override readonly code = 'sold_out';
+}
+
+// Exported, so that a build with declarations has to name their types.
+export class Gone extends PublicError<never> {}
+export const buy = toAction(withGate(numbers, (n) => n || new PublicError('No', { code: 'a' })));
+
+it('has the code that it is given, or none', () => {
+  expectTypeOf(new PublicError('No', { code: 'a' })).toEqualTypeOf<PublicError<'a'>>();
+  expectTypeOf(new PublicError('No', { code: String(1) })).toEqualTypeOf<PublicError>();
+  expectTypeOf(new PublicError('No', { status: 404 })).toEqualTypeOf<PublicError<never>>();
+  expectTypeOf(new PublicError('No')).toEqualTypeOf<PublicError<never>>();
+  expectTypeOf(new FieldError('a', 'No')).toExtend<PublicError<never>>();
+});
+
+it("keeps an action's codes typed for several errors, a subclass and a FieldError", async () => {
+  const gate = withGate(numbers, (n) => {
+    if (n === 1) return new PublicError('No', { code: 'closed' });
+    if (n === 2) return new PublicError('No', { code: 'late', status: 409 });
+    if (n === 3) return new PublicError('No');
+    if (n === 4) return new SoldOut('No');
+    return n || new FieldError('qty', 'No');
+  });
+  const result = await toAction(gate)(1);
+  if (!result.ok)
+    expectTypeOf<typeof result.error.code>().toEqualTypeOf<
+      'closed' | 'late' | 'sold_out' | undefined
+    >();
+});
+
+it("has the codes of a factory's steps too", async () => {
+  const factory = createGateFactory().before(({ rawInput, allow }) =>
+    rawInput ? allow() : new PublicError('Sign in', { status: 401, code: 'signed_out' }),
+  );
+  const gate = factory('buy', numbers, async (n) => n || new SoldOut('No'));
+  const result = await toAction(gate)(1);
+  if (!result.ok)
+    expectTypeOf<typeof result.error.code>().toEqualTypeOf<'signed_out' | 'sold_out' | undefined>();
+});
+
+it("takes Zod's issues, and narrows with `instanceof`", () => {
+  const error: unknown = new PublicError('No', { issues: z.int().safeParse('').error?.issues });
+  if (error instanceof PublicError) expectTypeOf(error).toEqualTypeOf<PublicError>();
+});
+
+it('refuses a misspelled option', () => {
+  // @ts-expect-error -- the option is `status`
+  new PublicError('No', { code: 'a', statusCode: 404 });
+});
