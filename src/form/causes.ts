@@ -9,7 +9,12 @@ export interface Cause {
   message: string;
 }
 
-const DEFAULT_MESSAGE = /^Invalid input(: expected (date|number), received string)?$/;
+const DEFAULT_MESSAGES: RegExp[] = [
+  // `zod/mini` has only this one, until a locale is loaded.
+  /^Invalid input$/,
+  /^Invalid input: expected (date|number|bigint), received string$/,
+  /^Invalid ISO datetime$/,
+];
 
 /** Marks an error map that `createCauseErrorMap` made. */
 const NAMES_CAUSES = /* @__PURE__ */ Symbol.for('r-gatekeeper.causes');
@@ -22,8 +27,8 @@ export function replaceDefaultMessages(issues: $ZodIssue[], causes: Cause[]): vo
   const visit = (issue: $ZodIssue, above: PropertyKey[]): void => {
     const path = [...above, ...issue.path];
     if (issue.code === 'invalid_union') issue.errors?.flat().forEach((inner) => visit(inner, path));
-    if (issue.code !== 'invalid_type' || !['date', 'number'].includes(issue.expected)) return;
-    const message = DEFAULT_MESSAGE.test(issue.message) && messages.get(placeOf(path));
+    if (!expectedBy(issue) || !isDefaultMessage(issue.message)) return;
+    const message = messages.get(placeOf(path));
     if (message) Object.assign(issue, { message });
   };
   for (const issue of issues) visit(issue, []);
@@ -35,11 +40,22 @@ export function createCauseErrorMap(own: $ZodErrorMap | undefined): $ZodErrorMap
   if (own && NAMES_CAUSES in own) return own;
   const errorMap: $ZodErrorMap = (issue) => {
     const usual = usualMessageOf(issue, own);
-    if (issue.code !== 'invalid_type' || typeof issue.input !== 'string') return usual;
+    const expected = expectedBy(issue);
+    if (!expected || typeof issue.input !== 'string') return usual;
     const message = (typeof usual === 'string' ? usual : usual?.message) ?? 'Invalid input';
-    return (DEFAULT_MESSAGE.test(message) && causeOf(issue.input, issue.expected)) || usual;
+    return (isDefaultMessage(message) && causeOf(issue.input, expected)) || usual;
   };
   return Object.assign(errorMap, { [NAMES_CAUSES]: true });
+}
+
+/** The type or the string format that an issue asks for. */
+function expectedBy(issue: $ZodIssue | $ZodRawIssue): string | undefined {
+  if (issue.code === 'invalid_type') return issue.expected;
+  return issue.code === 'invalid_format' ? issue.format : undefined;
+}
+
+function isDefaultMessage(message: string): boolean {
+  return DEFAULT_MESSAGES.some((pattern) => pattern.test(message));
 }
 
 /** Asks the error maps in the order of `finalizeIssue` in Zod's core/util.js. */

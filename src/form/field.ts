@@ -25,6 +25,8 @@ export interface Field {
 export interface FieldType extends Def {
   /** Whether it is a string with a format, such as an email address. */
   formatted?: boolean;
+  /** Whether it is a number that must be an integer. */
+  isInteger?: boolean;
   /** For a `z.stringbool()`, the text that it reads as false. */
   falseText?: string;
   /** For a `z.stringbool()`, whether it reads a text as true or false. */
@@ -34,6 +36,8 @@ export interface FieldType extends Def {
   /** Whether another schema sees the same value, and may want keys that this one strips. */
   isOpen?: boolean;
 }
+
+const INTEGER_FORMATS: ReadonlySet<string> = new Set(['safeint', 'int32', 'uint32']);
 
 export const UNTYPED: Field = { optional: true, nullable: false, types: [] };
 
@@ -128,13 +132,22 @@ function describe(def: Def): Field {
       return only({ type: 'literal', values: enumValues(def.entries ?? {}) });
     case 'template_literal':
       return only({ type: 'string', formatted: true });
+    case 'number': {
+      const isInteger = formatsOf(def).some((format) => INTEGER_FORMATS.has(format));
+      return only(isInteger ? { ...def, isInteger } : def);
+    }
     case 'string': {
-      const formatted = [def, ...(def.checks ?? []).map(defOf)].some(({ format }) => format);
+      const formatted = formatsOf(def).length > 0;
       return only({ type: 'string', formatted, checks: def.checks, coerce: def.coerce });
     }
     default:
       return only(def);
   }
+}
+
+/** A format is on the schema itself in `z.int()`, and on a check in `z.number().int()`. */
+function formatsOf(def: Def): string[] {
+  return [def, ...(def.checks ?? []).map(defOf)].flatMap(({ format }) => format ?? []);
 }
 
 /** A field's text goes into the start of a pipe, so the start usually decides how it is read. */
@@ -152,11 +165,18 @@ function describePipe(def: Def): Field {
   // Such a start passes the value on unchanged.
   if (start.type === 'any' || start.type === 'unknown') return fieldOf(def.out);
   const [first] = field.types;
-  if (start.type !== 'string' || !first) return field;
-  // As in `z.string().trim().pipe(z.email().max(99))`.
-  const formatted = [first, ...end].some((type) => type.formatted);
-  const checks = [first, ...(end.length === 1 ? end : [])].flatMap((type) => type.checks ?? []);
-  return { ...field, types: [{ ...first, formatted, checks }] };
+  const keepsType = start.type === 'string' || start.type === 'number';
+  return keepsType && first ? { ...field, types: [withRulesOf(end, first)] } : field;
+}
+
+/** Adds the rules at a pipe's end to its start, as in `z.string().trim().pipe(z.email().max(99))`. */
+function withRulesOf(end: FieldType[], start: FieldType): FieldType {
+  const certain = end.length === 1 ? [start, ...end] : [start];
+  if (start.type === 'number') {
+    return certain.some((type) => type.isInteger) ? { ...start, isInteger: true } : start;
+  }
+  const formatted = [start, ...end].some((type) => type.formatted);
+  return { ...start, formatted, checks: certain.flatMap((type) => type.checks ?? []) };
 }
 
 // `_stringbool` in Zod's core/api.js makes an ordinary codec. After a clone, only the source text

@@ -28,8 +28,10 @@ function* flattenList(list: unknown[], rules: FlattenRules, name: string): FormE
   // Not by index, because multer makes a list with a billion gaps for `a[999999999]`.
   const entries = Object.entries(list);
   const isRepeated = entries.every(isValueInPlace) && !rules.isIndexed?.(name);
+  // Only a single value needs brackets to be a list. They would also excuse a leading blank.
+  const repeatedName = entries.length > 1 ? name : withBrackets(name);
   for (const [key, item] of entries) {
-    const itemName = isRepeated && name ? withBrackets(name) : nameUnder(name, key);
+    const itemName = isRepeated && name ? repeatedName : nameUnder(name, key);
     // `undefined` was not sent, but it may hold a place in the list.
     if (item === undefined && !rules.isGiven?.(item, itemName)) continue;
     assertNotRounded(key);

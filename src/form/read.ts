@@ -1,4 +1,5 @@
 import type { $ZodType } from 'zod/v4/core';
+import { createPlaceTest } from './blanks.js';
 import { fits } from './convert.js';
 import { refuseNode, unwantedFieldsOf } from './fallback.js';
 import {
@@ -72,7 +73,7 @@ function readValues(node: FormNode, last: FormValue, field: Field, reading: Read
   if (!isReadAsList(node, last, field)) return readSingle(node, last, field, reading);
   reading.layout.lists.add(node);
   const list = field.types.find(isList);
-  return list ? readList(valuesOf(node), list, field, reading) : valuesOf(node);
+  return list ? readList(node, list, field, reading) : valuesOf(node);
 }
 
 function isReadAsList(node: FormNode, last: FormValue, { types }: Field): boolean {
@@ -93,16 +94,15 @@ function readSingle(node: FormNode, last: FormValue, field: Field, reading: Read
   return value === ABSENT ? readAbsent(field, reading) : value;
 }
 
-function readList(values: FormValue[], list: FieldType, field: Field, reading: Reading): unknown {
-  // A blank input is dropped from the list, unless its position matters.
-  const keepsPlaces = !!list.items || (list.type === 'array' && fieldOf(list.element).optional);
+function readList(node: FormNode, list: FieldType, field: Field, reading: Reading): unknown {
+  const keepsPlace = createPlaceTest(node, list, field);
   const items: unknown[] = [];
   const issuesBefore = reading.issues.length;
-  for (const value of values) {
+  for (const [index, value] of valuesOf(node).entries()) {
     const place = items.length;
     const item = readChild({ value }, place, itemOf(list, place), reading);
     const isRefused = reading.issues.length > issuesBefore;
-    if (item !== undefined || keepsPlaces || isRefused) items.push(item);
+    if (item !== undefined || keepsPlace(index) || isRefused) items.push(item);
   }
   return items.length || !field.optional ? collect(items, list) : readBlank(field);
 }

@@ -31,6 +31,11 @@ export function createLayout(root: FormNode): FormLayout {
   return { root, lists: new Set(), rowKeys: new Map() };
 }
 
+/** Records the message to show if the schema refuses the current field with a default one. */
+export function addCause(message: string, { path, causes }: Reading): void {
+  causes.push({ path: [...path], message });
+}
+
 export function refuse(message: string, { path, issues }: Reading): undefined {
   issues.push({ code: 'custom', message, path: [...path] });
 }

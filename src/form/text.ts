@@ -1,8 +1,8 @@
 import { defOf, type Def } from '../zod/schema.js';
 import { causeOf, convert } from './convert.js';
 import { refuseText } from './fallback.js';
-import type { Field, FieldType } from './field.js';
-import type { Reading } from './reading.js';
+import { isCheckbox, type Field, type FieldType } from './field.js';
+import { addCause, type Reading } from './reading.js';
 
 // Text that cannot be converted is passed on unchanged, so the schema refuses it with its own
 // message, together with the other bad fields.
@@ -10,32 +10,53 @@ import type { Reading } from './reading.js';
 /** Means that a blank is read as if the field had not been sent. */
 export const ABSENT: unique symbol = Symbol('absent');
 
+/** As a number, `007` or `+4930123456` would lose its first characters. */
+const STARTS_LIKE_CODE = /^\s*(\+|0\d)/;
+
 /** Converts one text to a value for a field. */
 export function readText(text: string, field: Field, reading: Reading): unknown {
   const { optional, types } = field;
   for (const type of types) {
     // A string format is tried last, because its check has not run yet and any text would match.
-    if (type.formatted || (type.refusesBlank && optional && !text.trim())) continue;
+    if (type.formatted || (type.refusesBlank && optional && isBlank(text))) continue;
     const value = convert(text, type);
-    if (value !== undefined) return type.type === 'string' ? fitLineBreaks(text, types) : value;
+    if (value === undefined || mustStayText(text, value, types)) continue;
+    return type.type === 'string' ? fitLineBreaks(text, types) : value;
   }
-  const hasFormat = types.some(({ formatted }) => formatted);
-  if (text.trim())
-    return hasFormat ? fitLineBreaks(text, types) : readUnconverted(text, field, reading);
-  return readBlankText(text, field, hasFormat);
+  return isBlank(text) ? readBlankText(text, field) : readUnconverted(text, field, reading);
 }
 
-function readBlankText(text: string, field: Field, hasFormat: boolean): unknown {
+export function isBlank(value: unknown): boolean {
+  return typeof value === 'string' && !value.trim();
+}
+
+/** Whether a number is really a code or a phone number, which another branch takes as text. */
+function mustStayText(text: string, value: unknown, types: FieldType[]): boolean {
+  const isNumber = typeof value === 'number' || typeof value === 'bigint';
+  if (!isNumber || types.length < 2 || !STARTS_LIKE_CODE.test(text)) return false;
+  return types.some((type) => !isCheckbox(type) && convert(text, type) === text);
+}
+
+function hasFormat({ types }: Field): boolean {
+  return types.some(({ formatted }) => formatted);
+}
+
+function readBlankText(text: string, field: Field): unknown {
   if (field.optional || field.nullable) return readBlank(field);
   // A format gets the blank, so that its own message is shown.
-  return hasFormat ? text : ABSENT;
+  return hasFormat(field) ? text : ABSENT;
 }
 
 function readUnconverted(text: string, field: Field, reading: Reading): unknown {
+  if (hasFormat(field)) {
+    const cause = causeOf(text, 'datetime');
+    if (cause) addCause(cause, reading);
+    return fitLineBreaks(text, field.types);
+  }
   const coercing = field.types.find(({ coerce }) => coerce);
   if (coercing) return refuseText(messageOf(coercing, text), text, field, reading);
   const message = field.types.map(({ type }) => causeOf(text, type)).find(Boolean);
-  if (message) reading.causes.push({ path: [...reading.path], message });
+  if (message) addCause(message, reading);
   return text;
 }
 
