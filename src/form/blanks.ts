@@ -1,4 +1,4 @@
-import { fieldOf, type Field, type FieldType } from './field.js';
+import { fieldOf, isCheckbox, type Field, type FieldType } from './field.js';
 import { isBlank } from './text.js';
 import { valuesOf, type FormNode } from './tree.js';
 
@@ -16,7 +16,7 @@ export function createPlaceTest(
   if (list.type === 'tuple') return () => true;
   if (list.type === 'set') return () => false;
   const item = fieldOf(list.element);
-  if (item.optional) return () => true;
+  if (item.optional || item.types.some(isCheckbox)) return () => true;
   if (!item.types.some(({ type }) => ROW_TYPES.has(type))) return () => false;
 
   // A form may start a list with a blank hidden field, so that it can also send an empty list.

@@ -1,7 +1,7 @@
 import { config, type $ZodErrorMap, type $ZodIssue, type $ZodRawIssue } from 'zod/v4/core';
 import { causeOf } from './convert.js';
 
-// For a bad date or number, Zod says "expected date, received string". That default message is
+// For a bad date or number, Zod says "expected date, received string". Such a default message is
 // replaced with the cause. A custom or translated message is kept.
 
 export interface Cause {
@@ -13,6 +13,7 @@ const DEFAULT_MESSAGES: RegExp[] = [
   // `zod/mini` has only this one, until a locale is loaded.
   /^Invalid input$/,
   /^Invalid input: expected (date|number|bigint), received string$/,
+  /^Invalid input: expected \w+, received undefined$/,
   /^Invalid ISO datetime$/,
 ];
 

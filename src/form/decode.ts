@@ -14,6 +14,7 @@ import {
   type FormEntries,
   type FormLimits,
   type FormNode,
+  type FormTree,
 } from './tree.js';
 
 export interface Decoded {
@@ -35,6 +36,8 @@ interface Extras {
   params?: object | undefined;
   /** Values that override the fields, and are not converted. */
   bound?: Fields;
+  /** Whether the fields are an adapter's query, and not a form. */
+  isQuery?: boolean;
 }
 
 export function isForm(value: unknown): value is FormData | URLSearchParams {
@@ -46,15 +49,32 @@ export function isForm(value: unknown): value is FormData | URLSearchParams {
 export function decodeForm(
   schema: $ZodType,
   entries: FormEntries,
-  { limits = limitsOf(schema), params, bound = {} }: Extras = {},
+  extras: Extras = {},
 ): DecodedForm {
-  const { root, limitIssue } = buildTree(entries, wholeKeysOf(schema), limits);
+  return decodeTree(schema, treeOf(schema, entries, extras.limits), extras);
+}
+
+/** The first step of `decodeForm`. */
+export function treeOf(
+  schema: $ZodType,
+  entries: FormEntries,
+  limits: FormLimits = limitsOf(schema),
+): FormTree {
+  return buildTree(entries, wholeKeysOf(schema), limits);
+}
+
+/** The second step of `decodeForm`. */
+export function decodeTree(
+  schema: $ZodType,
+  { root, limitIssue }: FormTree,
+  { limits = limitsOf(schema), params, bound = {}, isQuery = false }: Extras,
+): DecodedForm {
   const layout = createLayout(root);
   if (takesNoInput(schema)) return { value: undefined, issues: [], causes: [], layout };
   if (limitIssue) return { value: undefined, issues: [limitIssue], causes: [], layout };
   for (const [key, text] of declaredParams(schema, params)) setText(root, key, text);
   for (const [key, value] of Object.entries(bound)) setValue(root, key, value);
-  return { ...readRoot(schema, layout, limits), layout };
+  return { ...readRoot(schema, layout, { maxFields: limits.maxFields, isQuery }), layout };
 }
 
 /** The schema's keys that look like a path but are not one, such as `page[size]` or `hub.mode`. */
@@ -73,7 +93,8 @@ export function withParams(schema: $ZodType, body: unknown, params: object): Dec
   // The body's own fields may say which branch of a union the parameters belong to.
   for (const key of declaredKeysOf(schema)) setValue(root, key, body?.[key]);
   for (const [key, text] of texts) setText(root, key, text);
-  const read = readRoot(schema, createLayout(root), DEFAULT_LIMITS);
+  const { maxFields } = DEFAULT_LIMITS;
+  const read = readRoot(schema, createLayout(root), { maxFields, isQuery: false });
   const converted = texts.map(([key]) => [key, (read.value as Fields)[key]] as const);
   return { ...read, value: { ...body, ...Object.fromEntries(converted) } };
 }
@@ -84,7 +105,11 @@ function declaredParams(schema: $ZodType, params: object | undefined): [string, 
   return entries.filter(([key, text]) => text !== undefined && declared.includes(key));
 }
 
-function readRoot(schema: $ZodType, layout: FormLayout, { maxFields }: FormLimits): Decoded {
+function readRoot(
+  schema: $ZodType,
+  layout: FormLayout,
+  { maxFields, isQuery }: Pick<Reading, 'maxFields' | 'isQuery'>,
+): Decoded {
   const { root } = layout;
   const field = fieldOf(schema);
   const reading: Reading = {
@@ -95,6 +120,7 @@ function readRoot(schema: $ZodType, layout: FormLayout, { maxFields }: FormLimit
     filling: [],
     fields: [field],
     maxFields,
+    isQuery,
     gaps: 0,
   };
   const isAbsent = !root.children && field.types.length > 0;

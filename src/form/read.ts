@@ -12,7 +12,7 @@ import {
   type FieldType,
 } from './field.js';
 import { pickObject } from './pick-object.js';
-import { refuse, type Reading } from './reading.js';
+import { addCause, refuse, type Reading } from './reading.js';
 import { hasOnlyIndexes, orderRows } from './rows.js';
 import { isAllStripped, strips } from './stripped.js';
 import { ABSENT, readBlank, readText } from './text.js';
@@ -50,11 +50,10 @@ function readNested(node: FormNode, field: Field, reading: Reading): unknown {
   return unwantedFieldsOf(node, field, reading) ?? readObject(node, types, reading);
 }
 
-function readAbsent({ optional, nullable, types }: Field, reading: Reading): unknown {
+function readAbsent(field: Field, reading: Reading): unknown {
+  const { optional, nullable, types } = field;
   if (optional) return undefined;
-  if (types.some(isBoolean)) return false;
-  const falseText = types.find(isCheckbox)?.falseText;
-  if (falseText !== undefined) return falseText;
+  if (types.some(isCheckbox)) return readAbsentBoolean(field, reading);
   const list = types.find((type) => type.type === 'array' || type.type === 'set');
   if (list) return collect([], list);
   if (nullable) return null;
@@ -66,6 +65,14 @@ function readAbsent({ optional, nullable, types }: Field, reading: Reading): unk
   const value = readObject(NOTHING, [object], reading);
   reading.filling.pop();
   return value;
+}
+
+function readAbsentBoolean({ nullable, types }: Field, reading: Reading): unknown {
+  // In a form, it is a checkbox that was not ticked.
+  if (!reading.isQuery) return types.some(isBoolean) ? false : types.find(isCheckbox)?.falseText;
+  if (nullable) return null;
+  addCause('Required: send true or false, or give this field .default(false)', reading);
+  return undefined;
 }
 
 /** Reads a name that has one value or several, of which `last` came last. */

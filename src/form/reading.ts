@@ -23,6 +23,8 @@ export interface Reading {
   /** The fields along `path`: first the whole form, and last the current field. */
   fields: Field[];
   maxFields: number;
+  /** Whether it is an adapter's query, where a missing boolean is not an unticked checkbox. */
+  isQuery: boolean;
   /** How many unticked checkboxes have been filled in. */
   gaps: number;
 }

@@ -49,14 +49,20 @@ export interface FormOptions {
   maxDepth?: number | undefined;
 }
 
+export interface FormTree {
+  root: FormNode;
+  /** If there is one, the tree has only the fields that came before it. */
+  limitIssue?: RawIssue;
+}
+
 /** Arranges fields in a tree by their names. At the first field past a limit, it gives an issue. */
 export function buildTree(
   entries: FormEntries,
   wholeKeys: readonly string[],
   { maxFields, maxDepth }: FormLimits,
-): { root: FormNode; limitIssue?: RawIssue } {
+): FormTree {
   const root: FormNode = {};
-  const refuse = (message: string, path: string[] = []): ReturnType<typeof buildTree> => ({
+  const refuse = (message: string, path: string[] = []): FormTree => ({
     root,
     limitIssue: { code: 'custom', message, path },
   });
@@ -82,7 +88,7 @@ export function buildTree(
 }
 
 /** The node under a path of keys. It is made if there is none. */
-function nodeAt(root: FormNode, keys: string[]): FormNode {
+export function nodeAt(root: FormNode, keys: string[]): FormNode {
   let node = root;
   for (const key of keys) node = node.children?.get(key) ?? setChild(node, key);
   return node;
@@ -117,7 +123,7 @@ function addValue(node: FormNode, value: FormValue): void {
   node.value = value;
 }
 
-/** Replaces what was sent under a name with a route parameter. */
+/** Replaces what was sent under a name with text from the server, such as a route parameter. */
 export function setText(root: FormNode, key: string, text: unknown): void {
   const texts = [text].flat();
   // The framework may have converted it already.

@@ -5,8 +5,10 @@ import type { FormEntries } from '../../form/tree.js';
 import { BadInput, formValue } from '../shared/bad-input.js';
 import { charsetIn, decodeBody, type Bytes } from '../shared/bytes.js';
 import { parseJson } from '../shared/parse-json.js';
-import { parseQuery, parseUrlEncoded } from './form-body.js';
+import { parseUrlEncoded } from './form-body.js';
 import { parseMultipart } from './multipart.js';
+import { decodeQuery } from './query.js';
+import type { QuerySource } from './server-texts.js';
 
 export interface BodyOptions {
   /**
@@ -32,15 +34,14 @@ export interface ParsedBody {
 export type RequestBody = Bytes | ParsedBody;
 
 /** A request from any kind of server. */
-export interface Incoming {
+export interface Incoming extends QuerySource {
   method: string;
-  url: string;
   header: (name: string) => string | null | undefined;
   readBody: (maxBytes: number) => RequestBody | Promise<RequestBody>;
 }
 
-/** What a request holds: the fields of a query or form, or any other value. */
-export type DecodedRequest = { fields: FormEntries } | { fields?: undefined; value: unknown };
+/** Where a request's input is: in its query, in the fields of a form, or in any other value. */
+export type DecodedRequest = { queryOf: Incoming } | { fields: FormEntries } | { value: unknown };
 
 const URL_ENCODED = 'application/x-www-form-urlencoded';
 const MULTIPART = 'multipart/form-data';
@@ -73,7 +74,7 @@ export function decodeRequest(
   { accept = ['json'] }: BodyOptions,
 ): DecodedRequest | Promise<DecodedRequest> {
   const isEmpty = !('parsed' in body) && !body.length;
-  if (isInputInQuery(request, isEmpty)) return { fields: parseQuery(request.url) };
+  if (isInputInQuery(request, isEmpty)) return { queryOf: request };
 
   const type = request.header('content-type') ?? '';
   if (!isAccepted(type, accept)) {
@@ -146,6 +147,7 @@ export function toInput(
   params: object | undefined,
   causes: Cause[],
 ): unknown {
-  if (content.fields) return formValue(decodeForm(schema, content.fields, { params }), causes);
+  if ('queryOf' in content) return formValue(decodeQuery(schema, content.queryOf, params), causes);
+  if ('fields' in content) return formValue(decodeForm(schema, content.fields, { params }), causes);
   return params ? formValue(withParams(schema, content.value, params), causes) : content.value;
 }

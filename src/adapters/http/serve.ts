@@ -13,6 +13,7 @@ import type { AnyGate } from '../shared/types.js';
 import { toStreamedContent } from './body.js';
 import { addMissingHeaders } from './headers.js';
 import type { AnyHttpOptions } from './options.js';
+import { assertNothingOnlyInQuery } from './query.js';
 import { discard, toCrashReply, toHookReply, toResponse, type Reply } from './reply.js';
 import { decodeRequest, NO_BYTES, takesBody, toInput, type Incoming } from './request.js';
 import {
@@ -49,6 +50,13 @@ export function createServe(
     let content = decodeRequest(request, body, gate.schemas.in, options);
     if (isThenable(content)) content = await content;
     const route = params && toParams(unlessRefusal('params', await params(...args)));
+    // An `input` hook may read the query itself, and a webhook's sender may add anything to it.
+    if ('value' in content && !input && !verify) {
+      assertNothingOnlyInQuery(gate.schemas.in, request.url, {
+        body: content.value,
+        params: route,
+      });
+    }
     const decoded = toInput(gate.schemas.in, content, route, causes);
     return input ? unlessRefusal('input', await input(decoded, ...args)) : decoded;
   }

@@ -31,6 +31,8 @@ export function toIncoming(request: NodeRequest, route: Route): Incoming {
   return {
     method,
     url,
+    originalUrl: (request as { originalUrl?: string }).originalUrl,
+    parsedQuery: () => ownQueryOf(request),
     header(name) {
       // A framework that has read the body has also decompressed it.
       if (isReadByFramework && name === 'content-encoding') return undefined;
@@ -45,6 +47,11 @@ export function toIncoming(request: NodeRequest, route: Route): Incoming {
       return isReadByFramework ? readFromFramework(request, route, max) : readBytes(raw, max);
     },
   };
+}
+
+/** Express 5's inherited `query` parses the URL again each time, so middleware cannot change it. */
+function ownQueryOf(request: NodeRequest): unknown {
+  return Object.hasOwn(request, 'query') ? (request as { query?: unknown }).query : undefined;
 }
 
 /** A mock, such as one from node-mocks-http, has a `body` but no stream. */
