@@ -322,7 +322,7 @@ describe('dates in JSON', () => {
 });
 
 describe('what the HTTP page warns of', () => {
-  it('ignores the query of a POST, and of a DELETE with a body', async () => {
+  it('refuses the query of a POST, and of a DELETE with a body', async () => {
     const url = await listen(
       toNodeHandler(echo(z.object({ dryRun: z.boolean() }).partial().default({}))),
     );
@@ -330,8 +330,8 @@ describe('what the HTTP page warns of', () => {
     const send = async (method: string, body?: string) =>
       (await fetch(`${url}?dryRun=true`, { method, body, headers })).json();
     expect([await send('POST'), await send('DELETE', '{}'), await send('DELETE')]).toEqual([
-      {},
-      {},
+      expect.objectContaining({ status: 400 }),
+      expect.objectContaining({ status: 400 }),
       { dryRun: true },
     ]);
   });
@@ -424,7 +424,7 @@ describe('what the HTTP page warns of', () => {
     expect([...ran]).toEqual(['preHandler', 'onSend', 'onResponse']);
   });
 
-  it('reads the query from the URL, not from `req.query`, and sends no ETag', async () => {
+  it('takes a text that middleware has put in `req.query`, and sends no ETag', async () => {
     const app = express().use((request, _response, next) => {
       Object.defineProperty(request, 'query', { value: { tenant: 'ours' } });
       next();
@@ -434,7 +434,7 @@ describe('what the HTTP page warns of', () => {
       `${await listen(app.get('/', toNodeHandler(gate)))}?tenant=theirs`,
     );
     expect([await response.json(), response.headers.has('etag')]).toEqual([
-      { tenant: 'theirs' },
+      { tenant: 'ours' },
       false,
     ]);
   });

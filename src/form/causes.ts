@@ -49,10 +49,10 @@ export function createCauseErrorMap(own: $ZodErrorMap | undefined): $ZodErrorMap
   return Object.assign(errorMap, { [NAMES_CAUSES]: true });
 }
 
-/** The type or the string format that an issue asks for. */
+/** What an issue asks for, as `causeOf` names it. */
 function expectedBy(issue: $ZodIssue | $ZodRawIssue): string | undefined {
   if (issue.code === 'invalid_type') return issue.expected;
-  return issue.code === 'invalid_format' ? issue.format : undefined;
+  return issue.code === 'invalid_format' && issue.format === 'datetime' ? 'datetime' : undefined;
 }
 
 function isDefaultMessage(message: string): boolean {

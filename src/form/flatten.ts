@@ -1,3 +1,4 @@
+import { isBlank } from './text.js';
 import { Given, type FormEntries } from './tree.js';
 
 export interface FlattenRules {
@@ -28,9 +29,11 @@ function* flattenList(list: unknown[], rules: FlattenRules, name: string): FormE
   // Not by index, because multer makes a list with a billion gaps for `a[999999999]`.
   const entries = Object.entries(list);
   const isRepeated = entries.every(isValueInPlace) && !rules.isIndexed?.(name);
-  // Only a single value needs brackets to be a list. They would also excuse a leading blank.
-  const repeatedName = entries.length > 1 ? name : withBrackets(name);
+  // A parser makes the same list of `a=&a=2` and `a[]=&a[]=2`, and only the second may drop its
+  // blank. So that blank gets no brackets, unless the parser has kept them in the name.
+  const hasLeadingBlank = entries.length > 1 && isBlank(list[0]);
   for (const [key, item] of entries) {
+    const repeatedName = hasLeadingBlank && key === '0' ? name : withBrackets(name);
     const itemName = isRepeated && name ? repeatedName : nameUnder(name, key);
     // `undefined` was not sent, but it may hold a place in the list.
     if (item === undefined && !rules.isGiven?.(item, itemName)) continue;

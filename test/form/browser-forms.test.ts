@@ -50,7 +50,7 @@ describe.each([
   const upTo5 = z.string().check(z.maxLength(5));
   const one = (a: Schema) => z.object({ a });
 
-  describe.each(Object.entries(WAYS))('through %s', (_way, send) => {
+  describe.each(Object.entries(WAYS))('through %s', (way, send) => {
     it.each<[string, Schema, unknown]>([
       ['q=tea&utm_campaign=20%deal&%E9=1', Search, { q: 'tea' }],
       ['q=tea&openid.ns=a&openid.ns.sreg=b', Search, { q: 'tea' }],
@@ -58,7 +58,6 @@ describe.each([
       ['a.q=tea&a.f[][k]=1&a.b=1&a.b.c=2', one(Search), { a: { q: 'tea' } }],
       ['a.utm=1', one(z.optional(Search)), {}],
       ['utm=1', z._default(Search, { q: 'all' }), { q: 'all' }],
-      ['a[0].id=1', one(z.array(z.object({ on: z.boolean() }))), { a: [{ on: false }] }],
       ['utm_source=x&a=1&a.b=%E9', z.void(), undefined],
       ['utm_source=x', z.undefined(), undefined],
       ['a=ab%0D%0Acd', one(upTo5), { a: 'ab\ncd' }],
@@ -68,8 +67,6 @@ describe.each([
       ['a=ab%0D%0Acd', one(z.optional(z.pipe(z.string(), upTo5))), { a: 'ab\ncd' }],
       ['a=ab%0D%0Acd', one(upTo5.check(z.regex(/^a/))), { a: 'ab\ncd' }],
       ['a=ab%0D%0Acd', one(z.union([upTo5, z.string()])), { a: 'ab\r\ncd' }],
-      ['a[1]=on&a[3]=on', one(z.array(z.boolean())), { a: [false, true, false, true] }],
-      ['a[1]=on', one(z.array(z.stringbool())), { a: [false, true] }],
       ['a=1&a=&a=3', one(z.array(z.optional(z.number()))), { a: [1, undefined, 3] }],
       ['a=1&a=&a=3', one(z.array(z.nullable(z.number()))), { a: [1, null, 3] }],
       ['a=', one(z.nullish(z.date())), { a: null }],
@@ -86,13 +83,26 @@ describe.each([
       ['a=+', one(z._default(z.stringbool(), true)), { a: true }],
       ['a=', one(z.nullish(z.stringbool())), { a: null }],
       ['a=', one(z.optional(z.stringbool({ truthy: ['on', ''] }))), { a: true }],
-      ['', one(z.stringbool()), { a: false }],
-      ['', one(z.stringbool({ truthy: ['ja'], falsy: ['nei'] }).clone()), { a: false }],
       ['', one(z.optional(z.stringbool())), {}],
       ['', one(z._default(z.stringbool(), true)), { a: true }],
       ['a=off&a=on', one(z.stringbool()), { a: true }],
     ])('reads %j (case %#)', async (query, schema, data) => {
       expect(await send(schema, query)).toStrictEqual({ data });
+    });
+
+    it.each<[string, Schema, unknown]>([
+      ['a[0].id=1', one(z.array(z.object({ on: z.boolean() }))), { a: [{ on: false }] }],
+      ['a[1]=on&a[3]=on', one(z.array(z.boolean())), { a: [false, true, false, true] }],
+      ['a[1]=on', one(z.array(z.stringbool())), { a: [false, true] }],
+      ['', one(z.stringbool()), { a: false }],
+      ['', one(z.stringbool({ truthy: ['ja'], falsy: ['nei'] }).clone()), { a: false }],
+    ])('reads an unticked box in %j, except in a query (case %#)', async (query, schema, data) => {
+      const refused = {
+        issues: expect.arrayContaining([
+          [expect.any(String), expect.stringContaining('.default(false)')],
+        ]),
+      };
+      expect(await send(schema, query)).toStrictEqual(way === 'a query' ? refused : { data });
     });
 
     it.each<[string, Schema, string, string]>([
@@ -112,7 +122,7 @@ describe.each([
       ],
       ['a=03/01/2026', one(z.date()), 'a', 'YYYY-MM-DD'],
       ['a=2026-02-30', one(z.coerce.date()), 'a', 'YYYY-MM-DD'],
-      ['a=&a=x', one(z.array(z.date())), 'a.0', 'YYYY-MM-DD'],
+      ['a[]=&a[]=x', one(z.array(z.date())), 'a.0', 'YYYY-MM-DD'],
       ['a=x', one(z.date('When?')), 'a', 'When?'],
       ['a=x', one(z.coerce.date('When?')), 'a', 'When?'],
       ['a=9007199254740993', one(z.int()), 'a', 'too long'],

@@ -148,7 +148,7 @@ it('never fails a query for a field under `.catch()`, or changes another field',
 
   const property = fc.asyncProperty(fields, sent, async (field, pairs) => {
     const own = new URLSearchParams(pairs.map(([name, value]) => [`a${name}`, value]));
-    const query = `before=1&${String(own)}&after=x`;
+    const query = `before=1&${String(own)}&after=x&box=off`;
     for (const read of Object.values(readers)) {
       const data = await read(Others.extend({ a: field.catch(FALLBACK) }), query);
       const strict = await read(Others.extend({ a: field }), query);

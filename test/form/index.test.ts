@@ -74,7 +74,7 @@ describe.each([
       ['a=x', z.array(z.string()), ['x']],
       ['a=1&a=2', z.array(z.number()), [1, 2]],
       ['a[]=1', z.array(z.number()), [1]],
-      ['a[]=1&a[]=&a[]=2', z.array(z.number()), [1, 2]],
+      ['a[]=&a[]=1&a[]=2&a[]=', z.array(z.number()), [1, 2]],
       ['a=1&a=2', z.set(z.number()), new Set([1, 2])],
       ['a.qty=1', Row, { qty: 1 }],
       ['a[qty]=1', Row, { qty: 1 }],

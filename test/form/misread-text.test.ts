@@ -29,7 +29,6 @@ describe('a dot before exactly three digits', () => {
     z.number().min(1).int().default(1),
     z.coerce.number().int(),
     z.number().pipe(z.int()),
-    z.number().and(z.int()),
     z.int().or(z.literal('all')),
     z.bigint(),
     z.coerce.bigint(),
@@ -40,10 +39,11 @@ describe('a dot before exactly three digits', () => {
     }
   });
 
-  it('is an issue in a list, in a row and for integer literals', async () => {
+  it('is an issue in a list, in a row, in an intersection and for integer literals', async () => {
     expect(await read(z.array(z.int()), 'a=1&a=25.000')).toEqual(issue('a.1', 'thousands'));
     const Rows = z.array(z.object({ qty: z.int() }));
     expect(await read(Rows, 'a[0].qty=25.000')).toEqual(issue('a.0.qty', 'thousands'));
+    expect((await readText(z.number().and(z.int()), '25.000')).issues).toHaveLength(2);
     expect(await readText(z.literal([25, 50]), '25.000')).toEqual(issue('a', '25|50'));
   });
 

@@ -124,11 +124,16 @@ describe('a boolean that is missing from a query', () => {
   it.each<z.ZodType>([z.boolean(), z.stringbool(), z.coerce.boolean(), z.boolean().readonly()])(
     'is an issue if it is required: %#',
     async (done) => {
-      for (const query of ['', 'done=', 'other=1']) {
+      for (const query of ['', 'other=1']) {
         expect(await send(z.object({ done }), query)).toEqual(issue(['done'], '.default(false)'));
       }
     },
   );
+
+  it('is an issue if it has a name but no value', async () => {
+    const Task = z.object({ done: z.boolean() });
+    expect(await send(Task, 'done')).toEqual(issue(['done'], 'send true or false'));
+  });
 
   it('is an issue in a nested object, in a list and behind `fromForm`', async () => {
     const where = z.object({ done: z.boolean() });
