@@ -69,7 +69,7 @@ export function decodeTree(
   { root, limitIssue }: FormTree,
   { limits = limitsOf(schema), params, bound = {}, isQuery = false }: Extras,
 ): DecodedForm {
-  const layout = createLayout(root);
+  const layout = createLayout({ root, limitIssue });
   if (takesNoInput(schema)) return { value: undefined, issues: [], causes: [], layout };
   if (limitIssue) return { value: undefined, issues: [limitIssue], causes: [], layout };
   for (const [key, text] of declaredParams(schema, params)) setText(root, key, text);
@@ -94,7 +94,7 @@ export function withParams(schema: $ZodType, body: unknown, params: object): Dec
   for (const key of declaredKeysOf(schema)) setValue(root, key, body?.[key]);
   for (const [key, text] of texts) setText(root, key, text);
   const { maxFields } = DEFAULT_LIMITS;
-  const read = readRoot(schema, createLayout(root), { maxFields, isQuery: false });
+  const read = readRoot(schema, createLayout({ root }), { maxFields, isQuery: false });
   const converted = texts.map(([key]) => [key, (read.value as Fields)[key]] as const);
   return { ...read, value: { ...body, ...Object.fromEntries(converted) } };
 }

@@ -1,11 +1,13 @@
 import type { RawIssue } from '../zod/schema.js';
 import type { Cause } from './causes.js';
 import type { Field, FieldType } from './field.js';
-import type { FormNode } from './tree.js';
+import type { FormNode, FormTree } from './tree.js';
 
 /** What was sent, and which names were read as lists. A form action refills its form from this. */
 export interface FormLayout {
   root: FormNode;
+  /** False if the form is over a limit, so that `root` lacks some of what was sent. */
+  isComplete: boolean;
   /** The names whose values were read as a list. */
   lists: Set<FormNode>;
   /** For each list that was sent with indexes, those in the order that the schema gets its rows. */
@@ -29,8 +31,8 @@ export interface Reading {
   gaps: number;
 }
 
-export function createLayout(root: FormNode): FormLayout {
-  return { root, lists: new Set(), rowKeys: new Map() };
+export function createLayout({ root, limitIssue }: FormTree): FormLayout {
+  return { root, isComplete: !limitIssue, lists: new Set(), rowKeys: new Map() };
 }
 
 /** Records the message to show if the schema refuses the current field with a default one. */

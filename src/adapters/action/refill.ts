@@ -1,7 +1,10 @@
 import type { $ZodType } from 'zod/v4/core';
 import type { PlainIssue } from '../../errors/issues.js';
 import { formatPath } from '../../errors/text.js';
+import { typesAt } from '../../form/declared.js';
+import { fieldOf, isCheckbox, isList, type FieldType } from '../../form/field.js';
 import { pathOf, splitName } from '../../form/name.js';
+import { pickObject } from '../../form/pick-object.js';
 import type { FormLayout } from '../../form/reading.js';
 import { valuesOf, type FormNode } from '../../form/tree.js';
 import { isOnlyBoolean, looksSecret } from './secrets.js';
@@ -26,12 +29,35 @@ export function textOf(layout: FormLayout, rules: RefillRules): Record<string, s
     if (isOmitted(name, path)) return;
     const texts = valuesOf(node).filter((value) => typeof value === 'string');
     if (name && name !== '__proto__' && texts.length && isSafe(name, path, texts)) {
-      values[name] = isList(node, layout) ? texts : (texts.at(-1) as string);
+      values[name] = isListNode(node, layout) ? texts : (texts.at(-1) as string);
     }
     for (const [key, child] of node.children ?? []) visit(child, [...path, key]);
   };
   for (const [key, child] of layout.root.children ?? []) visit(child, [key]);
+
+  // Without these, `values.done ?? saved.done` would tick a box again that the user has unticked.
+  for (const [key, empty] of emptyFieldsOf(layout, rules.schema)) {
+    if (!isOmitted(key, [key]) && isSafe(key, [key], [])) values[key] = empty;
+  }
   return values;
+}
+
+/** The top-level checkboxes and lists for which the form sent nothing, each with its empty value. */
+function emptyFieldsOf({ root, isComplete }: FormLayout, schema: $ZodType): [string, '' | []][] {
+  if (!isComplete) return [];
+  const shape = pickObject(root, typesAt(schema, []))?.shape ?? {};
+  const fields: [string, '' | []][] = [];
+  for (const [key, field] of Object.entries(shape)) {
+    if (root.children?.has(key)) continue;
+    const types = typesAt(field, []);
+    if (types.some(isCheckbox)) fields.push([key, '']);
+    else if (types.some((type) => isList(type) && !holdsFiles(type))) fields.push([key, []]);
+  }
+  return fields;
+}
+
+function holdsFiles({ element, valueType }: FieldType): boolean {
+  return fieldOf(element ?? valueType).types.some(({ type }) => type === 'file');
 }
 
 type NameTest = (name: string | undefined, path: string[]) => boolean;
@@ -59,7 +85,7 @@ function pathAsSent(path: PlainIssue['path'], layout: FormLayout): PlainIssue['p
     let row: string | undefined;
     if (node && typeof key === 'number') {
       // The items of a multi-select have no names of their own.
-      if (isList(node, layout) && !node.children) break;
+      if (isListNode(node, layout) && !node.children) break;
       // Rows whose indexes had gaps were renumbered for the schema.
       row = layout.rowKeys.get(node)?.[key];
     }
@@ -69,6 +95,6 @@ function pathAsSent(path: PlainIssue['path'], layout: FormLayout): PlainIssue['p
   return sent;
 }
 
-function isList(node: FormNode, { lists }: FormLayout): boolean {
+function isListNode(node: FormNode, { lists }: FormLayout): boolean {
   return !!node.isList || lists.has(node);
 }

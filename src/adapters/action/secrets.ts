@@ -2,6 +2,7 @@ import type { $ZodType } from 'zod/v4/core';
 import { fits } from '../../form/convert.js';
 import { schemaUnder } from '../../form/declared.js';
 import { fieldOf, isCheckbox, isVoid, type Field, type FieldType } from '../../form/field.js';
+import { pathOf } from '../../form/name.js';
 
 // Decides which fields of a form may hold a secret, and so must not be sent back to the browser.
 
@@ -17,7 +18,19 @@ const SECRET_PARTS = [
 // These are common inside other words, so they count only as whole words.
 const SECRET_WORDS = ['pass', 'pw', 'pin', 'otp', 'totp', 'cvv', 'cvc', 'ssn'];
 
+// These count only as the whole last key of a name. `confirm` often repeats a password.
+const SECRET_NAMES = ['confirm', 'confirmation'];
+const HARMLESS_NAMES = ['maxtokens', 'tokenname', 'tokencount', 'tokenlimit', 'tokentype'];
+
 export function looksSecret(name: string): boolean {
+  const keys = pathOf(name).filter((key) => !/^\d+$/.test(key));
+  const ownName = (keys.at(-1) ?? '').toLowerCase().replace(/[_-]/g, '');
+  if (SECRET_NAMES.includes(ownName)) return true;
+  // A harmless name may still be inside a secret, as in `password.tokenName`.
+  return hasSecretWord(HARMLESS_NAMES.includes(ownName) ? keys.slice(0, -1).join('.') : name);
+}
+
+function hasSecretWord(name: string): boolean {
   const spaced = name.replace(/([a-z])([A-Z])/g, '$1 $2');
   const words = spaced.toLowerCase().split(/[^a-z]+/);
   // "secretar" is Romanian for secretary, and is what the split leaves of the Spanish "secretaría".

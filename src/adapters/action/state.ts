@@ -23,8 +23,9 @@ export type FormState<T, Code extends string = string, Name extends string = str
       /** Messages that do not belong to a field. */
       formErrors: string[];
       /**
-       * The text that was sent, by name: an array for a list, else a string. The browser uploads it
-       * again with the next submit, which counts against Next.js's `serverActions.bodySizeLimit`.
+       * The text that was sent, by name: an array for a list, else a string. At the top level, an
+       * unticked checkbox is `''` and an empty list is `[]`. The browser uploads all this again with
+       * the next submit, which counts against Next.js's `serverActions.bodySizeLimit`.
        */
       values: ByName<Name, string | string[]>;
     };

@@ -48,8 +48,8 @@ export interface FormActionOptions<
    */
   omitValues?: readonly string[] | undefined;
   /**
-   * Names to keep in `values` although they look secret, such as `maxTokens`. Each names one field,
-   * and not those nested in it. `keys[].tokenName` names that field in every row. `omitValues` wins.
+   * Names to keep in `values` although they look secret, such as `passwordHint`. Each names one
+   * field, and not those nested in it. `stops[].pin` names that field in every row. `omitValues` wins.
    * @default []
    */
   keepValues?: readonly string[] | undefined;

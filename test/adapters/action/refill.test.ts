@@ -95,34 +95,105 @@ it('keeps the words for a secretary in Romanian and Spanish', async () => {
 
 describe('keepValues', () => {
   const SENT = [
-    'maxTokens',
-    'maxTokens2',
+    'passwordHint',
+    'passwordHint2',
     'token.name',
     'tokens[]',
-    'keys[0].tokenName',
-    'keys[7][tokenName]',
+    'keys[0].tokenLabel',
+    'keys[7][tokenLabel]',
     'keys[0].token',
-    'keys[0].tokenName2.token',
-    'keys.main.tokenName',
+    'keys[0].tokenLabel2.token',
+    'keys.main.tokenLabel',
   ];
   const keptBy = async (options: object) =>
     Object.keys(await valuesOf(z.any(), SENT.map((name) => `${name}=1`).join('&'), options));
 
   it.each([
-    ['maxTokens', ['maxTokens']],
+    ['passwordHint', ['passwordHint']],
     ['token[name]', ['token.name']],
     ['tokens', ['tokens[]']],
-    ['keys[].tokenName', ['keys[0].tokenName', 'keys[7][tokenName]']],
-    ['keys.7.tokenName', ['keys[7][tokenName]']],
+    ['keys[].tokenLabel', ['keys[0].tokenLabel', 'keys[7][tokenLabel]']],
+    ['keys.7.tokenLabel', ['keys[7][tokenLabel]']],
     ['token', []],
     ['keys', []],
     ['keys[]', []],
-    ['tokenName', []],
+    ['tokenLabel', []],
   ])('keeps only what %s names', async (name, kept) => {
     expect(await keptBy({ keepValues: [name] })).toEqual(kept);
   });
 
-  it.each(['keys', 'keys[]', 'keys[].tokenName'])('yields to %s in `omitValues`', async (name) => {
-    expect(await keptBy({ keepValues: ['keys[].tokenName'], omitValues: [name] })).toEqual([]);
+  it.each(['keys', 'keys[]', 'keys[].tokenLabel'])('yields to %s in `omitValues`', async (name) => {
+    expect(await keptBy({ keepValues: ['keys[].tokenLabel'], omitValues: [name] })).toEqual([]);
+  });
+});
+
+describe('the whole name of a field', () => {
+  const keptOf = async (names: string[]) =>
+    Object.keys(await valuesOf(z.any(), names.map((name) => `${name}=x`).join('&')));
+
+  it('looks secret if it is `confirm` or `confirmation`', async () => {
+    const secret = ['confirm', 'Confirmation', 'user[confirm]', 'users[0].confirmation'];
+    const harmless = ['confirmEmail', 'confirmationNumber', 'confirmed', 'confirmation.date'];
+    expect(await keptOf([...secret, ...harmless])).toEqual(harmless);
+    expect(await valuesOf(z.object({ confirm: z.boolean() }), 'confirm=on')).toEqual({
+      confirm: 'on',
+    });
+  });
+
+  it('does not look secret if it only counts or describes tokens', async () => {
+    const harmless = ['maxTokens', 'tokenName', 'token_count', 'TOKEN-LIMIT', 'keys[0].tokenType'];
+    const secret = ['token', 'token.name', 'secret.tokenName', 'tokenNameSecret', 'tokenType.id'];
+    expect(await keptOf([...harmless, ...secret])).toEqual(harmless);
+  });
+});
+
+describe('a top-level field that sent nothing', () => {
+  const Task = z.object({ done: z.boolean(), tags: z.array(z.string()) });
+
+  it.each<[z.ZodType, unknown]>([
+    [z.boolean(), ''],
+    [z.boolean().default(true), ''],
+    [z.stringbool().optional(), ''],
+    [z.literal(true), ''],
+    [z.preprocess((text) => text === 'on', z.boolean()), ''],
+    [z.array(z.int()).min(1), []],
+    [z.set(z.string()).nullish(), []],
+    [z.string().optional(), undefined],
+    [z.array(z.file()), undefined],
+    [Task, undefined],
+  ])('is blank if it is a checkbox, and empty if it is a list: %#', async (a, value) => {
+    for (const schema of [z.object({ a }), fromForm(z.object({ a }))]) {
+      expect(await valuesOf(schema, '')).toEqual({ a: value });
+    }
+  });
+
+  it('has no second entry if it was sent under a longer name', async () => {
+    expect(await valuesOf(Task, 'done=on&tags[]=a')).toEqual({ done: 'on', 'tags[]': ['a'] });
+  });
+
+  it('is only from the branch of a union that was sent', async () => {
+    const schema = z.discriminatedUnion('kind', [
+      z.object({ kind: z.literal('note'), pinned: z.boolean() }),
+      Task.extend({ kind: z.literal('task') }),
+    ]);
+    expect(await valuesOf(schema, 'kind=task')).toEqual({ kind: 'task', done: '', tags: [] });
+  });
+
+  it('follows the rules for `omitValues` and secret names', async () => {
+    expect(await valuesOf(Task, '', { omitValues: ['done', 'tags[]'] })).toEqual({});
+    const Keys = z.object({ showPassword: z.boolean(), tokens: z.array(z.string()) });
+    expect(await valuesOf(Keys, '')).toEqual({ showPassword: '' });
+    expect(await valuesOf(Keys, '', { keepValues: ['tokens'] })).toHaveProperty('tokens', []);
+  });
+
+  it('is left out if it is bound', async () => {
+    const gate = withGate({ in: Task, out: z.void() }, () => new Error('Refused'));
+    const state = await toFormAction(gate, { bind: ['done'] })(true, null, toFormData(''));
+    expect(state.values).toEqual({ tags: [] });
+  });
+
+  it('is left out if a limit kept the rest of the form from being read', async () => {
+    const schema = fromForm(Task, { maxFields: 1 });
+    expect(await valuesOf(schema, 'a=1&done=on&tags=x')).toEqual({ a: '1' });
   });
 });
