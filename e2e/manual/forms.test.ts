@@ -11,15 +11,12 @@ import { writeBlocks } from '../support/markdown.js';
 const { load } = writeBlocks();
 captureConsole();
 
-it('has remedies for forms that hold when little is sent', async () => {
-  const { Form } = await load('forms', 'remedies');
-  expect(Form.parse(new URLSearchParams('agreed=false&member=yes&tags=+a,,&tags=b'))).toEqual({
-    agreed: false,
-    member: true,
-    qty: [],
-    tags: ['a', 'b'],
-  });
-  expect(Form.safeParse(new URLSearchParams()).error.issues).toMatchObject([{ path: ['member'] }]);
+it('splits tags at commas', async () => {
+  const { Tags } = await load('forms', 'tags');
+  const read = (query: string) =>
+    fromForm(z.object({ tags: Tags })).parse(new URLSearchParams(query));
+  expect(read('tags=+a,,b&tags=c')).toEqual({ tags: ['a', 'b', 'c'] });
+  expect(read('')).toEqual({ tags: [] });
 });
 
 it('lets an optional text field be blank, but not too short', async () => {
@@ -52,6 +49,23 @@ it('takes the same date from a form and from JSON', async () => {
   for (const bad of [null, new Date(NaN)]) expect(Day.safeParse(bad).success).toBe(false);
 });
 
+it('tells a job which dates it takes', async () => {
+  const { Day } = await load('forms', 'day');
+  const [{ message }] = Day.safeParse('2027-03-04 09:30:00Z').error.issues;
+  const examples: string[] = message.match(/\d{4}\S+/g);
+  expect(examples.map((text) => Day.safeParse(text).success)).toEqual([true, true]);
+});
+
+it('reads a `datetime-local` input as UTC, unless it is taken as text', async () => {
+  const { Day } = await load('forms', 'day');
+  const Form = fromForm(z.object({ day: Day, text: z.iso.datetime({ local: true }) }));
+  const sent = '2027-03-04T09:30';
+  expect(Form.parse(new URLSearchParams({ day: sent, text: sent }))).toEqual({
+    day: new Date(`${sent}Z`),
+    text: sent,
+  });
+});
+
 const Numbers = z.array(z.int());
 const Cents = z.codec(z.number(), z.string(), { decode: (n) => `${n * 100}`, encode: Number });
 
@@ -59,6 +73,9 @@ it.each<[string, z.ZodType, string, unknown]>([
   ['empties a required list', Numbers, '', { a: [] }],
   ['clears a nullish list by a blank', Numbers.nullish(), 'a=', { a: null }],
   ['cannot empty an optional list', Numbers.optional(), 'a=', {}],
+  ['allows a blank row', z.array(z.int().nullable()), 'a=&a=2', { a: [null, 2] }],
+  ['unticks a box whose default is true', z.boolean().default(true), 'a=off', { a: false }],
+  ['requires a yes or a no', z.enum(['yes', 'no']), '', undefined],
   ["converts for a codec's first schema", Cents, 'a=1.5', { a: '150' }],
   ['takes only an integer for a bigint', z.bigint(), 'a=-1.5e3', undefined],
 ])('%s', (_name, a, query, expected) => {
