@@ -54,12 +54,18 @@ function findDifferences(
   const fields: ParsedField[] = [];
   for (const [key, value] of Object.entries(parsed)) {
     const node = sent?.children?.get(key);
-    if (value === node?.value || !isDeclared(key, typesAt(schema, above))) continue;
+    if (isUnchanged(value, node) || !isDeclared(key, typesAt(schema, above))) continue;
     const path = [...above, key];
     if (isTextOrTexts(value)) fields.push({ path, value, types: typesAt(schema, path) });
     else fields.push(...findDifferences(value, node, path, schema));
   }
   return fields;
+}
+
+function isUnchanged(value: unknown, node: FormNode | undefined): boolean {
+  if (!Array.isArray(value)) return value === node?.value;
+  const sent = node ? valuesOf(node) : [];
+  return value.length === sent.length && value.every((item, index) => item === sent[index]);
 }
 
 function isDeclared(key: string, objects: FieldType[]): boolean {
