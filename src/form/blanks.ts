@@ -22,6 +22,8 @@ export function createPlaceTest(
   // A form may start a list with a blank hidden field, so that it can also send an empty list.
   const mayStartWithHiddenField = field.nullable || !!node.name?.endsWith('[]');
   const firstRow = mayStartWithHiddenField ? 1 : 0;
-  const lastFilled = valuesOf(node).map(isBlank).lastIndexOf(false);
+  const values = valuesOf(node);
+  let lastFilled = values.length - 1;
+  while (isBlank(values[lastFilled])) lastFilled--;
   return (index) => index >= firstRow && index < lastFilled;
 }

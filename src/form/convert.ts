@@ -20,9 +20,7 @@ export function convert(text: string, { type, values, isInteger }: FieldType): u
     case 'string':
       return text;
     case 'number':
-      return isInteger && DOT_BEFORE_THOUSANDS.test(text.trim())
-        ? undefined
-        : toNumber(text.trim());
+      return isInteger ? toInteger(text.trim()) : toNumber(text.trim());
     case 'bigint':
       return INTEGER.test(text.trim()) ? BigInt(text) : undefined;
     case 'boolean':
@@ -92,6 +90,11 @@ function toNumber(text: string): number | undefined {
   if (Number.isSafeInteger(number) || !INTEGER.test(text)) return number;
   // A long id would be rounded to another id.
   return String(number) === text || BigInt(text) === BigInt(number) ? number : undefined;
+}
+
+/** Any other fraction is left for the schema to refuse. */
+function toInteger(text: string): number | undefined {
+  return text.includes('.') && DOT_BEFORE_THOUSANDS.test(text) ? undefined : toNumber(text);
 }
 
 function toBoolean(text: string): boolean | undefined {
