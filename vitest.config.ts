@@ -43,6 +43,15 @@ export default defineConfig({
           env: { NO_EVAL: '1' },
         },
       },
+      {
+        test: {
+          ...shared,
+          name: 'zod-compile',
+          alias: parser('server'),
+          include: ['test/core/parser/{differential,shortcuts}.test.ts'],
+          setupFiles: ['test/support/zod-compile.ts'],
+        },
+      },
     ],
   },
 });

@@ -29,10 +29,6 @@ export const handWrittenAsync = (schemas) => async (input) => {
 export const gate = (schemas, options) => withGate(schemas, handler, options);
 export const asyncGate = (schemas, options) => withGateAsync(schemas, asyncHandler, options);
 
-/** A gate inside a function of the user's own, as for tracing. */
-export const wrapped = (inner) =>
-  Object.assign(async (input) => inner(await input), { schemas: inner.schemas });
-
 export function zodFunction(schemas) {
   const implemented = z.function({ input: [schemas.in], output: schemas.out }).implement(handler);
   return (input) => {

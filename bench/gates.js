@@ -46,7 +46,7 @@ if (!CHECK_ONLY) {
   const fastest = (time, suffix) =>
     Math.min(...Object.keys(PEERS).map((name) => time[name + suffix]));
   const workloads = Object.keys(times);
-  const slow = ['refined', 'invalid', 'one field'];
+  const slow = ['invalid', 'one field'];
 
   printTable(
     ['µs a call', ...workloads],

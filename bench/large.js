@@ -1,16 +1,16 @@
 import { toConsumer } from 'r-gatekeeper/queue';
 import { asyncGate, handWrittenAsync } from './contenders.js';
 import { CHECK_ONLY, figure, printTable, race } from './measure.js';
-import { WORKLOADS } from './workloads.js';
+import { orderOf, orderSchema, refinedSchema } from './workloads.js';
 
-const text = JSON.stringify(WORKLOADS['2,000 items'][0].input);
+const text = JSON.stringify(orderOf(2000));
 
 const rows = [];
-for (const [name, workload] of [
-  ['plain', 'order'],
-  ['with a refinement', 'refined'],
+for (const [name, makeSchema] of [
+  ['plain', orderSchema],
+  ['with a refinement', refinedSchema],
 ]) {
-  const [{ schemas }] = WORKLOADS[workload];
+  const schemas = { in: makeSchema(), out: makeSchema() };
   const consume = toConsumer(asyncGate(schemas));
   const byHand = handWrittenAsync(schemas);
   const times = await race(

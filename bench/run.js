@@ -9,6 +9,8 @@ const LARGE_YOUNG_SPACE = ['--min-semi-space-size=64', '--max-semi-space-size=64
 
 const SECTIONS = {
   gates: [],
+  callbacks: [],
+  direct: [],
   factory: [],
   scaling: LARGE_YOUNG_SPACE,
   creation: [],
@@ -24,7 +26,6 @@ const SECTIONS = {
   queue: [],
   large: [],
   awkward: [],
-  backlog: LARGE_YOUNG_SPACE,
 };
 
 const args = process.argv.slice(2);

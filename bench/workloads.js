@@ -74,7 +74,7 @@ const contacts = JSON.parse(
   ),
 );
 
-const refinedSchema = () =>
+export const refinedSchema = () =>
   orderSchema().refine(({ items }) => items.every(({ qty }) => qty < 100));
 
 // The last item, which is the worst case: the compiled parse does all its work before it fails.
@@ -103,6 +103,51 @@ export const WORKLOADS = {
     ),
   ),
   'refined, compile: true': [workload(refinedSchema, orderOf(20), { compile: true })],
-  refined: [workload(refinedSchema, orderOf(20))],
   invalid: [workload(orderSchema, invalid)],
+};
+
+const signUpSchema = () =>
+  z
+    .object({
+      name: z.string().trim().min(1),
+      email: z.email(),
+      age: z.int().min(18),
+      password: z.string().min(8),
+      confirm: z.string(),
+    })
+    .refine(({ password, confirm }) => password === confirm, { path: ['confirm'] });
+const signUp = {
+  name: 'Ada',
+  email: 'ada@example.com',
+  age: 36,
+  password: 'correct horse',
+  confirm: 'correct horse',
+};
+const hasSpace = (text) => text.includes(' ');
+
+const orderWith = (row) => orderSchema({ items: z.array(row) });
+export const refinedRowsSchema = () => orderWith(z.object(item()).refine(({ qty }) => qty < 100));
+export const refinedFieldsSchema = () =>
+  orderWith(z.object({ ...item(), sku: z.string().refine((sku) => sku.startsWith('SKU')) }));
+
+/** Schemas with callbacks, each with the times as fast as its fastest peer that a gate should be. */
+export const CALLBACK_WORKLOADS = {
+  'the order, refined at its root': [workload(refinedSchema, orderOf(20)), 2],
+  'the order, with a transform beside its list': [
+    workload(
+      () => orderSchema({ email: z.email().transform((text) => text.toLowerCase()) }),
+      orderOf(20),
+    ),
+    2,
+  ],
+  'a sign-up form, refined at its root': [workload(signUpSchema, signUp), 1],
+  'a sign-up form, with a refined field too': [
+    workload(
+      () => signUpSchema().safeExtend({ password: z.string().min(8).refine(hasSpace) }),
+      signUp,
+    ),
+    1,
+  ],
+  'a refinement on each row': [workload(refinedRowsSchema, orderOf(20)), 1],
+  'a refinement on a field of each row': [workload(refinedFieldsSchema, orderOf(20)), 1],
 };

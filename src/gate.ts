@@ -174,7 +174,7 @@ function syncCall(
       if (result.ok) {
         const output = handler(result.data, ...rest);
         if (isThenable(output)) throwNeedsAsyncGate(output);
-        result = isError(output) ? returnedError(output) : (checkOutput(output, input) as Result);
+        result = isError(output) ? returnedError(output) : (checkOutput(output) as Result);
       }
     } catch (thrown) {
       rethrowIfControlFlow(thrown, options.rethrow, this?.[ADAPTER_RETHROW]);
@@ -202,7 +202,7 @@ function asyncCall(
       if (result.ok) {
         let output = handler(result.data, ...rest);
         if (isThenable(output)) output = await output;
-        result = isError(output) ? returnedError(output) : checkOutput(output, input);
+        result = isError(output) ? returnedError(output) : checkOutput(output);
         if (result instanceof Promise) result = await result;
       }
     } catch (thrown) {

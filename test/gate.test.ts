@@ -100,7 +100,9 @@ describe.each(wrappers)('$name', ({ wrap, isAsync }) => {
 
     it('blames the data when its issues are too many for the stack', async () => {
       const wide = [Array.from({ length: 300_000 })];
-      const result = await wrap(on(z.array(z.array(z.number()))), identity)(wide);
+      const result = await wrap(on(z.array(z.array(z.number()))), identity, {
+        maxIssues: Infinity,
+      })(wide);
       expect(errorOf(result).kind).toBe(kind);
       expect(errorOf(result).error.cause).toBeInstanceOf(RangeError);
     });

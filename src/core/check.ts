@@ -1,29 +1,25 @@
 import { createParser } from '#parser';
 import type { ZodError } from 'zod';
 import { assertSchema } from '../zod/schema.js';
-import { findShortcuts, shortcutFindersOf } from './adapter-link.js';
 import { failWith } from './failure.js';
 import type { Parsed } from './parser/base.js';
 import { andThen, fireAndForget } from './promises.js';
-import type { GateSchemas, ParseOptions } from './types.js';
+import type { GateSchemas, ParseOptions, Side } from './types.js';
 import { toError } from './values.js';
 
 type Invalid = { kind: 'input'; error: ZodError } | { kind: 'output'; error: ZodError };
 type Checked = { ok: true; data: unknown } | { ok: false; error: Invalid };
 type Mismatch = Invalid | { kind: 'handler'; error: Error; thrown: true };
-type Check = (value: unknown, input?: unknown) => Checked | Promise<Checked>;
+type Check = (value: unknown) => Checked | Promise<Checked>;
 type DryRun = Partial<GateSchemas> & { onMismatch: (error: Mismatch) => unknown };
 
 interface CheckOptions extends ParseOptions {
   dryRun?: DryRun | undefined;
 }
 
-/**
- * Makes the function that checks one side of a gate. The check of the output also gets the input
- * of the call. A check throws or rejects only if the schema itself crashes.
- */
+/** Makes the function that checks one side of a gate. It throws only if the schema itself crashes. */
 export function createCheck(
-  side: 'in' | 'out',
+  side: Side,
   schemas: GateSchemas,
   isAsync: boolean,
   options: CheckOptions,
@@ -38,10 +34,9 @@ export function createCheck(
 
   const checkWith = (name: string, schema: unknown): Check => {
     assertSchema(name, schema);
-    const parse = createParser(schema, isAsync, options);
-    const finders = shortcutFindersOf(schemas);
-    return (value, input) => {
-      const parsed = parse(value, findShortcuts(finders, side === 'in' ? value : input, side));
+    const parse = createParser(schema, isAsync, options, side);
+    return (value) => {
+      const parsed = parse(value);
       return parsed instanceof Promise ? parsed.then(toResult) : toResult(parsed);
     };
   };
@@ -54,17 +49,17 @@ export function createCheck(
 /** Tries `candidate` on each value that passes `check`. The result is always that of `check`. */
 function withDryRun(check: Check, candidate: Check, dryRun: DryRun, isAsync: boolean): Check {
   const report = (error: Mismatch): void => fireAndForget(() => dryRun.onMismatch(error));
-  const tryCandidate = async (value: unknown, input: unknown): Promise<void> => {
+  const tryCandidate = async (value: unknown): Promise<void> => {
     try {
-      await andThen(candidate(value, input), (result) => result.ok || report(result.error));
+      await andThen(candidate(value), (result) => result.ok || report(result.error));
     } catch (thrown) {
       report({ kind: 'handler', error: toError(thrown), thrown: true });
     }
   };
-  return (value, input) =>
-    andThen(check(value, input), (result) => {
+  return (value) =>
+    andThen(check(value), (result) => {
       if (!result.ok) return result;
-      const trial = tryCandidate(value, input);
+      const trial = tryCandidate(value);
       // In a sync gate, the trial has already ended.
       return isAsync ? trial.then(() => result) : result;
     }) as ReturnType<Check>;

@@ -1,19 +1,107 @@
 // Counts the values in an input, to tell whether it is large.
 
 /** Past this many values, collecting every issue would let a sender exhaust the process. */
-export const LARGE = 1000;
+const LARGE = 1000;
 
 /** A value of up to this many, such as a table row, has few issues. Zod can parse it whole. */
 export const SMALL = 64;
 
-/** Whether a value consists of at most `max` values, including itself. It counts no further. */
-export function hasAtMost(max: number, value: unknown): boolean {
+/** A text or a file that may be split into a list counts as one value for this many characters. */
+const CHARACTERS_IN_A_VALUE = 16;
+
+/** How many parts one size test remembers. It starts again after that, which costs only time. */
+const MAX_REMEMBERED = 10_000;
+
+/** Whether a value consists of more than LARGE values, including itself. It counts no further. */
+export function isLarge(value: unknown, countsText: boolean): boolean {
+  try {
+    return roomAfter(value, LARGE, countsText) < 0;
+  } catch {
+    // A getter has thrown, which Zod may never read. It is safe to treat any value as large.
+    return true;
+  }
+}
+
+// This runs on most calls. It does not use `everyChild`, whose callback would add half to its time.
+function roomAfter(value: unknown, room: number, countsText: boolean): number {
+  const left =
+    room - 1 - (countsText ? Math.floor(lengthOfText(value) / CHARACTERS_IN_A_VALUE) : 0);
+  if (typeof value !== 'object' || !value || left < 0) return left;
+  if (Array.isArray(value) || isCollection(value)) return roomAfterItems(value, left, countsText);
+  return ArrayBuffer.isView(value) ? left : roomAfterFields(value, left, countsText);
+}
+
+function roomAfterItems(items: Iterable<unknown>, room: number, countsText: boolean): number {
+  let left = room;
+  for (const item of items) {
+    left = roomAfter(item, left, countsText);
+    if (left < 0) break;
+  }
+  return left;
+}
+
+function roomAfterFields(fields: object, room: number, countsText: boolean): number {
+  let left = room;
+  for (const key in fields) {
+    if (!Object.prototype.hasOwnProperty.call(fields, key)) continue;
+    const field: unknown = fields[key as keyof object];
+    left = countsText || typeof field === 'object' ? roomAfter(field, left, countsText) : left - 1;
+    if (left < 0) break;
+  }
+  return left;
+}
+
+function isCollection(value: object): value is Map<unknown, unknown> | Set<unknown> {
+  return value instanceof Map || value instanceof Set;
+}
+
+function lengthOfText(value: unknown): number {
+  if (typeof value === 'string') return value.length;
+  if (typeof value !== 'object') return 0;
+  if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return value.byteLength;
+  return value instanceof Blob ? value.size : 0;
+}
+
+/**
+ * Makes the test for whether a value has at most SMALL values, for one pre-check. It remembers the
+ * big parts that it meets. Otherwise it would count a deep value again at every level, and list the
+ * keys of a large record again for each object around it.
+ */
+export function createSizeTest(): (value: unknown) => boolean {
+  const bigParts = new Set<object>();
   let count = 0;
-  const fits = (each: unknown): boolean => {
+
+  // It counts twice as far as the answer needs, to learn about the next levels too.
+  const goesOn = (value: unknown): boolean => {
+    const before = count;
     count++;
-    return count <= max && everyChild(each, fits);
+    if (typeof value === 'object' && value && count <= 2 * SMALL) {
+      if (bigParts.has(value)) count = Infinity;
+      else everyChild(value, goesOn);
+      if (count - before > SMALL) bigParts.add(value);
+    }
+    return count <= 2 * SMALL;
   };
-  return fits(value);
+
+  return (value) => {
+    if (bigParts.size > MAX_REMEMBERED) bigParts.clear();
+    count = 0;
+    goesOn(value);
+    return count <= SMALL;
+  };
+}
+
+/** Whether a value has at most SMALL values, and no object or list inside it. */
+export function isSmallAndFlat(value: unknown): boolean {
+  let count = 1;
+  return everyChild(value, (child) => {
+    count++;
+    return count <= SMALL && isPrimitive(child);
+  });
+}
+
+function isPrimitive(value: unknown): boolean {
+  return value === null || (typeof value !== 'object' && typeof value !== 'function');
 }
 
 type Test = (child: unknown) => boolean;
@@ -22,7 +110,7 @@ type Test = (child: unknown) => boolean;
 export function everyChild(value: unknown, test: Test): boolean {
   if (typeof value !== 'object' || !value || ArrayBuffer.isView(value)) return true;
   if (Array.isArray(value)) return everyItem(value, test);
-  if (value instanceof Map || value instanceof Set) return everyMember(value, test);
+  if (isCollection(value)) return everyMember(value, test);
   return everyField(value, test);
 }
 

@@ -50,6 +50,9 @@ export type GateHandlerAsyncFromSchemas<
   Rest extends unknown[] = [],
 > = GateHandlerAsync<S['in'], S['out'], Rest>;
 
+/** Which of a gate's two schemas is meant. */
+export type Side = keyof GateSchemas;
+
 export interface ParseOptions {
   /** Words Zod's messages for this gate. A schema's own messages override it. */
   errorMap?: $ZodErrorMap | undefined;
@@ -59,9 +62,15 @@ export interface ParseOptions {
    */
   failFast?: boolean | undefined;
   /**
-   * By default, a schema is compiled on its 100th parse if it has only the kinds that are known to
-   * compile correctly, and no callback. `false` compiles nothing. `true` tries most other schemas
-   * too, and exposes you to Zod's compiler bugs.
+   * How many issues to collect in a large input. With `Infinity`, Zod parses the whole input and
+   * collects them all, so use that only for input that you trust.
+   * @default 1000
+   */
+  maxIssues?: number | undefined;
+  /**
+   * By default, a schema is compiled on its 100th parse: the parts of it that have no callback and
+   * are known to compile correctly. `false` compiles nothing. `true` tries most other schemas too,
+   * and exposes you to Zod's compiler bugs.
    */
   compile?: boolean | undefined;
 }

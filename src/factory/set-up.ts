@@ -4,7 +4,7 @@ import type { ErrorClass } from './types.js';
 
 // A mistake in the set-up throws when the app starts. Later, it could only skip a check silently.
 
-export const FACTORY_OPTIONS = ['errorMap', 'rethrow', 'failFast', 'compile'];
+export const FACTORY_OPTIONS = ['errorMap', 'rethrow', 'failFast', 'maxIssues', 'compile'];
 export const GATE_OPTIONS = [...FACTORY_OPTIONS, 'onError', 'dryRun'];
 
 /** A copy of the options without those that are `undefined`, which must not hide a default. */

@@ -69,7 +69,10 @@ export interface GateFactory<Rest extends unknown[], Context, Errors extends Err
   onResult(listener: (call: EndedCall<Context>) => unknown): GateFactory<Rest, Context, Errors>;
 }
 
-export type FactoryOptions = Pick<GateOptions, 'errorMap' | 'rethrow' | 'failFast' | 'compile'>;
+export type FactoryOptions = Pick<
+  GateOptions,
+  'errorMap' | 'rethrow' | 'failFast' | 'maxIssues' | 'compile'
+>;
 
 /** It has no `then`, so that a context whose `await` is missing does not compile. */
 export type GivenContext<Context> = Context & { then?: never };

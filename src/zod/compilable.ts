@@ -9,7 +9,7 @@ import { defOf, type Def, type Node } from './schema.js';
 /** The minor versions of Zod whose compiler this library is tested against. */
 export const TESTED_ZOD = ['4.6'];
 
-const LENGTHS = ['CheckMinLength', 'CheckMaxLength', 'CheckLengthEquals'];
+export const LENGTHS = ['CheckMinLength', 'CheckMaxLength', 'CheckLengthEquals'];
 const BOUNDS = ['CheckLessThan', 'CheckGreaterThan', 'CheckMultipleOf'];
 
 /**
@@ -66,7 +66,7 @@ export function isCompilable(node: Node): boolean {
 function isCompilableSchema(schema: $ZodType, name: string): boolean {
   const def = defOf(schema);
   const { checks = [] } = def;
-  if (!isFromTestedZod(schema) || isCompiled(schema)) return false;
+  if (!isFromTestedZod(schema)) return false;
   if (!checks.every((check) => suitsKind(check, def.type))) return false;
   return CONDITIONS[name]?.(def) ?? (FORMATS.has(name) || ALWAYS_COMPILABLE.has(name));
 }

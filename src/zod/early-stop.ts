@@ -1,7 +1,13 @@
 import type { $ZodType } from 'zod/v4/core';
 import { classOf, isBuiltIn, isPureNode } from './purity.js';
 import { defOf, type Node } from './schema.js';
-import { listNodes, selfOrDescendant, type NodeList, type NodeTest } from './walk.js';
+import {
+  listNodes,
+  oncePerSchema,
+  selfOrDescendant,
+  type NodeList,
+  type NodeTest,
+} from './walk.js';
 
 // With the internal flag `abortEarly`, Zod leaves an object or list at its first child of a wrong
 // type (see `$ZodArray` and `$ZodObject` in core/schemas.js). That saves collecting the issues of
@@ -26,17 +32,8 @@ interface Contents {
   hasListWithHoles: NodeTest;
 }
 
-const answers = new WeakMap<$ZodType, boolean>();
-
 /** Whether Zod may leave an object or list at its first failure, because no callback can tell. */
-export function canStopEarly(schema: $ZodType): boolean {
-  let answer = answers.get(schema);
-  if (answer === undefined) {
-    answer = decide(schema);
-    answers.set(schema, answer);
-  }
-  return answer;
-}
+export const canStopEarly = /* @__PURE__ */ oncePerSchema(decide);
 
 function decide(schema: $ZodType): boolean {
   const nodes = listNodes(schema);
@@ -50,7 +47,7 @@ function decide(schema: $ZodType): boolean {
 }
 
 /** A class that is not Zod's own may do anything with the parts of a value. */
-function isUnknownClass(node: Node): boolean {
+export function isUnknownClass(node: Node): boolean {
   const { type } = defOf(node);
   return !!type && !SCALARS.has(type) && classOf(node) === undefined;
 }

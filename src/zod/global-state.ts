@@ -1,5 +1,5 @@
 // An app's bundles may each hold a copy of this library, and the copies work on the same schemas
-// and gates. So this state is on `globalThis`.
+// and errors. So this state is on `globalThis`.
 
 interface GlobalState {
   /** What async refinements have rejected with. Such an error is never the fault of the data. */
@@ -8,8 +8,6 @@ interface GlobalState {
   exposedErrors: WeakSet<object>;
   /** Not one of the parse's params, because Zod is a third slower when it gets any. */
   isSyncGateParsing?: boolean;
-  /** For each gate's `schemas`, its calls with large input. See core/adapter-link.ts. */
-  largeCalls: WeakMap<object, Set<unknown>>;
 }
 
 // Other releases of the library use this key too. If the shape changes, so must the key.
@@ -18,6 +16,5 @@ const KEY = Symbol.for('r-gatekeeper.5');
 export const globalState = (globalThis as Record<symbol, GlobalState>)[KEY] ?? {
   rejections: new WeakSet(),
   exposedErrors: new WeakSet(),
-  largeCalls: new WeakMap(),
 };
 (globalThis as Record<symbol, GlobalState>)[KEY] = globalState;

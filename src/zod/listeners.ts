@@ -26,7 +26,7 @@ interface Target {
  * @param impure the nodes that have a callback, or that contain one
  * @returns false if a listener could not be added, because a node is frozen or unlike Zod 4.6's
  */
-export function addListeners(impure: Set<Node>): boolean {
+export function addListeners(impure: ReadonlySet<Node>): boolean {
   const targets = [...impure].flatMap((node) => [
     ...ownTargetsOf(node),
     ...childTargetsOf(node, impure),
@@ -53,7 +53,7 @@ function ownTargetsOf(node: Node): Target[] {
 }
 
 /** The children whose promise Zod may drop: a record's key, and the branches of a union. */
-function childTargetsOf(node: Node, impure: Set<Node>): Target[] {
+function childTargetsOf(node: Node, impure: ReadonlySet<Node>): Target[] {
   const { keyType, options = [] } = defOf(node);
   const children = keyType ? [keyType, ...options] : options;
   return children

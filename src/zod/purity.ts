@@ -1,6 +1,14 @@
 import * as core from 'zod/v4/core';
-import { defOf, PURE, WRAPPED, type Callback, type Node } from './schema.js';
-import { listNodes, selfOrDescendant } from './walk.js';
+import {
+  COMPILED_PART,
+  defOf,
+  PURE,
+  WRAPPED,
+  type Callback,
+  type Node,
+  type Wrapper,
+} from './schema.js';
+import { listNodes, oncePerSchema, selfOrDescendant } from './walk.js';
 
 // A node is pure if it runs only Zod's own code. It is then synchronous, and safe to run twice.
 // A user's code can get into a node as a callback, through a subclass, or by replacing its parse.
@@ -67,12 +75,17 @@ export function isPureNode(node: Node): boolean {
   return callbacksOf(node).every(isBuiltIn);
 }
 
+/** Like `!isPureNode`, which cannot see whether a default is a function. Every default counts here. */
+export function mayRunUserCode(node: Node): boolean {
+  return !isPureNode(node) || 'defaultValue' in defOf(node);
+}
+
 /** The nodes of a schema that are not pure, or that contain such a node. */
-export function impureNodesOf(schema: core.$ZodType): Set<Node> {
+export const impureNodesOf = /* @__PURE__ */ oncePerSchema((schema): ReadonlySet<Node> => {
   const nodes = listNodes(schema);
   const isImpure = selfOrDescendant(nodes, (node) => !isPureNode(node));
   return new Set([schema, ...nodes.keys()].filter(isImpure));
-}
+});
 
 /**
  * A node's Zod class, such as `'Email'`. It is `undefined` for a subclass, and for a node whose
@@ -143,10 +156,15 @@ function listZodSources(node: core.$ZodType): string[] {
 function sourcesOf({ _zod }: core.$ZodType): string[] {
   const { run, parse } = _zod as { run: Callback; parse: Callback };
   // `fromForm` replaces the `run` of its own pipe.
-  if (PURE in run) return [String(parse)];
-  // Looks through a listener, and through the wrapper that Zod's core/compile.js adds.
-  const original: unknown = Reflect.get(run, '__originalRun') ?? Reflect.get(run, WRAPPED) ?? run;
-  return [String(parse), String(original)];
+  const originals = PURE in run ? [parse] : [parse, run];
+  return originals.map((method) => String(withoutWrappers(method)));
+}
+
+/** Looks through a listener, a compiled part, and the wrapper that Zod's core/compile.js adds. */
+function withoutWrappers(method: Callback): Callback {
+  const marked = method as Wrapper;
+  const inner = marked.__originalRun ?? marked[WRAPPED] ?? marked[COMPILED_PART]?.original;
+  return inner ? withoutWrappers(inner) : method;
 }
 
 /** Whether a callback is Zod's or this library's, and not the user's. */

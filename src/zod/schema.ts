@@ -60,6 +60,8 @@ export interface RawIssue {
 export interface Params {
   error?: $ZodErrorMap;
   abortEarly?: boolean;
+  /** This library's own. Zod passes it on to each node: see compile-parts.ts. */
+  useCompiledParts?: boolean;
 }
 
 /** Marks a function of this library that is synchronous and safe to run twice. */
@@ -67,6 +69,20 @@ export const PURE: unique symbol = Symbol.for('r-gatekeeper.pure');
 
 /** Holds the original function on a listener that wraps it. */
 export const WRAPPED: unique symbol = Symbol.for('r-gatekeeper.wrapped');
+
+/** On the wrapper of a compiled part. Not `WRAPPED`, which would keep a listener off that node. */
+export const COMPILED_PART: unique symbol = /* @__PURE__ */ Symbol.for('r-gatekeeper.part');
+
+/** Returns the parsed data of a valid value, and `undefined` for any other. */
+export type Compiled = (value: unknown) => { success: true; data: unknown } | undefined;
+
+/** What a node's `run` or `parse` has, if it stands in for the original function. */
+export interface Wrapper {
+  /** Set by `z.compile` and `import 'zod/compile'`. */
+  __originalRun?: Callback;
+  [WRAPPED]?: Callback;
+  [COMPILED_PART]?: { original: Callback; compiled: Compiled };
+}
 
 export function defOf(node: Node): Def {
   return node._zod.def as Def;

@@ -47,6 +47,29 @@ export function selfOrDescendant(nodes: NodeList, test: NodeTest): NodeTest {
   return isMatch;
 }
 
+/** Whether a node is inside itself. */
+export function hasCycle(nodes: NodeList): boolean {
+  const entered = new Set<Node>();
+  const finished = new Set<Node>();
+  const leadsBack = (node: Node): boolean => {
+    if (entered.has(node)) return !finished.has(node);
+    entered.add(node);
+    if (nodes.get(node)?.some(leadsBack)) return true;
+    finished.add(node);
+    return false;
+  };
+  return [...nodes.keys()].some(leadsBack);
+}
+
+/** Makes a function that works out its answer only once for each schema. */
+export function oncePerSchema<T>(describe: (schema: $ZodType) => T): (schema: $ZodType) => T {
+  const answers = new WeakMap<$ZodType, T>();
+  return (schema) => {
+    if (!answers.has(schema)) answers.set(schema, describe(schema));
+    return answers.get(schema) as T;
+  };
+}
+
 function tryChildrenOf(node: Node): Node[] | undefined {
   try {
     return childrenOf(defOf(node));

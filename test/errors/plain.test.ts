@@ -154,7 +154,9 @@ it('cuts long keys, messages and paths, and splits no character', () => {
 });
 
 it("stays small on 500,000 issues, and never reads the ZodError's message", () => {
-  const { error } = errorOf(failureOf(z.array(z.string()), Array(500_000).fill(0)));
+  const { error } = errorOf(
+    failureOf(z.array(z.string()), Array(500_000).fill(0), { maxIssues: Infinity }),
+  );
   Object.defineProperty(error, 'message', { get: raise(new Error('message was read')) });
   const failures = [
     { kind: 'input', error },

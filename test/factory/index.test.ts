@@ -2,7 +2,6 @@ import { runInNewContext } from 'node:vm';
 import { describe, expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { passOn, unwrap } from '../../src/index.js';
-import { callAsConsumer } from '../support/adapters.js';
 import { anything, ApiError, crashed, returned, spyGate, untyped } from '../support/factory.js';
 import { errorOf, identity, issuesOf, raise, unhandledDuring } from '../support/gates.js';
 
@@ -112,12 +111,12 @@ describe('a gate', () => {
     expect(await outer(0)).toStrictEqual(returned(error));
   });
 
-  it('refuses large input early behind an adapter, also after steps that wait', async () => {
-    const factory = untyped()
+  it('refuses large input early, with a default `maxIssues`, also after steps that wait', async () => {
+    const factory = untyped({ maxIssues: 7 })
       .before(async ({ allow }) => allow())
       .around(async ({ run }) => run());
     const { gate } = spyGate(factory, { in: z.array(z.number()), out: z.unknown() });
-    expect(issuesOf(await callAsConsumer(gate)(Array(5000).fill('')))).toHaveLength(100);
+    expect(issuesOf(await gate(Array(5000).fill('')))).toHaveLength(7);
   });
 });
 

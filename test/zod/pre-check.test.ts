@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { describe, expect, it, vi } from 'vitest';
 import * as z from 'zod';
-import { everyChild, hasAtMost, SMALL } from '../../src/core/size.js';
+import { createSizeTest, isSmallAndFlat } from '../../src/core/size.js';
 import { findIssues } from '../../src/zod/pre-check/index.js';
 import { createZodError } from '../../src/zod/schema.js';
 import { identity, pathsOf, unhandledDuring, wrappers } from '../support/gates.js';
@@ -10,9 +10,7 @@ import { SEEDS } from '../support/depth.js';
 
 type Issue = z.core.$ZodIssue;
 
-const isSmall = (value: unknown) => hasAtMost(SMALL, value);
-const isFlat = (value: unknown) =>
-  isSmall(value) && everyChild(value, (child) => typeof child !== 'object' || !child);
+const isSmall = createSizeTest();
 
 /** Issues with whole paths. Those of a union's branches stand in for the union's own. */
 const flatten = (issues: Issue[], parent: PropertyKey[] = []): Issue[] =>
@@ -43,7 +41,7 @@ it.each(['none', 'sync', 'async'] as const)(
           { limit: 100, isSmall },
           { limit: 100, isSmall: () => false },
           { limit: 2, isSmall: () => false },
-          { limit: 1, isSmall: isFlat, inOrder: true },
+          { limit: 1, isSmall: isSmallAndFlat, inOrder: true },
         ]) {
           const found = findIssues(sample.schema, value, {}, search);
           expect(takeCalls(), `seed ${seed}`).toEqual([]);

@@ -4,7 +4,7 @@ import {
   throwReturnedControlFlow,
   type IsControlFlow,
 } from '../../core/control-flow.js';
-import { isThenable, type MaybePromise } from '../../core/promises.js';
+import { isThenable } from '../../core/promises.js';
 import { returnedError, thrownError } from '../../core/failure.js';
 import { isError } from '../../core/values.js';
 import { factoryLinkOf } from '../../factory/link.js';
@@ -12,8 +12,7 @@ import { replaceDefaultMessages, type Cause } from '../../form/causes.js';
 import type { Failure, GateResult } from '../../gate.js';
 import { assertSchema, createZodError } from '../../zod/schema.js';
 import { BadInput } from './bad-input.js';
-import { callWithPreCheck } from './large-call.js';
-import { measureInput, type LargeInput } from './measure-input.js';
+import { assertWithinLimits } from './input-limits.js';
 import { describeResponse, HookRefusal, toSentError, unlessRefusal } from './refusal.js';
 import type { AnyGate } from './types.js';
 
@@ -75,21 +74,17 @@ export function createCall<T, Args extends unknown[]>(
     const startedAt = link ? performance.now() : 0;
     let rest: unknown[] = [];
     let input: unknown;
-    let large: LargeInput | undefined;
     try {
       rest = context ? [unlessRefusal('context', await context(...args))] : defaults(args);
       input = read(causes);
       if (isThenable(input)) input = await input;
-      large = measureInput(input);
+      assertWithinLimits(input, schema);
     } catch (thrown) {
       const { reply, ...failure } = toFailure(thrown);
       return { ...(link?.endEarly(failure, rest[0], startedAt) ?? failure), reply };
     }
-    const call = (): MaybePromise<GateResult<T>> =>
-      Reflect.apply(gate, adapterThis, [input, ...rest]) as never;
-    const { schemas } = gate;
     try {
-      const result = await (large ? callWithPreCheck(schemas, large, call) : call());
+      const result = (await Reflect.apply(gate, adapterThis, [input, ...rest])) as GateResult<T>;
       if (!result.ok && result.error.kind === 'input')
         replaceDefaultMessages(result.error.error.issues, causes);
       return result;

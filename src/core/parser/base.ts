@@ -1,17 +1,14 @@
 import type { ZodSafeParseResult } from 'zod';
 import { createZodError, type Params, type Schema } from '../../zod/schema.js';
 import { globalState } from '../../zod/global-state.js';
-import type { Shortcuts } from '../adapter-link.js';
 import { andThen, throwNeedsAsyncGate } from '../promises.js';
 import type { ParseOptions } from '../types.js';
 import { hasClassNamed, isError } from '../values.js';
 
 export type Parsed = ZodSafeParseResult<unknown>;
 type Parsing = Parsed | Promise<Parsed>;
-export type Parser = (value: unknown, shortcuts?: Shortcuts) => Parsing;
 export type SafeParse = (value: unknown, params?: Params) => Parsing;
-
-const MAX_ISSUES = 100;
+export type Parser = (value: unknown) => Parsing;
 
 /** The parser of every runtime. Only `safeParse`, the user's own schema, can accept a value. */
 export function createBaseParser(
@@ -19,16 +16,9 @@ export function createBaseParser(
   safeParse: SafeParse,
   isAsync: boolean,
   { errorMap, failFast }: ParseOptions,
+  moreParams?: Params,
 ): Parser {
-  const usual = errorMap && { error: errorMap };
-
-  const parse: Parser = (value, shortcuts) => {
-    if (!shortcuts) return safeParse(value, usual);
-    const params = { ...usual, abortEarly: shortcuts.canStopEarly(schema) };
-    const issues = shortcuts.preCheck?.(schema, value, params, failFast ? 1 : MAX_ISSUES);
-    if (!issues?.length) return safeParse(value, params);
-    return { success: false, error: createZodError(schema, issues.slice(0, MAX_ISSUES), params) };
-  };
+  const params = errorMap ? { ...moreParams, error: errorMap } : moreParams;
 
   // Two exceptions are caused by the data. Their messages are left out, since issues go to clients.
   const blameData = (cause: unknown): Parsed => {
@@ -45,9 +35,9 @@ export function createBaseParser(
     return { success: false, error };
   };
 
-  return (value, shortcuts) => {
+  return (value) => {
     try {
-      let parsing = parse(value, shortcuts);
+      let parsing = safeParse(value, params);
       if (parsing instanceof Promise) parsing = parsing.catch(blameData);
       return failFast ? andThen(parsing, keepFirstField) : parsing;
     } catch (thrown) {

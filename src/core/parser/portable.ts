@@ -8,15 +8,19 @@ import { createBaseParser, type Parser, type SafeParse } from './base.js';
 // A rejection takes more.
 const SYNC_MICROTASKS = 4;
 
-/** The parser for browsers and edge runtimes. It compiles nothing and adds no listeners. */
+/** The parser for browsers and React Native. It leaves out all that is large or only for servers. */
 export function createParser(schema: Schema, isAsync: boolean, options: ParseOptions): Parser {
-  const safeParse: SafeParse = (value, params) => {
+  return createBaseParser(schema, createPortableParse(schema, isAsync), isAsync, options);
+}
+
+/** Zod's own parse, for a schema that has no listeners. */
+export function createPortableParse(schema: Schema, isAsync: boolean): SafeParse {
+  return (value, params) => {
     if (!isAsync) return schema.safeParse(value, params);
     const parsing = schema.safeParseAsync(value, params);
     noteLateRejection(parsing);
     return parsing;
   };
-  return createBaseParser(schema, safeParse, isAsync, options);
 }
 
 /**

@@ -1,11 +1,12 @@
-import { compileSchema, type Compiled } from '../../zod/compile.js';
+import { compileParts } from '../../zod/compile-parts.js';
+import { compileSchema } from '../../zod/compile.js';
 import { addListeners, asSyncGate } from '../../zod/listeners.js';
 import { impureNodesOf } from '../../zod/purity.js';
-import type { Schema } from '../../zod/schema.js';
-import type { ParseOptions } from '../types.js';
+import type { Compiled, Params, Schema } from '../../zod/schema.js';
+import type { ParseOptions, Side } from '../types.js';
 import { createBaseParser, type Parser, type SafeParse } from './base.js';
-import { FAIL_FAST_SHORTCUTS } from './fail-fast.js';
-import { createParser as createPortableParser } from './portable.js';
+import { createPortableParse } from './portable.js';
+import { issueLimitOf, withShortcuts } from './shortcuts.js';
 
 /** A schema is compiled on this parse, because compiling costs as much as a few dozen parses. */
 export const COMPILE_AT = 100;
@@ -18,24 +19,38 @@ interface Usage {
   parses: number;
   /** The compiled schema, or `undefined` if there is none, with and without `compile: true`. */
   compiled: Map<boolean, Compiled | undefined>;
+  /** Whether some of its parts are compiled. It is `undefined` until that has been tried. */
+  hasCompiledParts?: boolean;
 }
 
 const usages = new WeakMap<Schema, Usage>();
 
-/** The parser for Node, Bun and Deno. It adds listeners, and compiles a much-used schema. */
-export function createParser(schema: Schema, isAsync: boolean, options: ParseOptions): Parser {
-  const usualShortcuts = options.failFast ? FAIL_FAST_SHORTCUTS : undefined;
+/** The parser for servers. It refuses large input early, and compiles a much-used schema. */
+export function createParser(
+  schema: Schema,
+  isAsync: boolean,
+  options: ParseOptions,
+  side: Side = 'in',
+): Parser {
+  const rules = { side, limit: issueLimitOf(options), failFast: !!options.failFast };
   const isForced = !!options.compile;
   let isCounting = options.compile !== false;
   let parse: Parser | undefined;
   let compiled: Compiled | undefined;
 
-  return (value, shortcuts = usualShortcuts) => {
+  const createUsualParser = (params?: Params): Parser => {
+    const safeParse = withShortcuts(schema, createSafeParse(schema, isAsync), rules);
+    return createBaseParser(schema, safeParse, isAsync, options, params);
+  };
+
+  return (value) => {
     // Left to the first call, so that making a gate stays cheap.
-    parse ??= createUncompiledParser(schema, isAsync, options);
+    parse ??= createUsualParser();
     if (isCounting && countParse(schema) >= COMPILE_AT) {
-      compiled = compileOnce(schema, isForced);
       isCounting = false;
+      compiled = compileOnce(schema, isForced);
+      if (!compiled && compilePartsOnce(schema))
+        parse = createUsualParser({ useCompiledParts: true });
     }
     try {
       const parsed = compiled?.(value);
@@ -43,7 +58,7 @@ export function createParser(schema: Schema, isAsync: boolean, options: ParseOpt
     } catch {
       // Under `compile: true`, Zod's `throwAsync` throws for an async callback. The usual parse decides.
     }
-    return parse(value, shortcuts);
+    return parse(value);
   };
 }
 
@@ -60,16 +75,21 @@ function compileOnce(schema: Schema, isForced: boolean): Compiled | undefined {
   return compiled.get(isForced);
 }
 
-function createUncompiledParser(schema: Schema, isAsync: boolean, options: ParseOptions): Parser {
+function compilePartsOnce(schema: Schema): boolean {
+  const usage = usageOf(schema);
+  usage.hasCompiledParts ??= compileParts(schema);
+  return usage.hasCompiledParts;
+}
+
+function createSafeParse(schema: Schema, isAsync: boolean): SafeParse {
   const { isPure, canUseListeners } = usageOf(schema);
-  if (!canUseListeners) return createPortableParser(schema, isAsync, options);
-  const safeParse: SafeParse = (value, params) => {
+  if (!canUseListeners) return createPortableParse(schema, isAsync);
+  return (value, params) => {
     // With no callback there is nothing to wait for, and Zod's sync parse is faster.
     if (isPure) return schema.safeParse(value, params);
     if (isAsync) return schema.safeParseAsync(value, params);
     return asSyncGate(true, () => schema.safeParse(value, params));
   };
-  return createBaseParser(schema, safeParse, isAsync, options);
 }
 
 function usageOf(schema: Schema): Usage {

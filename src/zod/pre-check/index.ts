@@ -1,4 +1,5 @@
 import { util, type $ZodCheck, type $ZodType } from 'zod/v4/core';
+import { compiledPartOf } from '../compile-parts.js';
 import { canStopEarly } from '../early-stop.js';
 import { classOf } from '../purity.js';
 import { defOf, type Params, type RawIssue } from '../schema.js';
@@ -34,6 +35,7 @@ export interface Search {
 
 interface Walk extends Search {
   context: Context;
+  useCompiledParts: boolean | undefined;
   /** For each node, whether the walk is inside it now. */
   entered: Map<Plan, boolean>;
   /** The issues of each recursive node, by value. */
@@ -60,7 +62,8 @@ export function findIssues(
 ): RawIssue[] {
   const abortEarly = search.limit === 1 && canStopEarly(schema);
   const context = { error: params.error, abortEarly, async: false } as const;
-  const walk: Walk = { ...search, context, entered: new Map(), found: new Map() };
+  const { useCompiledParts } = params;
+  const walk: Walk = { ...search, context, useCompiledParts, entered: new Map(), found: new Map() };
   try {
     return visit(rootPlanOf(schema), value, search.limit, walk);
   } catch {
@@ -70,6 +73,8 @@ export function findIssues(
 }
 
 const visit: Step = (plan, value, room, walk) => {
+  if (walk.useCompiledParts && passesCompiled(plan, value, walk)) return NONE;
+
   // Zod itself parses a small value in one piece. A large one is taken apart, to stop in time.
   const isWhole = plan.isPureBeforeChecks && (plan.isLeaf || walk.isSmall(value));
   if (isWhole && plan.isPure) return run(plan, value, walk.context).issues;
@@ -81,6 +86,13 @@ const visit: Step = (plan, value, room, walk) => {
   if (walk.inOrder && !issues.length) throw GIVE_UP;
   return issues;
 };
+
+/** Whether compiled code finds the value valid, which is far quicker than taking it apart. */
+function passesCompiled(plan: Plan, value: unknown, walk: Walk): boolean {
+  // Its own callback might find the first issue.
+  if (plan.isLeaf || (walk.inOrder && !plan.isPure)) return false;
+  return !!compiledPartOf(plan.node)?.(value)?.success;
+}
 
 // A node that the walk meets inside itself is recursive, and its answers are memoized. Without
 // that, a recursive union or a repeated value takes exponential time.

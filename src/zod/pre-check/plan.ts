@@ -1,7 +1,13 @@
 import { config, util, type $ZodCheck, type $ZodType, type ParsePayload } from 'zod/v4/core';
-import { classOf, isPureNode } from '../purity.js';
-import { defOf, type Def, type Node, type Params, type RawIssue } from '../schema.js';
-import { innerSchemasOf, listNodes, selfOrDescendant, type NodeTest } from '../walk.js';
+import { classOf, isPureNode, mayRunUserCode } from '../purity.js';
+import { defOf, type Def, type Params, type RawIssue } from '../schema.js';
+import {
+  innerSchemasOf,
+  listNodes,
+  oncePerSchema,
+  selfOrDescendant,
+  type NodeTest,
+} from '../walk.js';
 
 /** What the pre-check may run of one node of a schema, without reaching a callback. */
 export interface Plan {
@@ -31,16 +37,7 @@ export interface FieldPlan {
 /** The context that Zod passes through a parse. */
 export type Context = Params & { async: false };
 
-const rootPlans = new WeakMap<$ZodType, Plan>();
-
-export function rootPlanOf(root: $ZodType): Plan {
-  let plan = rootPlans.get(root);
-  if (!plan) {
-    plan = createPlanner(root)(root);
-    rootPlans.set(root, plan);
-  }
-  return plan;
-}
+export const rootPlanOf = /* @__PURE__ */ oncePerSchema((root) => createPlanner(root)(root));
 
 /** Makes the function that gives the plan for each node of a schema, when it is first needed. */
 function createPlanner(root: $ZodType): Plan['planOf'] {
@@ -72,11 +69,6 @@ function makePlan(node: $ZodType, hasCallback: NodeTest, planOf: Plan['planOf'])
     checks: firstCallback < 0 ? checks : checks.slice(0, firstCallback),
     planOf,
   };
-}
-
-function mayRunUserCode(node: Node): boolean {
-  // `isPureNode` cannot see whether a default is a function, so every default counts here.
-  return !isPureNode(node) || 'defaultValue' in defOf(node);
 }
 
 /** Parses a value with a node that has no callback. */

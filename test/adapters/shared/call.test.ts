@@ -84,11 +84,10 @@ describe.each(adapters)('$name', ({ adapt }) => {
     expect(onError).toHaveBeenCalledOnce();
   });
 
-  it('collects every issue of up to 1,000 values, and the first 100 of more', async () => {
+  it('collects the first 1,000 issues of large input', async () => {
     const schemas = { in: z.array(z.number().positive()), out: z.unknown() };
-    expect(pathsOf(await run(schemas, identity, Array(999).fill(0)))).toHaveLength(999);
-    expect(pathsOf(await run(schemas, identity, [1, ...Array(999).fill(0)]))).toEqual(
-      Array.from({ length: 100 }, (_, index) => [index + 1]),
+    expect(pathsOf(await run(schemas, identity, [1, ...Array(5000).fill(0)]))).toEqual(
+      Array.from({ length: 1000 }, (_, index) => [index + 1]),
     );
   });
 

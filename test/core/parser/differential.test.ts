@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
+import * as mini from 'zod/mini';
 import { withGate, withGateAsync, type GateOptions, type GateResult } from '../../../src/index.js';
 import { COMPILE_AT } from '../../../src/core/parser/server.js';
 import { identity, unhandledDuring } from '../../support/gates.js';
@@ -10,6 +11,9 @@ import { createGenerator, forEachNode, withoutCycleTracking } from '../../suppor
 import { SEEDS } from '../../support/depth.js';
 
 const VALUES = 12;
+
+// One project imports `zod/compile`. Zod's own answers then have the compiler's bugs.
+const IS_ALL_COMPILED = !!z.config().postProcessor;
 
 it('runs with code generation allowed or barred, as its project says', () => {
   expect(z.core.util.allowsEval.value).toBe(!process.env.NO_EVAL);
@@ -51,12 +55,11 @@ async function loadLibrary() {
 }
 const usedLibrary = await loadLibrary();
 
-/** A gate for a schema. Through an adapter, its value comes in a large input. */
 function callerOf(library: typeof usedLibrary, schema: z.core.$ZodType, mode: Mode) {
   const wrap = mode.isAsync ? library.withGateAsync : library.withGate;
   // Boxed, so that the gate does not take a parsed Error or promise for the handler's own.
   const gate = wrap({ in: schema, out: z.unknown() }, (value) => [value], mode.options);
-  return mode.isLarge ? library.callAsConsumer(gate) : gate;
+  return mode.hasAdapter ? library.callAsConsumer(gate) : gate;
 }
 
 /** The calls that are left after taking away each of Zod's. */
@@ -67,16 +70,52 @@ function extraCalls(ours: number[], zods: number[]) {
 
 const registered = () => [...z.globalRegistry._idmap];
 
+const PAD = Array(1001).fill(0);
+const LONG_TEXT = 'x'.repeat(20_000);
+const passes = () => true;
+
+interface Setting {
+  schema: (inner: z.core.$ZodType) => z.core.$ZodType;
+  value: (inner: unknown) => unknown;
+  isLarge?: boolean;
+}
+
+/** What a generated schema and its value can be put into. */
+const SETTINGS = {
+  alone: { schema: identity, value: identity },
+  'large input': {
+    schema: (value) => z.object({ value, list: z.array(z.any()) }),
+    value: (value) => ({ value, list: [], pad: PAD }),
+    isLarge: true,
+  },
+  'beside a long text': {
+    schema(value) {
+      const toList = mini.transform((text: string) => [text.length]);
+      return mini.object({ value, text: mini.pipe(toList, mini.array(mini.number())) });
+    },
+    value: (value) => ({ value, text: LONG_TEXT }),
+    isLarge: true,
+  },
+  'refined rows': {
+    schema: (value) => z.array(z.object({ value }).refine(passes)).max(2),
+    value: (value) => [{ value }, { value }],
+  },
+  'large input with a refined list': {
+    schema: (item) => mini.object({ list: mini.array(item).check(mini.refine(passes)) }),
+    value: (item) => ({ list: [item], pad: PAD }),
+    isLarge: true,
+  },
+} satisfies Record<string, Setting>;
+
 interface Mode {
   callbacks: 'none' | 'sync' | 'async';
   isAsync: boolean;
-  isLarge?: boolean;
+  setting?: keyof typeof SETTINGS;
+  hasAdapter?: boolean;
   options?: GateOptions;
 }
 
-const PAD = Array(1001).fill(0);
-
-it.each<Mode>([
+const MODES: Mode[] = [
   { callbacks: 'none', isAsync: false },
   { callbacks: 'none', isAsync: true },
   { callbacks: 'sync', isAsync: false },
@@ -86,24 +125,31 @@ it.each<Mode>([
   { callbacks: 'none', isAsync: false, options: { failFast: true } },
   { callbacks: 'sync', isAsync: false, options: { failFast: true } },
   { callbacks: 'async', isAsync: true, options: { failFast: true } },
-  { callbacks: 'none', isAsync: false, isLarge: true },
-  { callbacks: 'sync', isAsync: false, isLarge: true },
-  { callbacks: 'async', isAsync: true, isLarge: true },
-])(
+  { callbacks: 'none', isAsync: false, setting: 'large input' },
+  { callbacks: 'sync', isAsync: false, setting: 'large input', hasAdapter: true },
+  { callbacks: 'async', isAsync: true, setting: 'large input' },
+  { callbacks: 'sync', isAsync: false, setting: 'beside a long text' },
+  { callbacks: 'none', isAsync: true, setting: 'refined rows' },
+  { callbacks: 'none', isAsync: false, setting: 'large input with a refined list' },
+];
+
+it.each(IS_ALL_COMPILED ? MODES.filter(({ setting }) => setting) : MODES)(
   'agrees with plain Zod, before and after compiling: %j',
   { timeout: 120_000 + SEEDS * 300 },
   async (mode) => {
-    const { callbacks, isAsync, isLarge, options: { failFast, compile } = {} } = mode;
-    const stopsEarly = failFast ?? isLarge;
+    const { callbacks, isAsync, options: { failFast, compile } = {} } = mode;
+    const setting: Setting = SETTINGS[mode.setting ?? 'alone'];
+    const stopsEarly = failFast ?? setting.isLarge;
+    const hasTraps = !compile && !IS_ALL_COMPILED;
     const tally = { data: 0, issues: 0, thrown: 0, calls: 0, ids: 0 };
 
     /** Zod's answer for a twin of the schema that does not track cycles. */
     async function withoutKnownIssue(seed: number, value: unknown, mayThrow: boolean) {
       let generator!: ReturnType<typeof createGenerator>;
       const schema = withoutCycleTracking(() => {
-        generator = createGenerator(seed, callbacks);
+        generator = createGenerator(seed, callbacks, hasTraps);
         if (!mayThrow) generator.stopThrowing();
-        return isLarge ? z.object({ value: generator.sample.schema }) : generator.sample.schema;
+        return setting.schema(generator.sample.schema);
       });
       const result = await plainZod(schema, value, isAsync);
       return { result, calls: await setImmediate().then(generator.takeCalls) };
@@ -112,12 +158,11 @@ it.each<Mode>([
     async function compare(seed: number) {
       // Zod's answer comes from a twin that no gate has touched.
       const [ours, twin] = [0, 1].map(() => {
-        const { sample, takeCalls } = createGenerator(seed, callbacks, !compile);
+        const { sample, takeCalls } = createGenerator(seed, callbacks, hasTraps);
         // A union may answer while an async branch of it is still running.
         const settledCalls = () => setImmediate().then(takeCalls);
-        if (!isLarge) return { ...sample, settledCalls };
-        const value = () => ({ value: sample.value(), pad: PAD });
-        return { schema: z.object({ value: sample.schema }), value, settledCalls };
+        const value = () => setting.value(sample.value());
+        return { schema: setting.schema(sample.schema), value, settledCalls };
       });
       // Until its lazy parts are resolved, Zod takes a schema for recursive, and may skip a check.
       forEachNode(twin!.schema);
@@ -160,6 +205,15 @@ it.each<Mode>([
           for (let count = 0; count < COMPILE_AT; count++) await call(values[0]);
         await ours!.settledCalls();
       }
+      for (const value of values) {
+        const own = [await plainZod(ours!.schema, value, isAsync), await ours!.settledCalls()];
+        const untouched = [
+          await plainZod(twin!.schema, value, isAsync),
+          await twin!.settledCalls(),
+        ];
+        if (!isDeepStrictEqual(own, untouched))
+          expect(own, `seed ${seed}, own parse`).toStrictEqual(untouched);
+      }
       const moved = ids.filter(([id, schema]) => z.globalRegistry._idmap.get(id) !== schema);
       expect(
         moved.map(([id]) => id),
@@ -174,7 +228,7 @@ it.each<Mode>([
       for (let seed = 0; seed < SEEDS; seed++) await compare(seed);
     });
     expect(Math.min(tally.data, tally.issues)).toBeGreaterThan(SEEDS * VALUES * 0.4);
-    if (callbacks !== 'none' && !compile) expect(tally.thrown).toBeGreaterThan(0);
+    if (callbacks !== 'none' && hasTraps) expect(tally.thrown).toBeGreaterThan(0);
     if (SEEDS >= 100) expect(tally.ids).toBeGreaterThan(0);
     expect(tally.calls > 0).toBe(callbacks !== 'none');
   },
@@ -224,7 +278,8 @@ it.each([withGate, withGateAsync])('runs a deeply nested callback once a call', 
   for (let call = 0; call < COMPILE_AT; call++) {
     expect([(await gate(good)).ok, (await gate(bad)).ok]).toEqual([true, false]);
   }
-  expect(calls).toBe(COMPILE_AT * 2);
+  // Under `zod/compile`, Zod's own sync parse runs it twice for an invalid value.
+  expect(calls).toBe(COMPILE_AT * (IS_ALL_COMPILED && wrap === withGate ? 3 : 2));
 });
 
 it('shares a known Zod issue: in a recursive schema, an object that is met twice can skip an async check', async () => {

@@ -277,7 +277,7 @@ describe('a thrown Response', () => {
     async (status) => {
       handler.mockImplementation(raise(await fetchWith(status)));
       const message = expect.stringContaining(`status ${status} from \`fetch\``);
-      expect(await gate(1)).toMatchObject({ error: { thrown: true, error: { message } } });
+      expect(gate(1)).toMatchObject({ error: { thrown: true, error: { message } } });
       const response = await toFetchHandler(gate)(new Request('http://localhost'));
       expect(response.status).toBe(500);
       expect(await everythingIn(response)).not.toContain('secret');

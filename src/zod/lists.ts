@@ -1,0 +1,79 @@
+import type { $ZodType } from 'zod/v4/core';
+import { canStopEarly, isUnknownClass } from './early-stop.js';
+import { impureNodesOf } from './purity.js';
+import { defOf, type Node } from './schema.js';
+import { hasCycle, listNodes, oncePerSchema, selfOrDescendant, type NodeList } from './walk.js';
+
+// Finds where a schema takes any number of parts, and so lets a sender choose the number of issues.
+// Here a list is an array, a set, a map, a record, or the rest of a tuple or of an object.
+
+export interface Lists {
+  /** Whether the schema has a list, or is recursive. */
+  hasEndlessParts: boolean;
+  /** Whether a callback's result is piped into a list, as when a text is split into rows. */
+  makesListOfText: boolean;
+}
+
+/** The lists that neither the pre-check nor an early stop can cut short, and that have no `.max()`. */
+export interface UnprotectedLists {
+  /** Whether one of them takes its items from the keys of an object, as a record does. */
+  hasRecord: boolean;
+  /** The keys of the schema's objects, which are not the keys of a record. */
+  declaredKeys: Set<string>;
+}
+
+const UPPER_BOUNDS = new Set(['max_length', 'length_equals', 'max_size', 'size_equals']);
+
+/** An object with one of these for its other keys gets at most one issue for all of them. */
+const UNCHECKED_CATCHALLS = new Set(['never', 'unknown', 'any']);
+
+export const listsOf = /* @__PURE__ */ oncePerSchema((schema): Lists => {
+  const nodes = listNodes(schema);
+  const hasList = selfOrDescendant(nodes, (node) => isList(node) || isUnknownClass(node));
+  const impure = impureNodesOf(schema);
+  const isPipeIntoList = (node: Node): boolean => {
+    const { in: start, out: end, transform } = defOf(node);
+    return !!start && !!end && hasList(end) && (!!transform || impure.has(start));
+  };
+  return {
+    hasEndlessParts: hasList(schema) || hasCycle(nodes),
+    makesListOfText: [...nodes.keys()].some(isPipeIntoList),
+  };
+});
+
+/** Gives `undefined` if the schema has no such list. */
+export const unprotectedListsOf = /* @__PURE__ */ oncePerSchema(
+  (schema): UnprotectedLists | undefined => {
+    const nodes = listNodes(schema);
+    const impure = impureNodesOf(schema);
+    const canBeCutShort = (list: Node): boolean =>
+      canStopEarly(schema) && !itemSchemasOf(list).some((item) => impure.has(item));
+    const lists = [...nodes.keys()].filter(
+      (node) => isList(node) && !hasUpperBound(node) && !canBeCutShort(node),
+    );
+    if (!lists.length) return undefined;
+    const hasRecord = lists.some((list) => ['record', 'object'].includes(defOf(list).type));
+    return { hasRecord, declaredKeys: declaredKeysIn(nodes) };
+  },
+);
+
+function isList(node: Node): boolean {
+  return itemSchemasOf(node).length > 0;
+}
+
+/** The schemas that parse each item of a list. There are none for any other node. */
+function itemSchemasOf(node: Node): $ZodType[] {
+  const { type, element, rest, keyType, valueType, catchall, partial } = defOf(node);
+  if (catchall) return UNCHECKED_CATCHALLS.has(defOf(catchall).type) ? [] : [catchall];
+  const hasFixedKeys = type === 'record' && !!keyType?._zod.values && !partial;
+  return hasFixedKeys ? [] : [element, rest, keyType, valueType].flatMap((item) => item ?? []);
+}
+
+function hasUpperBound(list: Node): boolean {
+  const { checks = [] } = defOf(list);
+  return checks.some((check) => UPPER_BOUNDS.has(defOf(check).check ?? ''));
+}
+
+function declaredKeysIn(nodes: NodeList): Set<string> {
+  return new Set([...nodes.keys()].flatMap((node) => Object.keys(defOf(node).shape ?? {})));
+}
