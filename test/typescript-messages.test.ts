@@ -99,7 +99,7 @@ it("reports a handler's type mistake in a few lines, in the user's own types", (
 
 it('accepts `undefined` for an optional option under exactOptionalPropertyTypes', () => {
   const unset = (names: string) => `{ ${names.replace(/\w+/g, '$&: undefined,')} }`;
-  const http = 'context verify params input respond onError status errorStatus accept maxBodyBytes';
+  const http = 'context params input respond onError status errorStatus accept maxBodyBytes';
   const source = `
     import * as z from 'zod';
     import { toAction, toFormAction } from '../src/adapters/action/index.js';

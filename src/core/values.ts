@@ -57,6 +57,11 @@ export function isRouterData(value: unknown): boolean {
   return !!prototype && prototype !== Object.prototype && Object.hasOwn(prototype, 'constructor');
 }
 
+/** Whether a value is the failed result of a gate or an action. */
+export function isFailedResult(value: unknown): boolean {
+  return isFields(value) && 'ok' in value && value.ok === false && 'error' in value;
+}
+
 export function isFields(value: unknown): value is Record<string, unknown> {
   return Object.prototype.toString.call(value) === '[object Object]';
 }

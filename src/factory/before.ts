@@ -1,5 +1,5 @@
-import { isThenable } from '../core/promises.js';
-import { isError } from '../core/values.js';
+import { fireAndForget, isThenable } from '../core/promises.js';
+import { isError, isFailedResult, tryCall } from '../core/values.js';
 import type { Failure } from '../gate.js';
 import { failWithMistake, failWithReturned, failWithThrown, type CallState } from './call.js';
 import type { BeforeStep } from './chain.js';
@@ -41,13 +41,31 @@ function findMisuse(added: object | undefined, call: CallState): Failure | undef
     return failWithMistake('`allow` takes a plain object, such as `{ user }`, or nothing', call);
   }
   // `allow(await otherGate(…))`, where that gate has refused.
-  if ('ok' in added && added.ok === false && 'error' in added) {
+  if (isFailedResult(added)) {
     return failWithMistake('`allow` was given a failed result: use `passOn`', call);
   }
-  // `allow({ user })`, where the function that finds the user has returned its refusal.
-  const cause: unknown = Object.values(added).find(isError);
-  if (!cause) return undefined;
-  return failWithMistake('`allow` was given an Error: to refuse, return it', call, { cause });
+  const fields = Object.entries<unknown>(added as Record<string, unknown>);
+  // Every field is looked at, because each promise among them needs a handler.
+  return fields.map(([key, field]) => findMisusedField(key, field, call)).find(Boolean);
+}
+
+/** As in `allow({ user })`, where `user` is a refusal or may become one. */
+function findMisusedField(key: string, field: unknown, call: CallState): Failure | undefined {
+  if (isError(field)) {
+    return failWithMistake('`allow` was given an Error: to refuse, return it', call, {
+      cause: field,
+    });
+  }
+  // A proxy, such as one for validated settings, may throw for a key that it lacks.
+  if (tryCall(() => isThenable(field))) {
+    // It must not also reject unhandled. Another thenable, such as a query, would run if it were awaited.
+    if (field instanceof Promise) fireAndForget(() => field);
+    const cure = 'await it, or wrap it in a function';
+    return failWithMistake(`\`allow\` was given a promise as \`${key}\`: ${cure}`, call);
+  }
+  if (!tryCall(() => isFailedResult(field))) return undefined;
+  const cure = 'await it and check `ok`, or wrap it in a function';
+  return failWithMistake(`\`allow\` was given a failed result as \`${key}\`: ${cure}`, call);
 }
 
 function refusalFor(answer: unknown, misuse: Failure | undefined, call: CallState): Failure {

@@ -15,7 +15,7 @@ export interface CallState {
   context: object;
   readonly rethrow: IsControlFlow | undefined;
   readonly adapter: AdapterThis;
-  /** What an `around` step has thrown. If the handler has not started by then, it never does. */
+  /** What has gone wrong in an `around` step. If the handler has not started by then, it never does. */
   interruption: Exception | undefined;
 }
 

@@ -10,7 +10,7 @@ import type { Chain, Handler, Step } from './chain.js';
 import { copyIfPlain } from './context.js';
 import { applyExposed, isOfClass } from './expose.js';
 import { FACTORY_LINK, type FactoryLink } from './link.js';
-import { notifyListeners } from './on-result.js';
+import { notifyListeners, notifyOfControlFlow } from './on-result.js';
 
 type Result = GateResult<unknown>;
 
@@ -44,9 +44,15 @@ export function createFactoryGate(chain: Chain, definition: Definition): object 
       adapter: this,
       interruption: undefined,
     };
-    const reached = context
-      ? await runSteps(chain.steps, call, runHandler)
-      : failWithMistake(NOT_PLAIN, call);
+    let reached: Result;
+    try {
+      reached = context
+        ? await runSteps(chain.steps, call, runHandler)
+        : failWithMistake(NOT_PLAIN, call);
+    } catch (controlFlow) {
+      notifyOfControlFlow(chain.listeners, call, controlFlow, startedAt);
+      throw controlFlow;
+    }
     const result = reached.ok ? reached : report(reached);
     notifyListeners(chain.listeners, call, result, startedAt);
     return result;
@@ -66,6 +72,10 @@ export function createFactoryGate(chain: Chain, definition: Definition): object 
       const context = copyIfPlain(given) ?? {};
       notifyListeners(chain.listeners, { name, context }, failure, startedAt);
       return failure;
+    },
+    endWithControlFlow(thrown, given, startedAt) {
+      const context = copyIfPlain(given) ?? {};
+      notifyOfControlFlow(chain.listeners, { name, context }, thrown, startedAt);
     },
   };
 

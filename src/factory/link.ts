@@ -18,6 +18,8 @@ export interface FactoryLink {
    * @param startedAt from `performance.now()`
    */
   endEarly(failure: Failure, context: unknown, startedAt: number): Failure;
+  /** Tells the listeners of control flow that ended a call before it reached the gate. */
+  endWithControlFlow(thrown: unknown, context: unknown, startedAt: number): void;
 }
 
 export function factoryLinkOf(gate: object): FactoryLink | undefined {

@@ -1,3 +1,4 @@
+import { assertOptionNames } from '../core/option-names.js';
 import { isError } from '../core/values.js';
 import type { GateOptions } from '../gate.js';
 import type { ErrorClass } from './types.js';
@@ -10,12 +11,8 @@ export const GATE_OPTIONS = [...FACTORY_OPTIONS, 'onError', 'dryRun'];
 /** A copy of the options without those that are `undefined`, which must not hide a default. */
 export function readOptions(options: unknown, known: string[]): GateOptions {
   if (options === undefined) return {};
-  if (typeof options !== 'object' || !options) throw new TypeError('The options must be an object');
+  assertOptionNames(options, known);
   const entries = Object.entries(options);
-  for (const [name] of entries) {
-    if (known.includes(name)) continue;
-    throw new TypeError(`There is no option \`${name}\` here. Choose from ${known.join(', ')}`);
-  }
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 

@@ -53,7 +53,8 @@ export interface GateFactory<Rest extends unknown[], Context, Errors extends Err
   ): GateFactory<Rest, ContextAfter<Context, Answer>, Errors | ErrorsOf<() => Answer>>;
 
   /**
-   * Adds a step that runs around all that is added after it. It must call `run`.
+   * Adds a step that runs around all that is added after it. It must call `run` once, and
+   * return or await it.
    *
    * @example
    * publicGate.around(({ name, run }) => Sentry.startSpan({ name }, run));
@@ -102,7 +103,7 @@ export type AroundCall<Context> = {
   /** The gate's name. */
   readonly name: string;
   readonly context: Context;
-  /** Runs the rest of the call, once. For a failure, it rejects with what `unwrap` throws. */
+  /** Runs the rest of the call. For a failure, it rejects with what `unwrap` throws. */
   readonly run: () => Promise<void>;
 };
 
@@ -116,6 +117,8 @@ export type EndedCall<Context> = {
     | { readonly ok: false; readonly error: Readonly<GateError> };
   /** The error of a failure whose status is 500 or more: the one for an error tracker. */
   readonly serverError: Error | undefined;
+  /** Set if the call ended with control flow, such as a redirect. `result` then has it as its error. */
+  readonly rethrown?: true;
   /** The time in the gate. If an adapter refused the call, the time in that adapter. */
   readonly durationMs: number;
 };

@@ -1,7 +1,8 @@
+import type { ServerResponse } from 'node:http';
 import { expectTypeOf, it } from 'vitest';
 import * as z from 'zod';
 import { toAction, toFormAction, type FormState } from '../../src/adapters/action/index.js';
-import { toFetchHandler, toHttpResponse } from '../../src/adapters/http/index.js';
+import { toFetchHandler, toHttpResponse, toNodeHandler } from '../../src/adapters/http/index.js';
 import { toConsumer, type Verdict } from '../../src/adapters/queue/index.js';
 import {
   FieldError,
@@ -50,6 +51,35 @@ it("checks `context` against the handler's second parameter", () => {
   const needsTwo = withGate(schemas, ({ n }, _user: User, _more: string) => n);
   // @ts-expect-error -- nothing could supply a third argument
   toAction(needsTwo, { context: signIn });
+});
+
+it('refuses a `context` that may return false, null or nothing', () => {
+  const forAnyone = withGate(schemas, ({ n }, _user: User | null | undefined) => n);
+  const found = () => (Math.random() ? { id: 1 } : undefined);
+  // @ts-expect-error -- `undefined` looks like a refusal, even if the handler takes it
+  toAction(forAnyone, { context: found });
+  // @ts-expect-error -- so does `null`
+  toConsumer(forAnyone, { context: async () => found() ?? null });
+  // @ts-expect-error -- and `false`, for a handler with no second parameter
+  toFetchHandler(open, { context: (request) => request.headers.has('authorization') });
+  // @ts-expect-error -- and a promise of nothing
+  toFetchHandler(open, { context: async () => {} });
+  toFetchHandler(open, { context: async () => ({ user: found() }) });
+  toFetchHandler(open, { context: () => 'ada' });
+});
+
+it("lets `context` return Node's response, with which it has answered", () => {
+  toNodeHandler(forUser, {
+    context: (request, response: ServerResponse) => (request.url ? { id: 1 } : response.end()),
+  });
+});
+
+it('takes a `context` in a function that is generic in it', () => {
+  const route = <C extends object>(
+    gate: Gate<unknown, GateResult<number>, [C]>,
+    context: () => C,
+  ) => toFetchHandler(gate, { context });
+  expectTypeOf(route).returns.toBeFunction();
 });
 
 it("types a fetch handler's arguments from its options", () => {

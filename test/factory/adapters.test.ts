@@ -118,12 +118,13 @@ it('tells them the status with which a hook has answered through the response', 
   expect(heard.mock.calls).toMatchObject([[{ result: returned({ status: 403 }) }]]);
 });
 
-it('tells them nothing of control flow in `context`, or of what happens after the call', async () => {
+it('tells them of control flow in `context`, but not of what happens after the call', async () => {
   const response = new Response();
   const { gate } = spyGate(listening());
   await expect(toAction(gate, { context: raise(response) })(1)).rejects.toBe(response);
-  expect(heard).not.toHaveBeenCalled();
+  expect(heard.mock.calls).toMatchObject([[{ rethrown: true, serverError: undefined }]]);
 
+  heard.mockClear();
   const unsendable = toFetchHandler(listening()('a', anything, () => new Map()));
   expect((await unsendable(post('1'))).status).toBe(500);
   expect(heard.mock.calls).toMatchObject([[{ result: { ok: true } }]]);
@@ -134,7 +135,7 @@ it("applies the factory's `rethrow` to `context`", async () => {
   await expect(toAction(gate, { context: raise('own') })(1)).rejects.toBe('own');
 });
 
-it("lets BullMQ's control flow through from each place, and tells nobody", async () => {
+it("lets BullMQ's control flow through from each place, and tells only the listeners", async () => {
   class DelayedError extends Error {}
   const delayed = new DelayedError();
   const gates = [
@@ -145,7 +146,10 @@ it("lets BullMQ's control flow through from each place, and tells nobody", async
     listening().around(({ run }) => run().catch(() => {}))('a', anything, () => delayed),
   ];
   for (const gate of gates) await expect(toBullProcessor(gate)({ data: 1 })).rejects.toBe(delayed);
-  expect([heard.mock.calls, log()]).toEqual([[], '']);
+  expect(heard.mock.calls).toMatchObject(
+    gates.map(() => [{ result: returned(delayed), rethrown: true }]),
+  );
+  expect(log()).toBe('');
 });
 
 it('refuses a user without permission before it says anything of the input', async () => {

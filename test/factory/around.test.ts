@@ -114,24 +114,59 @@ it('rejects `run` with control flow, which the step cannot swallow or replace', 
   }
 });
 
-it('gives the same outcome if `run` is called again, even by the handler', async () => {
-  let again: Run;
-  const outcomes: unknown[] = [];
-  const handler = vi.fn(() => (void again(), error));
-  const factory = untyped().around(async ({ run }) => {
-    again = run;
-    for (let attempt = 0; attempt < 3; attempt++) outcomes.push(await run().catch(identity));
+describe('a second `run`', () => {
+  const SECOND = '"test", an `around` step called `run` again';
+
+  it.each<[string, Step]>([
+    ['passes its rejection on', ({ run }) => run().then(run)],
+    ['swallows it', ({ run }) => run().then(run).catch(identity)],
+    ['ignores it', ({ run }) => run().then(() => void run())],
+    ['starts both at once', ({ run }) => Promise.allSettled([run(), run()])],
+  ])('makes a crash of a success if the step %s', async (_how, step) => {
+    const { gate, handler } = spyGate(untyped().around(step));
+    const unhandled = await unhandledDuring(async () => {
+      expect(await gate(1)).toEqual(mistake(SECOND));
+    });
+    expect([unhandled, handler.mock.calls.length]).toEqual([[], 1]);
   });
-  expect(await factory('a', anything, handler)(1)).toStrictEqual(returned(error));
-  expect(outcomes).toEqual([error, error, error]);
-  expect(handler).toHaveBeenCalledOnce();
+
+  it('rejects, and leaves a failure as it is', async () => {
+    const outcomes: unknown[] = [];
+    const handler = vi.fn(() => error);
+    const factory = untyped().around(async ({ run }) => {
+      for (let attempt = 0; attempt < 2; attempt++) outcomes.push(await run().catch(identity));
+    });
+    expect(await factory('test', anything, handler)(1)).toStrictEqual(returned(error));
+    expect(outcomes).toMatchObject([error, { message: expect.stringContaining(SECOND) }]);
+    expect(handler).toHaveBeenCalledOnce();
+  });
 });
 
-it('waits for `run` if the step ends first', async () => {
-  const factory = untyped()
-    .around(({ run }) => void run())
-    .before(({ allow }) => nextTurn(allow()));
-  expect(await factory('a', anything, () => nextTurn(7))(1)).toEqual({ ok: true, data: 7 });
+describe('a step that ends while `run` is pending', () => {
+  const PENDING = mistake('return or await `run()`');
+
+  it('is a crash once the handler has ended', async () => {
+    const ended = vi.fn();
+    const factory = untyped().around(({ run }) => void run());
+    expect(await factory('a', anything, () => nextTurn().then(ended))(1)).toEqual(PENDING);
+    expect(ended).toHaveBeenCalledOnce();
+  });
+
+  it('keeps a handler from starting after it', async () => {
+    const factory = untyped()
+      .around(async ({ run }) => void run())
+      .before(({ allow }) => nextTurn(allow()));
+    const { gate, handler } = spyGate(factory);
+    expect(await gate(1)).toEqual(PENDING);
+    expect(handler).not.toHaveBeenCalled();
+  });
+
+  it('is not one that waits through a callback', async () => {
+    const step: Step = ({ run }) =>
+      new Promise((resolve, reject) => void run().then(resolve, reject));
+    const gate = untyped().around(step)('a', anything, () => nextTurn(7));
+    expect(await gate(1)).toEqual({ ok: true, data: 7 });
+  });
 });
 
 it('crashes if the step does not call `run`, and a late `run` starts nothing', async () => {
@@ -139,9 +174,10 @@ it('crashes if the step does not call `run`, and a late `run` starts nothing', a
   const { gate, handler } = spyGate(untyped().around(({ run }) => ((late = run), new Response())));
   const unhandled = await unhandledDuring(async () => {
     expect(await gate(1)).toEqual(mistake('"test", an `around` step ended without calling `run`'));
-    void late();
+    const outcome = late();
+    await nextTurn();
+    await expect(outcome).rejects.toThrow('without calling `run`');
   });
-  await expect(late!()).rejects.toThrow('without calling `run`');
   expect([unhandled, handler.mock.calls]).toEqual([[], []]);
 });
 

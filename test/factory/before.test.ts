@@ -2,7 +2,15 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { describe, expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { unwrap } from '../../src/index.js';
-import { ApiError, crashed, nextRedirect, returned, spyGate, untyped } from '../support/factory.js';
+import {
+  anything,
+  ApiError,
+  crashed,
+  nextRedirect,
+  returned,
+  spyGate,
+  untyped,
+} from '../support/factory.js';
 import { raise, unhandledDuring } from '../support/gates.js';
 
 type Allow = (...args: unknown[]) => unknown;
@@ -100,6 +108,9 @@ describe.each([
     ['a promise', () => Promise.resolve({})],
     ['a promise that rejects', () => Promise.reject(new Error('No session'))],
     ["another gate's failure", () => returned(new ApiError(403))],
+    ['a field that is a promise', () => ({ user: Promise.resolve('ada') })],
+    ['fields that reject', () => ({ a: Promise.reject('Down'), b: Promise.reject('Down') })],
+    ['a field that is a failed result', () => ({ user: returned(new ApiError(403)) })],
     ['a field that is an Error', () => ({ user: new ApiError(401) })],
   ])('crashes if it gives `allow` %s, whatever it returns then', async (_name, make) => {
     const steps: Step[] = [
@@ -121,4 +132,19 @@ it('does not take a kept answer of `allow` that was given a wrong value', async 
   );
   expect([(await gate(1)).ok, (await gate(1)).ok]).toEqual([false, false]);
   expect(handler).not.toHaveBeenCalled();
+});
+
+it('says what to do with a thenable field, and does not start it', async () => {
+  const query = { then: vi.fn() };
+  const result = await spyGate(untyped().before(({ allow }) => allow({ query }))).gate(1);
+  const message = expect.stringContaining('`query`: await it, or wrap it in a function');
+  expect(result).toEqual(crashed(expect.objectContaining({ message })));
+  expect(query.then).not.toHaveBeenCalled();
+});
+
+it('allows a function that gives a promise, a success, and a proxy that throws for unknown keys', async () => {
+  const settings = new Proxy({}, { get: raise('No such setting') });
+  const added = { load: async () => 1, found: { ok: true, data: 1 }, user: null, settings };
+  const gate = untyped().before(({ allow }) => allow(added))('a', anything, () => 1);
+  expect(await gate(1)).toEqual({ ok: true, data: 1 });
 });

@@ -37,22 +37,23 @@ const BEFORE = {
   'allows an error': (allow: Allow) => allow(secret()),
   'allows an error, and then nothing': (allow: Allow) => (allow(secret()), allow()),
   'allows a field that is an error': (allow: Allow) => allow({ user: secret() }),
+  'allows a field that is a promise': (allow: Allow) => allow({ user: Promise.reject(secret()) }),
   'allows a promise': (allow: Allow) => allow(Promise.reject(secret())),
 };
 
 type Run = (argument?: unknown) => Promise<void>;
 const HARMLESS = {
   runs: (run: Run) => run(),
-  'runs twice': (run: Run) => Promise.all([run(), run()]),
   retries: (run: Run) => run().catch(() => run()),
   swallows: (run: Run) => run().catch(() => ({ ok: true, data: SECRET })),
   'returns the rejection': (run: Run) => run().catch((thrown: unknown) => thrown),
-  'does not wait': (run: Run) => void run(),
 };
 const AROUND = {
   ...HARMLESS,
   ...FAILURES,
   'returns a secret error': secret,
+  'runs twice': (run: Run) => Promise.all([run(), run()]),
+  'does not wait': (run: Run) => void run(),
   skips: () => undefined,
   'runs too late': (run: Run) => void setImmediate(() => void run()),
   'gives `run` an error': (run: Run) => run(secret()),
@@ -147,7 +148,7 @@ it('keeps its promises for any chain of steps', async () => {
     const befores = chain.flatMap(({ kind }, index) => (kind === 'before' ? [index] : []));
     expect([[], [befores]]).toContainEqual(handlerRuns);
     expect(reply?.text ?? '').not.toContain(SECRET);
-    for (const listener of listeners) expect(listener).toHaveBeenCalledTimes(reply ? 1 : 0);
+    for (const listener of listeners) expect(listener).toHaveBeenCalledOnce();
 
     const hasGoodSteps = chain.every(
       ({ kind, does }) => kind === 'onResult' || does in ALLOWING || does in HARMLESS,

@@ -2,7 +2,14 @@ import { expect, it, vi } from 'vitest';
 import * as z from 'zod';
 import { PublicError } from '../../src/index.js';
 import { captureLog } from '../support/adapters.js';
-import { anything, ApiError, nextRedirect, spyGate, untyped } from '../support/factory.js';
+import {
+  anything,
+  ApiError,
+  nextRedirect,
+  returned,
+  spyGate,
+  untyped,
+} from '../support/factory.js';
 import { errorOf, identity, raise, unhandledDuring } from '../support/gates.js';
 
 it('hears each call once, wherever it is in the chain, with the context that was reached', async () => {
@@ -56,11 +63,32 @@ it.each([
   );
 });
 
-it('hears nothing of control flow', async () => {
-  const heard = vi.fn();
-  const gate = untyped().onResult(heard)('a', anything, raise(nextRedirect()));
-  await expect(gate(1)).rejects.toThrow('NEXT_REDIRECT');
-  expect(heard).not.toHaveBeenCalled();
+it.each<[string, unknown, string]>([
+  ["Next.js's redirect", nextRedirect(), 'NEXT_REDIRECT'],
+  ['a Response', new Response('secret', { status: 503 }), 'A Response with status 503 was thrown'],
+  ['what `rethrow` accepts', { location: '/secret' }, 'Control flow was thrown'],
+])('hears %s as a returned error, with `rethrown`', async (_name, thrown, message) => {
+  const [heard, onError] = [vi.fn(), vi.fn()];
+  const factory = untyped({ rethrow: () => true })
+    .onResult(heard)
+    .before(({ allow }) => allow({ user: 'ada' }));
+  for (const gate of [
+    factory('a', anything, raise(thrown), { onError }),
+    factory.before(raise(thrown))('a', anything, identity, { onError }),
+    factory.around(({ run }) => run())('a', anything, raise(thrown), { onError }),
+  ]) {
+    await expect(gate(1)).rejects.toBe(thrown);
+  }
+  const result = returned(expect.objectContaining({ message }));
+  const call = {
+    name: 'a',
+    context: { user: 'ada' },
+    result,
+    serverError: undefined,
+    rethrown: true,
+  };
+  expect(heard.mock.calls).toEqual(Array(3).fill([{ ...call, durationMs: expect.any(Number) }]));
+  expect(onError).not.toHaveBeenCalled();
 });
 
 it('does not wait for a listener, and ignores what it returns', async () => {

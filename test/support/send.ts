@@ -35,8 +35,6 @@ export const adapters: Record<string, Send> = {
         nack: (_message: unknown, _all: boolean, again: boolean) =>
           resolve(again ? 'retry' : 'reject'),
       };
-      void toAmqpHandler(channel, gate, { ...(options as object | undefined), retryDelayMs: 0 })(
-        message,
-      );
+      void toAmqpHandler(channel, gate, Object.assign(options ?? {}, { retryDelayMs: 0 }))(message);
     }),
 };

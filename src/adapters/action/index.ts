@@ -7,6 +7,7 @@ import { decodeForm, isForm, type DecodedForm } from '../../form/decode.js';
 import type { GateError } from '../../gate.js';
 import { formValue } from '../shared/bad-input.js';
 import { createCall } from '../shared/call.js';
+import { assertAdapterOptions } from '../shared/options.js';
 import { createReporter } from '../shared/report.js';
 import type {
   AdapterOptions,
@@ -113,6 +114,7 @@ function createAction<T, Args extends unknown[]>(
   gate: AnyGate<T, never>,
   options: AdapterOptions<unknown, Args>,
 ): Act<T, Args> {
+  assertAdapterOptions(options);
   const call = createCall(gate, { context: options.context, defaults: () => [] });
   return async (args, input, bound) => {
     let form: DecodedForm | undefined;

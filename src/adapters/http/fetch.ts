@@ -4,10 +4,13 @@ import type { Returned } from '../../errors/plain.js';
 import type { GateError } from '../../gate.js';
 import { endedEarly, tooLarge } from '../shared/bad-input.js';
 import { Chunks } from '../shared/chunks.js';
+import { assertAdapterOptions } from '../shared/options.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../shared/types.js';
+import { toSendable } from './forwarding.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor, WithContext } from './options.js';
 import { discard, toServerErrorReply } from './reply.js';
 import { alreadyRead, NO_BYTES, unreadableBody, type RequestBody } from './request.js';
+import { findRouteParams } from './route-params.js';
 import { createServe } from './serve.js';
 import { isWebStream, startStream, type ByteStream } from './stream.js';
 
@@ -88,13 +91,14 @@ export function toFetchHandler(
   gate: AnyGate<unknown, never>,
   options: AnyHttpOptions = {},
 ): (request: Request, ...rest: unknown[]) => Promise<Response> {
-  const serve = createServe(gate, options);
+  assertAdapterOptions(options);
+  const serve = createServe(gate, { ...options, params: options.params ?? findRouteParams });
   return async (...args) => {
     const [request] = args;
     const { method, url, headers } = request;
     const readBody = (max: number): Promise<RequestBody> => readBytes(request, max);
     const reply = await serve({ method, url, header: (name) => headers.get(name), readBody }, args);
-    if (isResponse(reply)) return reply;
+    if (isResponse(reply)) return toSendable(reply);
     const { body, ...init } = reply;
     if (method === 'HEAD') {
       discard(reply);

@@ -2,11 +2,15 @@ import type { MaybePromise } from '../../core/promises.js';
 import type { CodesOf, PlainResult } from '../../errors/plain.js';
 import type { OnError } from '../shared/report.js';
 import type { ContextAnswer, HasContext } from '../shared/types.js';
+import type { NodeResponse } from './node/types.js';
 import type { BodyOptions } from './request.js';
 import type { StatusOptions } from './response.js';
 
 // Allows any string, because `context` has codes too, and makes an editor suggest the handler's.
 type Suggested<Code extends string> = string extends Code ? string : Code | (string & {});
+
+/** In `toNodeHandler`, a hook may also answer itself, as in `return res.status(401).end()`. */
+type Refusal<Rest extends unknown[]> = Error | Response | Extract<NoInfer<Rest>[0], NodeResponse>;
 
 /**
  * The options of both handlers. Each hook gets the request and then the framework's other
@@ -26,22 +30,21 @@ export interface HttpOptions<
 >
   extends BodyOptions, StatusOptions {
   /**
-   * Makes the handler's second argument, before the body is read. To refuse the request, return an
-   * `Error` or a `Response`.
+   * Makes the handler's second argument, before the body is read. To refuse the request, return a
+   * `PublicError` or a `Response`.
    * @default the request
    */
-  context?: ((request: Req, ...rest: ForContext) => ContextAnswer<C, Error | Response>) | undefined;
+  context?:
+    ((request: Req, ...rest: ForContext) => ContextAnswer<C, Refusal<ForContext>>) | undefined;
   /** Checks a signature against the body's exact bytes. To accept it, return `true`. */
-  verify?:
-    | ((
-        bytes: Uint8Array<ArrayBuffer>,
-        request: Req,
-        ...rest: ForVerify
-      ) => MaybePromise<boolean | Error>)
-    | undefined;
+  verify?: (
+    bytes: Uint8Array<ArrayBuffer>,
+    request: Req,
+    ...rest: ForVerify
+  ) => MaybePromise<boolean | Error>;
   /**
    * Returns the route parameters. Those that the input declares override the query or body.
-   * @default `request.params` in `toNodeHandler`, and none in `toFetchHandler`
+   * @default `request.params`. `toFetchHandler` also finds `params` in its second argument, or Hono's
    */
   params?: ((request: Req, ...rest: ForParams) => MaybePromise<object | undefined>) | undefined;
   /** Makes the gate's input from the decoded query or body. It may refuse like `context`. */

@@ -1,7 +1,7 @@
 import { fireAndForget } from '../../core/promises.js';
 import { isResponse } from '../../core/values.js';
 import { toHiddenError } from '../../errors/plain.js';
-import { isH3Response } from '../shared/refusal.js';
+import { isH3Response } from '../../errors/replies.js';
 import { reportCrash, type Reporter } from '../shared/report.js';
 import { hasBody, toProblemResponse, type HttpResponse } from './response.js';
 import { isWebStream, type ByteStream } from './stream.js';

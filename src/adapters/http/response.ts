@@ -12,7 +12,7 @@ import { titleOf } from './titles.js';
 import { hidesVerifyError } from './verify.js';
 
 export interface StatusOptions {
-  /** The status of a success that has data. @default 200 */
+  /** The status of a success. @default 200, or 204 if there is no data */
   status?: number | undefined;
   /** The status of a failure, from 400 to 599. Return `undefined` to keep the usual one. */
   errorStatus?: ((error: GateError, usual: number) => number | undefined) | undefined;
@@ -71,7 +71,7 @@ export function successStatusOf({ status }: StatusOptions): number {
 }
 
 export function statusOfData(data: unknown, successStatus: number): number {
-  return data === undefined ? 204 : successStatus;
+  return data === undefined && successStatus === 200 ? 204 : successStatus;
 }
 
 export function hasBody(status: number): boolean {
@@ -80,7 +80,8 @@ export function hasBody(status: number): boolean {
 
 /** Throws for data that JSON cannot carry. */
 export function toDataResponse(status: number, data: unknown): HttpResponse<string | Uint8Array> {
-  return { status, ...(hasBody(status) ? toContent(data) : { headers: {}, body: undefined }) };
+  if (data === undefined || !hasBody(status)) return { status, headers: {}, body: undefined };
+  return { status, ...toContent(data) };
 }
 
 /** Decides a failure's status and what the client may see of it, and reports it. */

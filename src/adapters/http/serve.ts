@@ -4,10 +4,11 @@ import { numberOption } from '../../core/number-option.js';
 import { isThenable } from '../../core/promises.js';
 import { thrownError } from '../../core/failure.js';
 import { isError, isFields, isResponse } from '../../core/values.js';
+import { isResponseLike } from '../../errors/replies.js';
 import type { Cause } from '../../form/causes.js';
 import type { GateError } from '../../gate.js';
 import { createCall, firstArgumentFor } from '../shared/call.js';
-import { isResponseLike, unlessRefusal } from '../shared/refusal.js';
+import { unlessRefusal } from '../shared/refusal.js';
 import { createReporter, reportCrash, type Reporter } from '../shared/report.js';
 import type { AnyGate } from '../shared/types.js';
 import { toStreamedContent } from './body.js';
@@ -49,7 +50,9 @@ export function createServe(
     if (verify) assertVerified(await verify(bytesToVerify(body), ...args), gate);
     let content = decodeRequest(request, body, gate.schemas.in, options);
     if (isThenable(content)) content = await content;
-    const route = params && toParams(unlessRefusal('params', await params(...args)));
+    let found: unknown = params?.(...args);
+    if (isThenable(found)) found = await found;
+    const route = toParams(unlessRefusal('params', found));
     // An `input` hook may read the query itself, and a webhook's sender may add anything to it.
     if ('value' in content && !input && !verify) {
       assertNothingOnlyInQuery(gate.schemas.in, request.url, {

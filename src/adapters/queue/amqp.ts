@@ -1,6 +1,7 @@
 import { numberOption } from '../../core/number-option.js';
 import { createCall, firstArgumentFor } from '../shared/call.js';
 import { charsetIn } from '../shared/bytes.js';
+import { assertAdapterOptions } from '../shared/options.js';
 import { uncaught } from '../shared/refusal.js';
 import { createReporter } from '../shared/report.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
@@ -55,6 +56,7 @@ export function toAmqpHandler<Message extends { content: Uint8Array }>(
   gate: AnyGate<unknown, never>,
   options: AmqpOptions<unknown, Message> = {},
 ): (message: Message | null) => Promise<void> {
+  assertAdapterOptions(options);
   const { context } = options;
   const wantedDelayMs = numberOption('retryDelayMs', options.retryDelayMs, 1000);
   const retryDelayMs = Math.min(wantedDelayMs, MAX_DELAY_MS);

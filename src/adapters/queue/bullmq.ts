@@ -6,6 +6,7 @@ import { cut } from '../../errors/text.js';
 import { takesNoInput } from '../../form/field.js';
 import type { GateResult } from '../../gate.js';
 import { createCall, firstArgumentFor } from '../shared/call.js';
+import { assertAdapterOptions } from '../shared/options.js';
 import { uncaught } from '../shared/refusal.js';
 import { createReporter, reportCrash } from '../shared/report.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
@@ -49,6 +50,7 @@ export function toBullProcessor<T>(
   gate: AnyGate<T, never>,
   options: QueueOptions<unknown, Args<AnyJob & JobBasics>> = {},
 ): (...args: Args<AnyJob>) => Promise<T> {
+  assertAdapterOptions(options);
   const defaults = firstArgumentFor(gate);
   const call = createCall(gate, { context: options.context, defaults, isControlFlow });
   const unlessRethrown = (thrown: unknown): GateResult<T> => {

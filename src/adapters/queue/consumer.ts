@@ -1,4 +1,5 @@
 import { createCall } from '../shared/call.js';
+import { assertAdapterOptions } from '../shared/options.js';
 import { createReporter } from '../shared/report.js';
 import type { AnyGate, HasContext } from '../shared/types.js';
 import { createMessageReader, type MessageOptions } from './message.js';
@@ -29,6 +30,7 @@ export function toConsumer<T>(
   gate: AnyGate<T, never>,
   options: MessageOptions & QueueOptions<unknown, Args<unknown[]>> = {},
 ): (body: unknown, ...rest: unknown[]) => Promise<Verdict<T>> {
+  assertAdapterOptions(options);
   const call = createCall(gate, { context: options.context, defaults: (args) => args.slice(1) });
   const readMessage = createMessageReader(gate.schemas.in, options);
   return async (...args) => {

@@ -7,13 +7,14 @@ import {
 import { isThenable } from '../../core/promises.js';
 import { returnedError, thrownError } from '../../core/failure.js';
 import { isError } from '../../core/values.js';
+import { describeResponse, toSentError } from '../../errors/replies.js';
 import { factoryLinkOf } from '../../factory/link.js';
 import { replaceDefaultMessages, type Cause } from '../../form/causes.js';
 import type { Failure, GateResult } from '../../gate.js';
 import { assertSchema, createZodError } from '../../zod/schema.js';
 import { BadInput } from './bad-input.js';
 import { assertWithinLimits } from './input-limits.js';
-import { describeResponse, HookRefusal, toSentError, unlessRefusal } from './refusal.js';
+import { HookRefusal, toContext } from './refusal.js';
 import type { AnyGate } from './types.js';
 
 interface Setup<Args extends unknown[]> {
@@ -64,9 +65,21 @@ export function createCall<T, Args extends unknown[]>(
       throwReturnedControlFlow(answer, isControlFlow);
       return returnedError(answer);
     }
-    if (sendsResponses) return { ...returnedError(toSentError(hook, answer)), reply: answer };
-    const message = `${describeResponse(answer)} came from \`${hook}\`: here, return an Error to refuse`;
+    const how = `came from \`${hook}\``;
+    if (sendsResponses) return { ...returnedError(toSentError(answer, how)), reply: answer };
+    const message = `${describeResponse(answer)} ${how}: here, return an Error to refuse`;
     return thrownError(new TypeError(message));
+  };
+
+  /** Ends a call that has not reached the gate. */
+  const endEarly = (thrown: unknown, given: unknown, startedAt: number): Outcome<never> => {
+    try {
+      const { reply, ...failure } = toFailure(thrown);
+      return { ...(link?.endEarly(failure, given, startedAt) ?? failure), reply };
+    } catch (controlFlow) {
+      link?.endWithControlFlow(controlFlow, given, startedAt);
+      throw controlFlow;
+    }
   };
 
   return async (args, read) => {
@@ -75,13 +88,12 @@ export function createCall<T, Args extends unknown[]>(
     let rest: unknown[] = [];
     let input: unknown;
     try {
-      rest = context ? [unlessRefusal('context', await context(...args))] : defaults(args);
+      rest = context ? [toContext(await context(...args))] : defaults(args);
       input = read(causes);
       if (isThenable(input)) input = await input;
       assertWithinLimits(input, schema);
     } catch (thrown) {
-      const { reply, ...failure } = toFailure(thrown);
-      return { ...(link?.endEarly(failure, rest[0], startedAt) ?? failure), reply };
+      return endEarly(thrown, rest[0], startedAt);
     }
     try {
       const result = (await Reflect.apply(gate, adapterThis, [input, ...rest])) as GateResult<T>;

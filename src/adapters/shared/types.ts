@@ -12,8 +12,11 @@ export type AnyGate<
   F extends GateError = GateError,
 > = Gate<never, MaybePromise<ResultWith<T, F>>, Rest, S>;
 
+/** Any value except `false`, `null` and `undefined`, which look like refusals, and their promises. */
+type Present = (object & { then?: never }) | string | number | bigint | symbol | true;
+
 /** What `context` may return for a handler that takes `C`. */
-export type ContextAnswer<C, Refused = Error> = MaybePromise<NoInfer<C> | Refused>;
+export type ContextAnswer<C, Refused = Error> = MaybePromise<(NoInfer<C> & Present) | Refused>;
 
 // `Hook` infers the whole `context` function. Inferring only its result would widen literals.
 export interface AdapterOptions<
@@ -23,7 +26,7 @@ export interface AdapterOptions<
 > extends ReportOptions<Args> {
   /**
    * Makes the handler's second argument from the framework's arguments. It runs before the input is
-   * read. To refuse the call, return an `Error`.
+   * read. To refuse the call, return a `PublicError`.
    */
   context?: (((...args: Args) => ContextAnswer<C>) & Hook) | undefined;
 }

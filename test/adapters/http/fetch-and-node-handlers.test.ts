@@ -191,6 +191,15 @@ describe.each(Object.entries(handlers))('%s', (_name, ask) => {
     });
   });
 
+  it('sends a chosen status when there is no data', async () => {
+    const responses = [await give(() => undefined, { status: 202 }), await give(() => undefined)];
+    expect(responses.map(({ status }) => status)).toEqual([202, 204]);
+    expect([await responses[0]!.text(), responses[0]!.headers.get('content-type')]).toEqual([
+      '',
+      null,
+    ]);
+  });
+
   it('applies the size limit to a chunked body', async () => {
     const statusWith = async (maxBodyBytes: number) =>
       (await echo(z.any(), { maxBodyBytes }, '/', inChunks(['[1', ',2', ']']))).status;

@@ -45,7 +45,9 @@ describe('toHttpResponse', () => {
     });
     expect(answer(() => null)).toMatchObject({ status: 200, body: 'null' });
     const empty = { status: 204, headers: {}, body: undefined };
-    expect(answer(() => undefined, { status: 201 })).toStrictEqual(empty);
+    expect(answer(() => undefined)).toStrictEqual(empty);
+    expect(answer(() => undefined, { status: 200 })).toStrictEqual(empty);
+    expect(answer(() => undefined, { status: 202 })).toStrictEqual({ ...empty, status: 202 });
     expect(answer(() => 1, { status: 204 })).toStrictEqual(empty);
   });
 

@@ -4,7 +4,7 @@ import { toAction } from '../../../src/adapters/action/index.js';
 import { toBullProcessor, toConsumer } from '../../../src/adapters/queue/index.js';
 import { withGate } from '../../../src/index.js';
 import { captureLog, sdkError, withStatus } from '../../support/adapters.js';
-import { raise } from '../../support/gates.js';
+import { failureOf, raise } from '../../support/gates.js';
 import { adapters } from '../../support/send.js';
 
 const DEEDS = {
@@ -54,15 +54,56 @@ describe.each(
 });
 
 describe.each(Object.entries(adapters))('%s', (_name, send) => {
-  it.each([null, false])('takes %o as an ordinary context', async (context) => {
+  class ActionFailure {
+    status = 401;
+    data = {};
+  }
+
+  it.each([null, false, undefined, new ActionFailure(), failureOf(z.never(), 1)])(
+    'crashes, and says what to return, if `context` returns %o',
+    async (answer) => {
+      const handler = vi.fn();
+      for (const context of [() => answer, async () => answer]) {
+        expect([500, 'hidden', 'retry']).toContain(
+          await send(gateOf(handler), { context } as never),
+        );
+      }
+      expect(handler).not.toHaveBeenCalled();
+      expect(log()).toContain('Return `{ user }` or `{}` to go on, or an error to refuse');
+    },
+  );
+
+  it.each([{}, { user: null }, { status: 401, data: {} }, { ok: true, data: 1 }, 'ada', 0, true])(
+    'takes %o as an ordinary context',
+    async (context) => {
+      const handler = vi.fn();
+      await send(gateOf(handler), { context: () => context } as never);
+      expect(handler.mock.calls).toEqual([[{}, context]]);
+    },
+  );
+
+  it.each([
+    [{ contxt: () => ({}) }, 'There is no option `contxt`'],
+    [{ verify: undefined }, '`verify` must be a function'],
+    [{ verify: '' }, '`verify` must be a function'],
+    [() => ({}), 'The options must be an object'],
+  ])('throws a TypeError for the options %o', async (options, message) => {
     const handler = vi.fn();
-    await send(gateOf(handler), { context: () => context } as never);
-    expect(handler.mock.calls).toEqual([[{}, context]]);
+    const sending = (async () => send(gateOf(handler), options as never))();
+    await expect(sending).rejects.toThrow(TypeError);
+    await expect(sending).rejects.toThrow(message);
+    expect(handler).not.toHaveBeenCalled();
+  });
+
+  it("takes another adapter's options, and other options that are `undefined`", async () => {
+    const handler = vi.fn();
+    await send(gateOf(handler), { status: 201, retry() {}, bind: [], context: undefined } as never);
+    expect(handler).toHaveBeenCalledOnce();
   });
 
   it("gives the framework's arguments only to an `onError` that declares them", async () => {
     const reported: unknown[][] = [];
-    const context = vi.fn();
+    const context = vi.fn((..._args: unknown[]) => ({}));
     for (const onError of [
       (...args: unknown[]) => reported.push(args),
       (error: unknown, ...rest: unknown[]) => reported.push([error, ...rest]),

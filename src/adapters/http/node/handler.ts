@@ -1,8 +1,9 @@
 import { rethrowOf } from '../../../core/adapter-link.js';
 import type { GateSchemas } from '../../../core/types.js';
 import type { Returned } from '../../../errors/plain.js';
+import { isResponseLike } from '../../../errors/replies.js';
 import type { GateError } from '../../../gate.js';
-import { isResponseLike } from '../../shared/refusal.js';
+import { assertAdapterOptions } from '../../shared/options.js';
 import { createReporter, reportCrash, type Reporter } from '../../shared/report.js';
 import type { AnyGate, NoContextFor, OptionsFor } from '../../shared/types.js';
 import type { AnyHttpOptions, HttpOptions, RequestFor, WithContext } from '../options.js';
@@ -55,6 +56,7 @@ export function toNodeHandler(
   gate: AnyGate<unknown, never>,
   options: AnyHttpOptions = {},
 ): (request: NodeRequest, response: NodeResponse, next?: unknown) => Promise<void> {
+  assertAdapterOptions(options);
   const serve = createServe(gate, wrapHooks(options, gate));
 
   return async (request, response, next) => {

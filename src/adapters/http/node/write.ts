@@ -1,5 +1,6 @@
 import { isResponse } from '../../../core/values.js';
-import { isHeaderValue, responseHeadersOf } from '../headers.js';
+import { responseHeadersOf } from '../forwarding.js';
+import { isHeaderValue } from '../headers.js';
 import { discard, toServerErrorReply, type Reply } from '../reply.js';
 import { hasBody } from '../response.js';
 import { isWebStream, startStream, toByteStream, type ByteStream } from '../stream.js';

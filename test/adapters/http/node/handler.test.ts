@@ -202,6 +202,7 @@ describe('when an HTTP/2 client aborts while `context` waits', () => {
       async context(request: NodeJS.EventEmitter & { headers: Record<string, never> }) {
         client.abort();
         await once(request, 'close');
+        return {};
       },
     });
     const server = createServer().listen(0, '127.0.0.1');
@@ -242,7 +243,9 @@ describe('a thrown Response', () => {
     async (name) => {
       const theirs = await fetchWith(401);
       if (name === 'handler') handler.mockImplementation(raise(theirs));
-      const response = await fetch(await serve({ [name]: raise(theirs) }));
+      const response = await fetch(
+        await serve(name === 'handler' ? {} : { [name]: raise(theirs) }),
+      );
       expect(response.status).toBe(500);
       expect(await everythingIn(response)).not.toContain('secret');
       expect(log()).toContain('Handler threw: A Response with status 401 from `fetch` was thrown');
