@@ -1,6 +1,19 @@
 // The places where the value of an expression is not used.
 const STATEMENTS = 'ExpressionStatement > *, ForStatement > .init, ForStatement > .update';
 
+const OTHER_PACKAGES = {
+  regex: '^(?!\\.|#parser$|zod($|/))',
+  message: 'Zod is the only package that is always loaded.',
+};
+const MULTIPART_FILES = {
+  regex: '/(multipart|part-names)\\.js$',
+  message: 'This file loads the multipart parser: use import().',
+};
+const PACKAGES_BUT_THE_PARSER = {
+  regex: '^(?!\\.|@remix-run/multipart-parser$)',
+  message: 'The multipart parser is the only dependency.',
+};
+
 module.exports = {
   root: true,
   ignorePatterns: ['**/dist/**', '**/.next/**', '**/next-env.d.ts'],
@@ -34,11 +47,12 @@ module.exports = {
             message: 'Make this change in a statement of its own.',
           },
         ],
-        'no-restricted-imports': [
-          'error',
-          { patterns: [{ regex: '^(?!\\.|#parser$|zod($|/))', message: 'Zod is the only peer.' }] },
-        ],
+        'no-restricted-imports': ['error', { patterns: [OTHER_PACKAGES, MULTIPART_FILES] }],
       },
+    },
+    {
+      files: ['src/adapters/http/{multipart,part-names}.ts'],
+      rules: { 'no-restricted-imports': ['error', { patterns: [PACKAGES_BUT_THE_PARSER] }] },
     },
     {
       // Tests are not annotated, and throw and reject with odd values on purpose.

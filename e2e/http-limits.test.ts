@@ -127,7 +127,7 @@ describe.each(['Hono', 'Express 5', 'Fastify', 'node:http'])('%s', (name) => {
 
   const form = { 'content-type': 'application/x-www-form-urlencoded' };
   it.each<[string, BodyInit, object, number, string]>([
-    ['UTF-16', Buffer.from('\ufeff"é"', 'utf16le'), {}, 200, '"é"'],
+    ['UTF-16 that is not declared', Buffer.from('\ufeff"é"', 'utf16le'), {}, 400, 'UTF-16'],
     [
       'a declared charset',
       Buffer.from('"\x80"', 'latin1'),

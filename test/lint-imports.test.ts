@@ -16,3 +16,14 @@ it.each([
   expect(result!.fatalErrorCount).toBe(0);
   expect(faults.map(({ message }) => message).join()).toMatch(expected);
 });
+
+it.each([
+  ['adapters/http/multipart.ts', "import '@remix-run/multipart-parser';", 0],
+  ['adapters/http/multipart.ts', "import 'node:fs';", 1],
+  ['adapters/http/request.ts', "import '@remix-run/multipart-parser';", 1],
+  ['adapters/http/request.ts', "import './multipart.js';", 1],
+])('keeps the multipart parser out of what is always loaded: %s, %s', async (file, code, count) => {
+  const [result] = await eslint.lintText(code, { filePath: `src/${file}` });
+  const faults = result!.messages.filter(({ ruleId }) => ruleId === 'no-restricted-imports');
+  expect(faults).toHaveLength(count);
+});

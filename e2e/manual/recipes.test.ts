@@ -51,14 +51,13 @@ describe('a config file', async () => {
   it.each([
     ['UTF-8', text],
     ['UTF-8 with a mark and CRLF', `\ufeff${text.replaceAll('\n', '\r\n')}`],
-    ['UTF-16LE', Buffer.from(`\ufeff${text}`, 'utf16le')],
-    ['UTF-16BE', Buffer.from(`\ufeff${text}`, 'utf16le').swap16()],
   ])('is read as %s', async (_name, bytes) => {
     expect(await read(bytes)).toEqual({ ...PARSED, unit: 'René' });
   });
 
   it.each([
     [Buffer.from(text, 'latin1'), 'not valid UTF-8'],
+    [Buffer.from(`\ufeff${text}`, 'utf16le'), 'UTF-16'],
     ['', 'ends early'],
     ['{"price": 5,}', 'position 12'],
     ['{"at": 0}', 'price: '],

@@ -33,6 +33,8 @@ const BODIES: Record<string, Body> = {
     make: () => repeated('', `${FILE}\r\nx\r\n`, 12e6, '--b--\r\n'),
   },
   '4 MB of plus signs': { type: FORM, make: () => repeated('name=', '+', 4e6) },
+  '4 MB of stray percent signs': { type: FORM, make: () => repeated('name=', '%', 4e6) },
+  '12 MB of tiny fields': { type: FORM, make: () => repeated('', 'ab=cd&', 12e6) },
   '12 MB of percent escapes': { type: FORM, make: () => repeated('name=', '%41', 12e6) },
   '4 MB that is not UTF-8': { type: FORM, make: () => repeated('name=', '\xff', 4e6) },
   '600 kB, a byte at a time': {

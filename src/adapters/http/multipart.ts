@@ -1,83 +1,93 @@
-import { BadText, type FormEntries } from '../../form/tree.js';
-import { BadInput } from '../shared/bad-input.js';
-import type { Bytes } from '../shared/bytes.js';
-import { withBrowserDispositions } from './disposition.js';
-import { hasClosingBoundary, hasMoreParts } from './part-headers.js';
-
-type MultipartField = [name: string, value: FormDataEntryValue];
-
-const MALFORMED = 'Malformed multipart body';
+import {
+  getMultipartBoundary,
+  MaxPartsExceededError,
+  MultipartParseError,
+  parseMultipart,
+  type MultipartPart,
+} from '@remix-run/multipart-parser';
+import type { FormEntries, FormEntry } from '../../form/tree.js';
+import { charsetIn, decodeText, type Bytes } from '../shared/bytes.js';
+import { malformedMultipart } from './multipart-error.js';
+import { namesOf } from './part-names.js';
 
 // React adds a few hidden fields to a form, and those do not count toward its limit.
 const SPARE_PARTS = 100;
 
-// The shortest part has about a third of this.
-const USUAL_PART_BYTES = 128;
+// How far to look for a first boundary that the parser would skip.
+const START_BYTES = 1024;
 
-/** Reads a multipart body with the platform's own parser. */
-export async function parseMultipart(
-  bytes: Bytes,
-  type: string,
-  maxFields: number,
-): Promise<FormEntries> {
-  const boundary = boundaryIn(type);
-  if (boundary && hasTooManyParts(bytes, boundary, maxFields)) {
-    if (!hasClosingBoundary(bytes, boundary)) throw new BadInput(MALFORMED);
-    // Blanks stand in for the parts, so that the form's own limit decides, as for any form.
-    return Array.from({ length: Math.max(maxFields, 0) + 1 }, () => ['', '']);
-  }
-  let fields: MultipartField[];
+const HYPHEN = 0x2d;
+const UNENCODED = /^(7bit|8bit|binary)$/i;
+const LENIENT_UTF_8 = new TextDecoder('utf-8', { ignoreBOM: true });
+
+/** Clearer words for two of the parser's messages. Its others name a limit. None quotes the body. */
+const CAUSES = new Map<string, string>([
+  [
+    'Multipart stream not finished',
+    'it is cut off, or its boundary is not the one in the Content-Type',
+  ],
+  ['Invalid multipart boundary ending', 'a boundary is not followed by CRLF'],
+]);
+
+/** Reads the fields of a multipart body. Load this file with `import()`: it brings the parser. */
+export function readMultipart(bytes: Bytes, contentType: string, maxFields: number): FormEntries {
+  const boundary = getMultipartBoundary(contentType);
+  if (!boundary) throw malformedMultipart('the Content-Type has no boundary');
+  assertFirstPartIsFound(bytes, boundary);
+  const parts = splitParts(bytes, boundary, maxFields + SPARE_PARTS);
+  if (parts) return parts.map((part) => readPart(part, boundary));
+  // Blanks stand in for the parts, so that the form's own limit decides, as for any form.
+  return Array.from({ length: Math.max(maxFields, 0) + 1 }, () => ['', '']);
+}
+
+/** The parts of a body, or `undefined` as soon as there are too many. */
+function splitParts(bytes: Bytes, boundary: string, maxParts: number): MultipartPart[] | undefined {
+  // `maxBodyBytes` has already limited the size.
+  const options = { boundary, maxParts, maxFileSize: Infinity, maxTotalSize: Infinity };
   try {
-    fields = await parseByPlatform(bytes, type);
-  } catch (refusal) {
-    const rewritten = boundary && withBrowserDispositions(bytes, boundary);
-    if (!rewritten) throw refusal;
-    return markInvalidText(await parseByPlatform(rewritten, type), rewritten, type);
-  }
-  return markInvalidText(fields, bytes, type);
-}
-
-/** The boundary that a Content-Type declares. */
-export function boundaryIn(contentType: string): string | undefined {
-  const [, quoted, bare] = /;\s*boundary=(?:"((?:[^"\\]|\\.)+)|([^";,]+))/i.exec(contentType) ?? [];
-  return quoted?.replace(/\\(.)/g, '$1') ?? bare?.trimEnd();
-}
-
-/** The platform's parser has no limit, and takes seconds for a few hundred thousand tiny files. */
-function hasTooManyParts(bytes: Bytes, boundary: string, maxFields: number): boolean {
-  const maxParts = maxFields + SPARE_PARTS;
-  // A shorter body is not worth a count.
-  const isLong = bytes.length > maxParts * USUAL_PART_BYTES;
-  return isLong && hasMoreParts(bytes, boundary, maxParts);
-}
-
-async function parseByPlatform(bytes: Bytes, type: string): Promise<MultipartField[]> {
-  try {
-    return [...(await new Response(bytes, { headers: { 'content-type': type } }).formData())];
+    // In a list, because the parser's `instanceof` does not know bytes from another realm.
+    return [...parseMultipart([bytes], options)];
   } catch (cause) {
-    throw new BadInput(MALFORMED, { cause });
+    if (cause instanceof MaxPartsExceededError) return undefined;
+    if (!(cause instanceof MultipartParseError)) throw cause;
+    throw malformedMultipart(CAUSES.get(cause.message) ?? cause.message, { cause });
   }
 }
 
-/** Invalid bytes affect only their own field, because the schema may not use that field. */
-async function markInvalidText(
-  fields: MultipartField[],
-  bytes: Bytes,
-  type: string,
-): Promise<FormEntries> {
-  if (!fields.some(hasReplacement)) return fields;
-
-  // The platform replaces invalid bytes with U+FFFD. To find those, mask each U+FFFD that was really
-  // sent, and parse again.
-  const masked = new Uint8Array(bytes);
-  for (let at = masked.indexOf(0xef); at >= 0; at = masked.indexOf(0xef, at + 1)) {
-    if (masked[at + 1] === 0xbf && masked[at + 2] === 0xbd) masked[at + 2] = 0xbc;
+function readPart(part: MultipartPart, boundary: string): FormEntry {
+  const headers = headersOf(part);
+  if (!UNENCODED.test(headers['content-transfer-encoding'] ?? 'binary')) {
+    throw malformedMultipart('a part has a Content-Transfer-Encoding: send its bytes as they are');
   }
-  const isInvalid = (await parseByPlatform(masked, type)).map(hasReplacement);
-  const fault = new BadText('The text is not valid UTF-8');
-  return fields.map(([name, value], index) => [name, isInvalid[index] ? fault : value]);
+  assertHasNoOtherPart(part, boundary);
+  const { name, filename } = namesOf(part);
+  const type = headers['content-type'] ?? 'text/plain';
+  if (filename === undefined) return [name, decodeText(part.bytes, charsetIn(type))];
+  return [name, new File(part.content as Bytes[], filename, { type })];
 }
 
-function hasReplacement([name, value]: MultipartField): boolean {
-  return (name + (typeof value === 'string' ? value : value.name)).includes('\ufffd');
+function headersOf(part: MultipartPart): MultipartPart['headers'] {
+  try {
+    return part.headers;
+  } catch (cause) {
+    throw malformedMultipart('a name or a header of a part is not valid UTF-8', { cause });
+  }
+}
+
+/** After a byte-order mark or an indent, the parser would skip the first part as a preamble. */
+function assertFirstPartIsFound(bytes: Bytes, boundary: string): void {
+  const start = LENIENT_UTF_8.decode(bytes.subarray(0, START_BYTES));
+  const at = start.indexOf(`--${boundary}`);
+  if (at > 0 && !start.endsWith('\r\n', at)) {
+    throw malformedMultipart('the first boundary is neither at the start nor after CRLF');
+  }
+}
+
+/** If an empty part lacks its last line break, the parser takes the next part for its content. */
+function assertHasNoOtherPart({ content: [bytes] }: MultipartPart, boundary: string): void {
+  if (bytes?.[0] !== HYPHEN) return;
+  const delimiter = `--${boundary}`;
+  if (LENIENT_UTF_8.decode(bytes.subarray(0, delimiter.length)) === delimiter) {
+    throw malformedMultipart('an empty part has no CRLF before the next boundary');
+  }
 }

@@ -6,7 +6,6 @@ import { BadInput, formValue } from '../shared/bad-input.js';
 import { charsetIn, decodeBody, type Bytes } from '../shared/bytes.js';
 import { parseJson } from '../shared/parse-json.js';
 import { parseUrlEncoded } from './form-body.js';
-import { parseMultipart } from './multipart.js';
 import { decodeQuery } from './query.js';
 import type { QuerySource } from './server-texts.js';
 
@@ -123,11 +122,18 @@ function decodeBytes(
   // An empty URL-encoded body is still a form: unticked checkboxes send nothing.
   if (mediaType === URL_ENCODED) return { fields: parseUrlEncoded(bytes, charsetIn(contentType)) };
   if (!bytes.length) return { value: undefined };
-  if (mediaType === MULTIPART) {
-    const { maxFields } = limitsOf(schema);
-    return parseMultipart(bytes, contentType, maxFields).then((fields) => ({ fields }));
-  }
+  if (mediaType === MULTIPART) return decodeMultipart(bytes, contentType, schema);
   return { value: parseJson(decodeBody(bytes, charsetIn(contentType))) };
+}
+
+async function decodeMultipart(
+  bytes: Bytes,
+  contentType: string,
+  schema: GateSchemaType,
+): Promise<DecodedRequest> {
+  // Imported only now, so that an app or a test with no uploads never loads the parser.
+  const { readMultipart } = await import('./multipart.js');
+  return { fields: readMultipart(bytes, contentType, limitsOf(schema).maxFields) };
 }
 
 function mediaTypeOf(contentType: string): string {

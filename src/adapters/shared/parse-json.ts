@@ -1,14 +1,23 @@
 import { BadInput } from './bad-input.js';
-import { findErrorPosition } from './json-position.js';
+
+// These are V8's messages. The patterns are anchored, because its other messages quote the body.
+const POSITION = / JSON at position (\d+)(?: \(line \d+ column \d+\))?$/;
+const EARLY_END = /^Unexpected end of JSON input$/;
 
 export function parseJson(text: string): unknown {
-  const json = text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
+  const json = text.startsWith('\ufeff') ? text.slice(1) : text;
   try {
     return JSON.parse(json);
   } catch (cause) {
-    // Clients see this message. The engine's own quotes the body, and often has no position.
-    const position = findErrorPosition(json);
-    const reason = position === json.length ? ': it ends early' : '';
-    throw new BadInput(`Malformed JSON at position ${position}${reason}`, { cause });
+    throw new BadInput(describeSyntaxError(cause as SyntaxError, json), { cause });
   }
+}
+
+/** Clients see this message, so it takes only the position from the engine's own. */
+function describeSyntaxError({ message }: SyntaxError, json: string): string {
+  const position = POSITION.exec(message)?.[1];
+  const endsEarly = EARLY_END.test(message) || Number(position) === json.length;
+  const where = position ? ` at position ${position}` : '';
+  const why = endsEarly ? ': it ends early' : '';
+  return `Malformed JSON${where}${why}`;
 }

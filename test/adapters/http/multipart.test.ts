@@ -1,9 +1,8 @@
 import fc from 'fast-check';
-import { expect, it, vi } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import * as z from 'zod';
-import { withBrowserDispositions } from '../../../src/adapters/http/disposition.js';
 import { toFetchHandler } from '../../../src/adapters/http/index.js';
-import { boundaryIn, parseMultipart } from '../../../src/adapters/http/multipart.js';
+import { readMultipart } from '../../../src/adapters/http/multipart.js';
 import { fromForm } from '../../../src/form/index.js';
 import { withGateAsync } from '../../../src/index.js';
 import { post } from '../../support/adapters.js';
@@ -45,12 +44,20 @@ function asDotNet({ name, filename }: Part) {
 }
 
 async function fieldsIn(body: Buffer) {
-  const fields = [...(await parseMultipart(new Uint8Array(body), TYPE, 10_000))];
+  const fields = [...readMultipart(new Uint8Array(body), TYPE, 10_000)];
   return Promise.all(
     fields.map(async ([name, value]) =>
       value instanceof File
         ? [name, value.name, value.type, Buffer.from(await value.arrayBuffer())]
         : [name, value],
+    ),
+  );
+}
+
+function expectSameAs(parts: Part[], fields: unknown[][]) {
+  expect(fields).toEqual(
+    parts.map(({ name, filename, content }) =>
+      filename ? [name, filename, 'text/plain', content] : [name, expect.anything()],
     ),
   );
 }
@@ -73,12 +80,13 @@ const part = fc.record(
   {
     name: fc.constantFrom(
       ...['a', 'f', 'a.b', 'items[0].qty', 'two words', "it's"],
-      ...['a; filename=b', ';name=b', 'a; name=', ' a ', 'a\\', 'a;'],
+      ...['a; filename=b', ';name=b', 'a; name=', ' a ', 'a\\b', 'a;', 'größe'],
     ),
     filename: fc.oneof(
-      fc.constantFrom('a.txt', 'Zoë 1.txt', 'a"; name="b', 'a\r\nb', '100%', '%22', '€\ufffd'),
-      fc.constantFrom('a; name=b', ';name=', 'a;filename=b;', "; filename*=utf-8''b", 'a\\'),
-      fc.string({ unit: 'grapheme', minLength: 1 }),
+      fc.constantFrom('a.txt', 'Zoë 1.txt', 'a"; name="b', 'a\r\nb', '100%', '€\ufffd'),
+      fc.constantFrom('a; name=b', ';name=', 'a;filename=b;', "; filename*=utf-8''b", 'a\\b'),
+      // A browser does not escape these, so they are ambiguous.
+      fc.string({ unit: 'grapheme', minLength: 1 }).filter((text) => !/\\|%(22|0[ad])/i.test(text)),
     ),
     content: fc
       .array(piece)
@@ -92,13 +100,7 @@ it('reads a body that .NET wrote as it reads the same form from a browser', asyn
     const [dotNet, browser] = [bodyOf(parts, asDotNet), bodyOf(parts, asBrowser)];
     const fields = await fieldsIn(dotNet);
     expect(fields).toEqual(await fieldsIn(browser));
-    expect(fields.map((field) => field[3])).toEqual(
-      parts.map(({ filename, content }) => (filename ? content : undefined)),
-    );
-    // A platform that reads .NET's form itself would not show a fault in the rewriting.
-    expect(Buffer.from(withBrowserDispositions(dotNet, BOUNDARY) ?? dotNet).equals(browser)).toBe(
-      true,
-    );
+    expectSameAs(parts, fields);
   });
   await fc.assert(property, { seed: 6, numRuns: runs(1000) });
 });
@@ -108,7 +110,6 @@ const style = fc.record({
   spaces: fc.array(space, { minLength: 9, maxLength: 9 }),
   isFilenameFirst: fc.boolean(),
   isBareIfPossible: fc.boolean(),
-  isUpperCase: fc.boolean(),
   end: fc.constantFrom('', ';', '; '),
 });
 type Style = typeof style extends fc.Arbitrary<infer Value> ? Value : never;
@@ -118,7 +119,7 @@ function byHand({ name, filename }: Part, { spaces, ...choices }: Style) {
   const write = (key: string, text: string) => {
     const escaped = text.replace(/["\r\n]/g, encodeURIComponent);
     const value = choices.isBareIfPossible && /^[\w.]+$/.test(text) ? text : `"${escaped}"`;
-    const tokens = [';', choices.isUpperCase ? key.toUpperCase() : key, '=', value];
+    const tokens = [';', key, '=', value];
     return tokens.map((token) => unused.pop() + token).join('');
   };
   const parameters = [write('name', name), filename ? write('filename', filename) : ''];
@@ -134,140 +135,257 @@ it('reads any spacing and order of the parameters as it reads the form from a br
     const browser = bodyOf(parts, asBrowser);
     const fields = await fieldsIn(written);
     expect(fields).toEqual(await fieldsIn(browser));
-    expect(fields.map((field) => field[3])).toEqual(
-      parts.map(({ filename, content }) => (filename ? content : undefined)),
-    );
-    expect(Buffer.from(withBrowserDispositions(written, BOUNDARY) ?? written)).toEqual(browser);
+    expectSameAs(parts, fields);
   });
   await fc.assert(property, { seed: 7, numRuns: runs(1000) });
 });
 
-const upload = toFetchHandler(
-  withGateAsync({ in: z.object({ f: z.file() }), out: z.any() }, async ({ f }) => [
-    f.name,
-    await f.text(),
-  ]),
-  { accept: ['form'] },
-);
-const oneFile = (disposition: string) =>
-  bodyOf([{ name: 'f', content: Buffer.from('hi') }], () => disposition).toString();
-const send = async (body: string) => (await upload(post(body, { 'content-type': TYPE }))).json();
+const route = (schema: z.ZodType, options = {}) =>
+  toFetchHandler(
+    withGateAsync({ in: schema, out: z.unknown() }, async (input) => {
+      const { f } = (input ?? {}) as { f?: unknown };
+      return f instanceof File ? [f.name, f.type, await f.text()] : input;
+    }),
+    { accept: ['form'], ...options },
+  );
 
-it.each([
-  ["form-data; name=f; filename=a.txt; filename*=utf-8''a.txt", 'a.txt'],
-  ['form-data; name=f; filename=a.txt', 'a.txt'],
-  ['form-data; name=f; filename*="Bob\'s.txt"', "Bob's.txt"],
-  ['form-data; name="f";filename="a.txt"', 'a.txt'],
-  ['form-data; filename="a; name=g.txt"; name="f"', 'a; name=g.txt'],
-  ['form-data; name="f"; filename*=UTF-8\'de\'Zo%c3%ab.txt', 'Zoë.txt'],
-])('gives the handler the file for %s', async (disposition, name) => {
-  expect(await send(oneFile(disposition))).toEqual([name, 'hi']);
+/** Posts a body in which each character stands for one byte. */
+async function send(body: string, { type = 'boundary=b', handle = route(z.looseObject({})) } = {}) {
+  const headers = { 'content-type': `multipart/form-data; ${type}` };
+  const response = await handle(post(Buffer.from(body, 'latin1'), headers));
+  return response.status === 204 ? 204 : response.json();
+}
+
+const END = '--b--\r\n';
+const partWith = (parameters: string, content = 'hi') =>
+  `--b\r\nContent-Disposition: form-data; ${parameters}\r\n\r\n${content}\r\n`;
+const FIELD = partWith('name="a"');
+const utf8 = (text: string) => Buffer.from(text).toString('latin1');
+const refusal = (cause: string) => ({
+  status: 400,
+  detail: expect.stringMatching(new RegExp(`^Malformed multipart body: .*${cause}`)),
 });
 
-it.each([0, 300, 100_000])('reads a .NET body that ends in %i more line breaks', async (count) => {
-  const body = oneFile('form-data; name=f; filename=a.txt') + '\r\n'.repeat(count);
-  expect(await send(body)).toEqual(['a.txt', 'hi']);
+describe('the name of a file', () => {
+  it.each([
+    ['filename=a.txt', 'a.txt'],
+    ['filename="a; name=g.txt"; size=2', 'a; name=g.txt'],
+    ['filename="a%22b%0D%0A%20.txt"', 'a"b\r\n%20.txt'],
+    ['filename="a\\"b\\\\.txt"', 'a"b\\.txt'],
+    [utf8('filename="C:\\tmp\\Zoë.txt"'), 'C:\\tmp\\Zoë.txt'],
+    ['filename="=?utf-8?B?Wm/Dqw==?="', 'Zoë'],
+    ["filename=a; filename*=UTF-8'de'Zo%c3%ab.txt", 'Zoë.txt'],
+    ['filename*="utf-8\'\'%2522"', '%22'],
+    ['filename=""', ''],
+  ])('is read from %s', async (parameters, name) => {
+    expect(await send(partWith(`name=f; ${parameters}`) + END)).toEqual([name, 'text/plain', 'hi']);
+  });
+
+  it.each(["utf-8''Zo%EB", "utf-8''100%", "iso-8859-1''Zo%EB", "klingon''a", 'r%C3%A9al', '""'])(
+    'is refused as filename*=%s, and nothing is logged',
+    async (value) => {
+      const warn = vi.spyOn(console, 'warn');
+      const body = partWith(`name=f; filename=a; filename*=${value}`) + END;
+      expect(await send(body)).toMatchObject(refusal('`filename\\*` is not valid UTF-8'));
+      expect(warn).not.toHaveBeenCalled();
+    },
+  );
 });
 
-it('refuses a file name that is not valid UTF-8, on its field', async () => {
-  expect(await send(oneFile("form-data; name=f; filename*=utf-8''Zo%EB"))).toMatchObject({
-    issues: [{ path: ['f'], message: 'The text is not valid UTF-8' }],
+describe('the name of a field', () => {
+  it.each([
+    ['"=?utf-8?B?Z3LDtsOfZQ==?="', 'größe'],
+    [utf8('"größe"'), 'größe'],
+    ['"a%22b%0D%0A"', 'a"b\r\n'],
+    ['"=?"', '=?'],
+  ])('is read from %s', async (written, name) => {
+    expect(await send(partWith(`name=${written}`) + END)).toEqual({ [name]: 'hi' });
+  });
+
+  it.each([
+    ['filename="secret; name=f"', 'has no name'],
+    ['name="secret', 'is not like'],
+    ['name="secret\\"', 'is not like'],
+    ['name="se"cret"', 'is not like'],
+    ['name=secret b', 'is not like'],
+    ['name=; filename=secret', 'is not like'],
+    ['name=f; FileName=secret', 'is not like'],
+    [utf8('name="secret\u2028b"'), 'is not like'],
+    ['name=f\r\nContent-Disposition: form-data; name=secret', 'is not like'],
+    ['name=f; name=secret', 'repeats a parameter'],
+    ['name="secret\xf6"', 'not valid UTF-8'],
+    ['name="=?utf-8?Q?secret?="', 'Base64'],
+    ['name="=?utf-8?B?secret!?="', 'Base64'],
+    ['name="=?utf-8?B?9g==?="', 'Base64'],
+  ])('is refused as %j', async (parameters, cause) => {
+    const answer = await send(FIELD + partWith(parameters) + END);
+    expect(answer).toMatchObject(refusal(cause));
+    expect(JSON.stringify(answer)).not.toContain('secret');
   });
 });
 
-it.each([
-  "form-data; name=f; filename=a; filename*=iso-8859-1''Zo%EB",
-  "form-data; name=f; filename=a; filename*=utf-8''100%",
-  'form-data; name=f; name=g; filename=a',
-  'form-data; name=f; filename=a b',
-  'form-data; name=; filename=a',
-  'form-data; filename="a; name=f"',
-  'form-data; filename="a\\"; name=\\"g"; name="f"',
-  'form-data; name=f; filename=a; size=2',
-  'form-data; name=f; filename=a; filename*=""',
-  'form-data; name=f; filename*=r%C3%A9al',
-  'form-data; name=f; filename=a\r\nContent-Disposition: form-data; name=g',
-  'attachment; name=f; filename=a',
-  'form-data; name=f; filename=a\r\nX: y\rz',
-])('does not rewrite %j', (disposition) => {
-  expect(withBrowserDispositions(Buffer.from(oneFile(disposition)), BOUNDARY)).toBeUndefined();
-});
+describe('the content of a part', () => {
+  const typed = (names: string, type: string, content: string) =>
+    partWith(`${names}\r\nContent-Type: ${type}`, content) + END;
 
-const utf16 = (disposition: string) =>
-  oneFile(disposition).replace('text/plain', 'text/plain; charset=utf-16');
-
-it.each([
-  ['a name that is not ASCII', oneFile(asDotNet({ name: 'größe', content: Buffer.from('') }))],
-  ['a text in another charset', utf16('form-data; name=note')],
-  ['such a name, with no space before it', oneFile('form-data;name="=?utf-8?B?w7Y=?="')],
-  ['such a text, whose name looks like a file', utf16('form-data;name="a; filename=b"')],
-])('still refuses a body with %s, which would be lost', async (_name, body) => {
-  const withFile = body.replace(`--${BOUNDARY}--\r\n`, oneFile('form-data; name=f; filename=a'));
-  expect(await send(withFile)).toMatchObject({ status: 400, detail: 'Malformed multipart body' });
-});
-
-it('takes a file in any charset', async () => {
-  expect(await send(utf16('form-data; name=f; filename=a'))).toEqual(['a', 'hi']);
-});
-
-const GOOD = oneFile('form-data; name=f; filename=a');
-it.each([
-  ['is cut off', GOOD.slice(0, -10)],
-  [
-    'has only headers',
-    `--${BOUNDARY}\r\n${'Content-Disposition: form-data; name=f\r\n'.repeat(25_000)}`,
-  ],
-  ['has only boundaries', `--${BOUNDARY}\r\n`.repeat(45_000)],
-  ['has one long header', oneFile(`form-data; name=${'a'.repeat(1_000_000)}"`)],
-])('still refuses a body that %s', async (_name, body) => {
-  expect(await send(body)).toMatchObject({ status: 400, detail: 'Malformed multipart body' });
-});
-
-it('rewrites a part with up to 16 header lines of up to 4 KiB', () => {
-  const isRewritten = (lines: string[]) => {
-    const body = oneFile(['form-data; name=f; filename=a', ...lines].join('\r\n'));
-    return !!withBrowserDispositions(Buffer.from(body), BOUNDARY);
-  };
-  // The part also has a Content-Type.
-  expect([14, 15].map((count) => isRewritten(Array(count).fill('X: y')))).toEqual([true, false]);
-  expect([4096, 4097].map((size) => isRewritten(['X: '.padEnd(size, 'y')]))).toEqual([true, false]);
-});
-
-it('refuses far too many parts without giving them to the parser', async () => {
-  const formData = vi.spyOn(Response.prototype, 'formData');
-  const end = `--${BOUNDARY}--\r\n`;
-  const parts = oneFile('form-data; name="f"; filename="a"').replace(end, '').repeat(20_000);
-  const route = (schema: z.ZodType) =>
-    toFetchHandler(
-      withGateAsync({ in: schema, out: z.void() }, () => {}),
-      { accept: ['form'], maxBodyBytes: Infinity },
-    );
-  const answer = (body: string, schema: z.ZodType = z.any()) =>
-    route(schema)(post(body, { 'content-type': TYPE }));
-  expect(await (await answer(parts + end)).json()).toMatchObject({
-    detail: 'Too many fields: the limit is 10000',
-    issues: [{ path: [] }],
+  it.each([
+    ['text/plain', utf8('\ufeff€')],
+    ['application/octet-stream', utf8('€')],
+    ['text/plain; charset=windows-1252', '\x80'],
+    ['text/plain; charset=utf-16', '\xac\x20'],
+    ['text/plain; charset=UTF-16', '\xfe\xff\x20\xac'],
+  ])('is text if it has no file name: %s', async (type, content) => {
+    expect(await send(typed('name=a', type, content))).toEqual({ a: '€' });
   });
-  expect((await (await answer(parts)).json()).detail).toBe('Malformed multipart body');
-  for (const maxFields of [-1, 0, 2.5]) {
-    const optional = fromForm(z.object({ f: z.any().optional() }), { maxFields });
-    expect((await answer(parts + end, optional)).status).toBe(400);
-  }
-  // A gate that takes no input ignores any form.
-  expect((await answer(parts + end, z.void())).status).toBe(204);
-  expect(formData).not.toHaveBeenCalled();
-  expect(await parseMultipart(Buffer.from(parts + end), TYPE, 20_000)).toHaveLength(20_000);
+
+  it('is refused if it is not in its charset, or the charset is unknown', async () => {
+    expect(await send(typed('name=a', 'text/plain; charset=us-ascii', '\xe9'))).toMatchObject({
+      issues: [{ path: ['a'], message: 'The text is not valid US-ASCII' }],
+    });
+    expect(await send(typed('name=a', 'text/plain; charset=klingon', 'hi'))).toMatchObject({
+      status: 415,
+    });
+  });
+
+  it('is not decoded if it is a file, which keeps its whole type', async () => {
+    const type = 'text/csv; charset=utf-16';
+    expect(await send(typed('name=f; filename=a', type, 'hi'))).toEqual(['a', type, 'hi']);
+  });
+
+  it('is missing for an empty file input, and blank for an empty text', async () => {
+    const body =
+      partWith('name=a', '') + typed('name="f"; filename=""', 'application/octet-stream', '');
+    expect(await send(body)).toEqual({ a: '' });
+  });
+
+  it('may not have a transfer encoding that changes it', async () => {
+    const encoded = (name: string) =>
+      partWith(`name=a\r\nContent-Transfer-Encoding: ${name}`) + END;
+    expect(await send(encoded('8bit'))).toEqual({ a: 'hi' });
+    for (const name of ['base64', 'quoted-printable']) {
+      expect(await send(encoded(name))).toMatchObject(refusal('Content-Transfer-Encoding'));
+    }
+  });
 });
 
-it.each([
-  ['boundary=ab', 'ab'],
-  ['boundary=ab, multipart/form-data; boundary=ab', 'ab'],
-  ['boundary=ab ; charset=utf-8', 'ab'],
-  ['charset=utf-8;BOUNDARY="a b;c"', 'a b;c'],
-  ['boundary="a\\b"', 'ab'],
-])('reads %s as the platform does', async (parameters, boundary) => {
-  const type = `multipart/form-data; ${parameters}`;
-  const body = oneFile('form-data; name="a"').replaceAll(BOUNDARY, boundary);
-  const form = await new Response(body, { headers: { 'content-type': type } }).formData();
-  expect([form.get('a'), boundaryIn(type)]).toEqual(['hi', boundary]);
+describe('the frame of a body', () => {
+  it.each([
+    ['a preamble', `This is MIME.\r\n${FIELD}${END}`],
+    ['a line break first', `\r\n${FIELD}${END}`],
+    ['an epilogue', `${FIELD}${END}Goodbye`],
+    ['no last line break', `${FIELD}--b--`],
+    ['many last line breaks', FIELD + END + '\r\n'.repeat(100_000)],
+    ['spaces after a boundary', `${FIELD.replace('--b', '--b \t')}--b-- \r\n`],
+  ])('may have %s', async (_name, body) => {
+    expect(await send(body)).toEqual({ a: 'hi' });
+  });
+
+  it('may hold no part', async () => {
+    expect(await send(END, { handle: route(z.object({ on: z.boolean() })) })).toEqual({
+      on: false,
+    });
+  });
+
+  it('is refused wherever it is cut off', async () => {
+    const body = `${FIELD}${partWith('name=f; filename=a')}--b--`;
+    for (let length = 1; length < body.length; length++) {
+      expect(await send(body.slice(0, length))).toMatchObject(refusal('cut off'));
+    }
+  });
+
+  it.each([
+    ['another boundary', (FIELD + END).replaceAll('--b', '--c'), 'not the one in the Content-Type'],
+    ['LF for CRLF', (FIELD + END).replaceAll('\r\n', '\n'), 'not followed by CRLF'],
+    ['its boundary in a text', partWith('name=a', 'x\r\n--big') + END, 'not followed by CRLF'],
+    ['a byte-order mark', utf8('\ufeff') + FIELD + FIELD + END, 'first boundary'],
+    ['an indent', `\n  ${FIELD}${FIELD}${END}`, 'first boundary'],
+    [
+      'an empty part that ends early',
+      partWith('name=x', '').slice(0, -2) + FIELD + END,
+      'empty part',
+    ],
+    ['no empty line in a part', FIELD.replace('\r\n\r\n', '\r\n') + FIELD + END, 'is not like'],
+    [
+      'a part with no disposition',
+      `--b\r\nContent-Type: text/plain\r\n\r\nhi\r\n${END}`,
+      'no name',
+    ],
+    ['only boundaries', '--b\r\n'.repeat(45_000) + END, 'header size'],
+  ])('is refused with %s', async (_name, body, cause) => {
+    expect(await send(body)).toMatchObject(refusal(cause));
+  });
+
+  it.each([
+    ['boundary=ab ; charset=utf-8', 'ab'],
+    ['charset=utf-8;BOUNDARY="a b;c"', 'a b;c'],
+    ['boundary="a\\b"', 'ab'],
+    ['x="; boundary=a"; boundary=c', 'c'],
+    [`boundary=${'c'.repeat(70)}`, 'c'.repeat(70)],
+  ])('has the boundary of %s', async (type, boundary) => {
+    const body = (FIELD + END).replaceAll('--b', `--${boundary}`);
+    expect(await send(body, { type })).toEqual({ a: 'hi' });
+  });
+
+  it.each([
+    ['charset=utf-8', 'no boundary'],
+    ['boundary=""', 'no boundary'],
+    [`boundary=${'b'.repeat(71)}`, '70 characters'],
+  ])('is refused with %s', async (type, cause) => {
+    expect(await send(FIELD + END, { type })).toMatchObject(refusal(cause));
+  });
+});
+
+describe('limits', () => {
+  const unlimited = (schema: z.ZodType) => route(schema, { maxBodyBytes: Infinity });
+
+  it("leaves sizes to `maxBodyBytes`, past the parser's own 2 MiB a part and 41 MiB in all", async () => {
+    const size = 42 * 2 ** 20;
+    const body = partWith('name=big; filename=a', 'x'.repeat(size)) + END;
+    const Size = z.object({ big: z.file().transform((file) => file.size) });
+    expect(await send(body, { handle: unlimited(Size) })).toEqual({ big: size });
+  });
+
+  it('allows 8 KiB of headers in a part', async () => {
+    const withHeaders = (size: number) =>
+      `--b\r\n${'Content-Disposition: form-data; name=a\r\nX: '.padEnd(size, 'y')}\r\n\r\nhi\r\n${END}`;
+    expect(await send(withHeaders(8192))).toEqual({ a: 'hi' });
+    expect(await send(withHeaders(8193))).toMatchObject(refusal('8192 bytes'));
+  });
+
+  it("counts fields as any form does, past the parser's own 1,000", async () => {
+    const hidden = partWith('name="$ACTION_KEY"');
+    expect((await send(hidden + FIELD.repeat(10_000) + END)).a).toHaveLength(10_000);
+    expect(await send(FIELD.repeat(10_001) + END)).toMatchObject({
+      detail: 'Too many fields: the limit is 10000',
+    });
+  });
+
+  it.each(['boundary=b', 'x="; boundary=a"; boundary=b'])(
+    'stops at far too many parts, and makes no file, with %s',
+    async (type) => {
+      const makeFile = vi.spyOn(globalThis, 'File');
+      // The parser would refuse the end of this body, if it came that far.
+      const body = `${partWith('name=f; filename=a').repeat(20_000)}--broken`;
+      expect(await send(body, { type, handle: unlimited(z.any()) })).toMatchObject({
+        detail: 'Too many fields: the limit is 10000',
+        issues: [{ path: [] }],
+      });
+      expect(makeFile).not.toHaveBeenCalled();
+    },
+  );
+
+  it('takes the limit on fields from `fromForm`', async () => {
+    const body = FIELD.repeat(20_000) + END;
+    const limitedTo = (maxFields: number) => ({
+      handle: unlimited(fromForm(z.object({ a: z.any().optional() }), { maxFields })),
+    });
+    expect((await send(body, limitedTo(20_000))).a).toHaveLength(20_000);
+    for (const maxFields of [-1, 0, 2.5]) {
+      expect(await send(body, limitedTo(maxFields))).toMatchObject({ status: 400 });
+    }
+  });
+
+  it('ignores any number of parts for a gate that takes no input', async () => {
+    expect(await send(FIELD.repeat(20_000) + END, { handle: unlimited(z.void()) })).toBe(204);
+  });
 });

@@ -26,6 +26,8 @@ it.each([
   ['a 12 MB file with no empty line before it', 400],
   ['12 MB of tiny files', 400],
   ['4 MB of plus signs', 204],
+  ['4 MB of stray percent signs', 204],
+  ['12 MB of tiny fields', 400],
   ['12 MB of percent escapes', 204],
   ['4 MB that is not UTF-8', 400],
   ['600 kB, a byte at a time', 204],

@@ -39,6 +39,8 @@ it.each([
   ['{', 'Malformed JSON'],
   ['', 'Malformed JSON'],
   [Buffer.from('"\xeb"', 'latin1'), 'not valid UTF-8'],
+  [Buffer.from('\ufeff"a"', 'utf16le'), 'UTF-16'],
+  [Buffer.from('12', 'utf16le'), 'UTF-16'],
   [new Uint8Array(16 * 2 ** 20 + 1), 'limit is 16777216 bytes'],
 ])('rejects a body that it cannot decode: %#', async (body, message) => {
   expect(await toConsumer(echo)(body)).toMatchObject(rejected(message));

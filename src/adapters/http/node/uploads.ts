@@ -6,7 +6,6 @@ import { pathOf } from '../../../form/name.js';
 import { fieldsOfParsed } from '../../../form/parsed.js';
 import type { FormEntries } from '../../../form/tree.js';
 import { isRefusal } from '../../shared/refusal.js';
-import { boundaryIn } from '../multipart.js';
 import type { NodeRequest } from './types.js';
 import { bytesOf, itemsOf, type Item, type UploadPart } from './upload-items.js';
 import { declaresUpload, expectsName, isReplaced, losesOrder, valuesAt } from './upload-rules.js';
@@ -118,7 +117,7 @@ export function isMultipart({ headers }: NodeRequest): boolean {
  * @fastify/multipart sets no `request.body`, just as if other code had consumed the form.
  */
 export function isEmptyMultipart({ headers }: NodeRequest): boolean {
-  const boundary = boundaryIn(String(headers['content-type']));
+  const boundary = /;\s*boundary="?([^";]+)/i.exec(String(headers['content-type']))?.[1];
   return !!boundary && Number(headers['content-length']) <= `\r\n--${boundary}--\r\n`.length;
 }
 
