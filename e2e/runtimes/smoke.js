@@ -5,6 +5,8 @@ import { toFetchHandler } from 'r-gatekeeper/http';
 import { toConsumer } from 'r-gatekeeper/queue';
 import * as z from 'zod';
 
+const URL_ENCODED = 'application/x-www-form-urlencoded';
+
 const part = (name, text) =>
   `--b1\r\nContent-Disposition: form-data; name=${name}\r\n\r\n${text}\r\n`;
 const DOT_NET_FORM = `${part('name', 'thé')}${part('qty', 6)}--b1--\r\n`;
@@ -64,6 +66,9 @@ export async function smoke() {
     await post(DOT_NET_FORM, { 'content-type': 'multipart/form-data; boundary="b1"' }),
     await post(HAND_WRITTEN_FORM, { 'content-type': 'multipart/form-data; boundary=b1' }),
     await post(Uint8Array.of(34, 0xe9, 34), json),
+    await post('name=%E2%82%AC+é%&qty=8', { 'content-type': URL_ENCODED }),
+    await post('name=%80+%E9%&qty=9', { 'content-type': `${URL_ENCODED}; charset=windows-1252` }),
+    await post('name=%E9&qty=1', { 'content-type': URL_ENCODED }),
     (await toFormAction(gate)(null, form('x'))).values.qty,
     (await toConsumer(gate)(new TextEncoder().encode('{"name":"thé","qty":5}'))).data,
     (await toConsumer(gate, quiet)('{')).action,
