@@ -20,6 +20,7 @@ async function bundle(contents) {
     bytes: gzipSync(text, { level: 9 }).length,
     hasCompiler: text.includes('z.compile'),
     hasFactory: /onResult|rawInput/.test(text),
+    hasMultipartParser: text.includes('MultipartParseError'),
     hasUnwrap: text.includes('GateInputError'),
   };
 }
@@ -32,6 +33,17 @@ const { hasFactory } = await bundle(`
 const control = await bundle("export { createGateFactory } from 'r-gatekeeper';");
 if (!control.hasFactory) throw new Error('This check no longer recognizes the factory');
 if (hasFactory) throw new Error('The factory is in a bundle that has only the adapters');
+
+const withHttp = await bundle("export * from 'r-gatekeeper/http';");
+const withoutHttp = await bundle(`
+  export * from 'r-gatekeeper';
+  export * from 'r-gatekeeper/action';
+  export * from 'r-gatekeeper/form';
+  export * from 'r-gatekeeper/queue';`);
+if (!withHttp.hasMultipartParser) throw new Error('This check no longer recognizes the parser');
+if (withoutHttp.hasMultipartParser) {
+  throw new Error('The multipart parser is in a bundle without r-gatekeeper/http');
+}
 
 for (const zod of ['zod', 'zod/mini']) {
   const app = `import * as z from '${zod}';

@@ -32,6 +32,19 @@ const CONSUMER = `
   gate({ n: '1' });
 `;
 
+const UPLOAD = `
+  import { withGateAsync } from 'r-gatekeeper';
+  import { toFetchHandler } from 'r-gatekeeper/http';
+  import * as z from 'zod';
+
+  const read = async ({ file }) => file.name + ': ' + (await file.text());
+  const gate = withGateAsync({ in: z.object({ file: z.file() }), out: z.string() }, read);
+  const body = new FormData();
+  body.set('file', new File(['hi'], 'a.txt'));
+  const request = new Request('http://localhost', { method: 'POST', body });
+  console.log(await (await toFetchHandler(gate, { accept: ['form'] })(request)).json());
+`;
+
 const COMPILERS = {
   5: 'runtimes/node_modules/typescript-5/bin/tsc',
   6: 'node_modules/typescript/bin/tsc',
@@ -74,6 +87,11 @@ describe.each(['git+file', 'npm pack'])(
       const printed = oneLine(await run(process.execPath, ['example.mjs'], folder));
       expect(example.prints).not.toEqual([]);
       for (const text of example.prints) expect(printed).toContain(text);
+    });
+
+    it('reads an upload, with the parser that was installed with it', async () => {
+      writeFileSync(join(folder, 'upload.mjs'), UPLOAD);
+      expect(await run(process.execPath, ['upload.mjs'], folder)).toBe('a.txt: hi\n');
     });
 
     it("can be required, with Zod's CommonJS build", async () => {

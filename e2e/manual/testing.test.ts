@@ -26,31 +26,59 @@ describe('Jest', () => {
       const result = await gate('2');
       expect(() => unwrap(result)).toThrow('Invalid input');
     });`;
-  const entries = ['form', 'http', 'action', 'queue'].map((name) => `'r-gatekeeper/${name}'`);
+  const UPLOAD_TEST = `
+    test('an upload', async () => {
+      const gate = withGateAsync({ in: z.object({ f: z.file() }), out: z.string() }, ({ f }) => f.text());
+      const body = new FormData();
+      body.set('f', new File(['hi'], 'a.txt'));
+      const request = new Request('http://localhost', { method: 'POST', body });
+      expect(await (await toFetchHandler(gate, { accept: ['form'] })(request)).json()).toBe('hi');
+    });`;
+  const entries = ['form', 'action', 'queue'].map((name) => `'r-gatekeeper/${name}'`);
   const COMMONJS = `
     const { unwrap, withGateAsync } = require('r-gatekeeper');
+    const { toFetchHandler } = require('r-gatekeeper/http');
     const z = require('zod');
     ${entries.map((entry) => `require(${entry});`).join('')}`;
   const ESM = `
     import { unwrap, withGateAsync } from 'r-gatekeeper';
+    import { toFetchHandler } from 'r-gatekeeper/http';
     import * as z from 'zod';
     ${entries.map((entry) => `import ${entry};`).join('')}`;
+  const [forBabel, forTsJest] = blocksOf('docs/testing.md')
+    .filter(({ language }) => language === 'json')
+    .map(({ code }) => JSON.parse(code));
 
-  async function runJest(type: string, imports: string, jest: object, flags: string[] = []) {
+  async function runJest(type: string, code: string, jest: object, flags: string[] = []) {
     const folder = temporaryFolder(E2E);
     writeFileSync(join(folder, 'package.json'), JSON.stringify({ type, jest }));
-    writeFileSync(join(folder, 'gate.test.js'), imports + TEST);
+    writeFileSync(join(folder, 'gate.test.js'), code);
     const args = [...flags, join(E2E, 'node_modules/jest/bin/jest.js'), '--json', '--no-cache'];
     return JSON.parse(await run(process.execPath, args, folder)).numPassedTests;
   }
 
-  it('loads the package as CommonJS only with the documented configuration', async () => {
-    const { code } = blocksOf('docs/testing.md').find(({ language }) => language === 'json')!;
-    expect(await runJest('commonjs', COMMONJS, JSON.parse(code))).toBe(1);
-    await expect(runJest('commonjs', COMMONJS, {})).rejects.toThrow(/r-gatekeeper.dist.index\.js/);
+  it.each([
+    ['Babel', forBabel],
+    ['ts-jest', forTsJest],
+  ])('runs a gate and an upload as CommonJS, with the settings for %s', async (_name, settings) => {
+    expect(await runJest('commonjs', COMMONJS + TEST + UPLOAD_TEST, settings)).toBe(2);
   });
 
-  it('loads it as an ES module with no configuration', async () => {
-    expect(await runJest('module', ESM, {}, ['--experimental-vm-modules'])).toBe(1);
+  it('cannot load the package as CommonJS without them', async () => {
+    await expect(runJest('commonjs', COMMONJS + TEST, {})).rejects.toThrow(
+      /r-gatekeeper.dist.index\.js/,
+    );
+  });
+
+  it('needs the multipart parser only for an upload', async () => {
+    const settings = { ...forBabel, transformIgnorePatterns: ['/node_modules/(?!r-gatekeeper/)'] };
+    await expect(runJest('commonjs', COMMONJS + TEST + UPLOAD_TEST, settings)).rejects.toThrow(
+      /multipart-parser[^]*Tests: .*1 failed.*1 passed/,
+    );
+  });
+
+  it('runs both as an ES module with no configuration', async () => {
+    const flags = ['--experimental-vm-modules'];
+    expect(await runJest('module', ESM + TEST + UPLOAD_TEST, {}, flags)).toBe(2);
   });
 });
