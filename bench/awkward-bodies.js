@@ -6,6 +6,7 @@ const MULTIPART_TYPE = 'multipart/form-data; boundary=b';
 
 const Named = z.object({ name: z.string() });
 const Upload = z.object({ f: z.file() });
+const Files = z.object({ f: z.array(z.file()) });
 const Texts = z.object({ f: z.array(z.string()) });
 
 const times = (size, text) => Math.floor(size / text.length);
@@ -24,19 +25,11 @@ const END = '--b--\r\n';
 
 const json = (schema, status, make) => ({ type: JSON_TYPE, schema, status, make });
 const form = (schema, status, make) => ({ type: FORM_TYPE, schema, status, make });
-const multipart = (schema, status, make, validTwin) => ({
-  type: MULTIPART_TYPE,
-  schema,
-  status,
-  make,
-  validTwin,
-});
-
-const VALID_PARTS = 'tiny parts: multipart';
+const multipart = (schema, status, make) => ({ type: MULTIPART_TYPE, schema, status, make });
 
 /**
- * `make` gives a body of about so many bytes, with a character for each. A body with a `validTwin`
- * has to be read twice, and is compared with that row.
+ * `make` gives a body of about so many bytes, with a character for each. A row with a `size` raises
+ * `maxBodyBytes` to fit it, and is sent only alone.
  */
 export const BODIES = {
   'deep: under an undeclared key': json(Named, 204, (size) => `{"name":"a","x":${nested(size)}}`),
@@ -53,24 +46,29 @@ export const BODIES = {
     chunkBytes: 1,
   },
   'tiny parts: percent escapes': form(Named, 204, (size) => `name=${fill(size, '%41+')}`),
+  'tiny parts: escapes in windows-1252': {
+    ...form(Named, 204, (size) => `name=${fill(size, 'caf%E9+')}`),
+    type: `${FORM_TYPE}; charset=windows-1252`,
+  },
+  'tiny parts: form fields': form(Texts, 204, (size) => 'f=caf%C3%A9+au+lait&'.repeat(size / 100)),
+  'tiny parts: too many form fields': form(Texts, 400, (size) => fill(size, 'f=ab&')),
   'tiny parts: a file of short lines': multipart(
     Upload,
     204,
     (size) => `${disposition(FILE)}\r\n${csv(size)}${END}`,
   ),
-  [VALID_PARTS]: multipart(Texts, 204, (size) => tinyParts(size, 'name="f"') + END),
+  'tiny parts: multipart': multipart(Texts, 204, (size) => tinyParts(size, 'name="f"') + END),
   'tiny parts: multipart from .NET': multipart(
     Texts,
     204,
     (size) => tinyParts(size, 'name=f') + END,
-    VALID_PARTS,
   ),
-  'malformed: that, cut off': multipart(Texts, 400, (size) => tinyParts(size, 'name=f')),
-  'malformed: that, with a bad last part': multipart(
+  'tiny parts: files': multipart(Files, 204, (size) => tinyParts(size, FILE) + END),
+  'malformed: tiny parts, cut off': multipart(Texts, 400, (size) => tinyParts(size, 'name=f')),
+  'malformed: tiny parts, and a bad last one': multipart(
     Texts,
     400,
-    (size) => `${tinyParts(size, 'name=f')}${disposition('name=f')}no colon\r\n\r\nx\r\n${END}`,
-    VALID_PARTS,
+    (size) => `${tinyParts(size, 'name=f')}${disposition('no name')}\r\nx\r\n${END}`,
   ),
   'malformed: a file, cut off': multipart(
     Upload,
@@ -90,4 +88,13 @@ export const BODIES = {
   ),
   'malformed: only opening brackets': json(Named, 400, (size) => fill(size, '[')),
   'malformed: a form that is not UTF-8': form(Named, 400, (size) => `name=${fill(size, '\xff')}`),
+  'large: 150,000 files, and a decoy boundary': {
+    ...multipart(Files, 400, (size) => `${fill(size, `${disposition(FILE)}\r\nx\r\n`)}${END}`),
+    type: 'multipart/form-data; x="; boundary=a"; boundary=b',
+    size: 10_800_000,
+  },
+  'large: an upload of 100 MB': {
+    ...multipart(Upload, 204, (size) => `${disposition(FILE)}\r\n${csv(size)}${END}`),
+    size: 100_000_000,
+  },
 };

@@ -6,16 +6,16 @@ import { pathToFileURL } from 'node:url';
 import * as z from 'zod';
 import { BODIES } from './awkward-bodies.js';
 
-const SIZE = 1_000_000;
+const USUAL_SIZE = 1_000_000;
 
 const [library, name, count] = process.argv.slice(2);
 const load = (path) => import(pathToFileURL(join(library, 'dist', path)));
 const { withGateAsync } = await load('index.js');
 const { toFetchHandler } = await load('adapters/http/index.js');
 
-const { type, schema, make, chunkBytes = 65_536 } = BODIES[name];
+const { type, schema, make, size, chunkBytes = 65_536 } = BODIES[name];
 const gate = withGateAsync({ in: schema, out: z.void() }, () => sleep(50));
-const handle = toFetchHandler(gate, { accept: ['json', 'form'] });
+const handle = toFetchHandler(gate, { accept: ['json', 'form'], maxBodyBytes: size && size * 2 });
 
 async function post(bytes) {
   let sent = 0;
@@ -30,10 +30,10 @@ async function post(bytes) {
 }
 
 const postAll = (bytes, calls) => Promise.all(Array.from({ length: calls }, () => post(bytes)));
-const bodyOf = (size) => Buffer.from(make(size), 'latin1');
+const bodyOf = (length) => Buffer.from(make(length), 'latin1');
 
-await postAll(bodyOf(SIZE / 100), 20);
-const bytes = bodyOf(SIZE);
+await postAll(bodyOf(USUAL_SIZE / 100), 20);
+const bytes = bodyOf(size ?? USUAL_SIZE);
 globalThis.gc();
 // The optimizer's threads finish the warm-up's work.
 await sleep(50);

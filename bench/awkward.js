@@ -1,4 +1,4 @@
-// Bodies of about 1 MB that are costly to read. Each `--against=<commit>` adds a comparison.
+// Bodies that are costly to read, most of about 1 MB. Each `--against=<commit>` adds a comparison.
 import { deepStrictEqual } from 'node:assert';
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
@@ -47,32 +47,22 @@ const commits = process.argv.flatMap((arg) => /^--against=(.+)/.exec(arg)?.[1] ?
 const libraries = [CURRENT, ...commits.map(buildCommit)];
 const costs = {};
 for (const name of names) {
-  costs[name] = {
-    alone: measure(libraries, name, 1),
-    four: measure([CURRENT], name, 4),
-    sixteen: measure(libraries, name, 16),
-  };
+  costs[name] = { alone: measure(libraries, name, 1) };
+  if (BODIES[name].size) continue;
+  costs[name].four = measure([CURRENT], name, 4);
+  costs[name].sixteen = measure(libraries, name, 16);
 }
 
 const HEAD = ['CPU, alone', 'peak memory', 'CPU, 16 at once', 'peak memory'];
 const cellsOf = ({ alone, sixteen }, at = 0) =>
-  [alone[at], sixteen[at]].flatMap(({ ms, mb }) => [ms, mb]);
-const ratiosOf = (own, other, target) => own.map((cost, at) => atMost(cost / other[at], target));
+  (sixteen ? [alone[at], sixteen[at]] : [alone[at]]).flatMap(({ ms, mb }) => [ms, mb]);
 
 printTable(
   ['ms and MB', ...HEAD, 'CPU of 16, by that of 4'],
   names.map((name) => {
     const { four, sixteen } = costs[name];
-    return [name, ...cellsOf(costs[name]).map(figure), atMost(sixteen[0].ms / four[0].ms, 5)];
-  }),
-);
-
-const readTwice = names.filter((name) => BODIES[name].validTwin);
-printTable(
-  ['read twice, by the cost of a valid body', ...HEAD],
-  readTwice.map((name) => {
-    const valid = costs[BODIES[name].validTwin];
-    return [name, ...ratiosOf(cellsOf(costs[name]), cellsOf(valid), 3)];
+    const growth = sixteen ? [atMost(sixteen[0].ms / four[0].ms, 5)] : [];
+    return [name, ...cellsOf(costs[name]).map(figure), ...growth];
   }),
 );
 
@@ -80,8 +70,8 @@ for (const [index, commit] of commits.entries()) {
   printTable(
     [`by the cost at ${commit}`, ...HEAD],
     names.map((name) => {
-      const target = readTwice.includes(name) ? Infinity : 1.5;
-      return [name, ...ratiosOf(cellsOf(costs[name]), cellsOf(costs[name], index + 1), target)];
+      const earlier = cellsOf(costs[name], index + 1);
+      return [name, ...cellsOf(costs[name]).map((cost, at) => atMost(cost / earlier[at], 1.5))];
     }),
   );
 }
