@@ -68,7 +68,7 @@ export const BODIES = {
   'malformed: tiny parts, and a bad last one': multipart(
     Texts,
     400,
-    (size) => `${tinyParts(size, 'name=f')}${disposition('no name')}\r\nx\r\n${END}`,
+    (size) => `${tinyParts(size, 'name=f')}${disposition('name=f')}no colon\r\n\r\nx\r\n${END}`,
   ),
   'malformed: a file, cut off': multipart(
     Upload,

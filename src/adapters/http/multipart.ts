@@ -9,16 +9,12 @@ import type { FormEntries, FormEntry } from '../../form/tree.js';
 import { charsetIn, decodeText, type Bytes } from '../shared/bytes.js';
 import { malformedMultipart } from './multipart-error.js';
 import { namesOf } from './part-names.js';
+import { assertNothingSkipped } from './skipped-bytes.js';
 
 // React adds a few hidden fields to a form, and those do not count toward its limit.
 const SPARE_PARTS = 100;
 
-// How far to look for a first boundary that the parser would skip.
-const START_BYTES = 1024;
-
-const HYPHEN = 0x2d;
 const UNENCODED = /^(7bit|8bit|binary)$/i;
-const LENIENT_UTF_8 = new TextDecoder('utf-8', { ignoreBOM: true });
 
 /** Clearer words for two of the parser's messages. Its others name a limit. None quotes the body. */
 const CAUSES = new Map<string, string>([
@@ -33,11 +29,12 @@ const CAUSES = new Map<string, string>([
 export function readMultipart(bytes: Bytes, contentType: string, maxFields: number): FormEntries {
   const boundary = getMultipartBoundary(contentType);
   if (!boundary) throw malformedMultipart('the Content-Type has no boundary');
-  assertFirstPartIsFound(bytes, boundary);
   const parts = splitParts(bytes, boundary, maxFields + SPARE_PARTS);
-  if (parts) return parts.map((part) => readPart(part, boundary));
-  // Blanks stand in for the parts, so that the form's own limit decides, as for any form.
-  return Array.from({ length: Math.max(maxFields, 0) + 1 }, () => ['', '']);
+  // Blanks stand in for too many parts, so that the form's own limit decides, as for any form.
+  if (!parts) return Array.from({ length: Math.max(maxFields, 0) + 1 }, () => ['', '']);
+  const sizes = parts.map((part) => part.size);
+  assertNothingSkipped(bytes, boundary, sizes);
+  return parts.map(readPart);
 }
 
 /** The parts of a body, or `undefined` as soon as there are too many. */
@@ -54,12 +51,11 @@ function splitParts(bytes: Bytes, boundary: string, maxParts: number): Multipart
   }
 }
 
-function readPart(part: MultipartPart, boundary: string): FormEntry {
+function readPart(part: MultipartPart): FormEntry {
   const headers = headersOf(part);
   if (!UNENCODED.test(headers['content-transfer-encoding'] ?? 'binary')) {
     throw malformedMultipart('a part has a Content-Transfer-Encoding: send its bytes as they are');
   }
-  assertHasNoOtherPart(part, boundary);
   const { name, filename } = namesOf(part);
   const type = headers['content-type'] ?? 'text/plain';
   if (filename === undefined) return [name, decodeText(part.bytes, charsetIn(type))];
@@ -71,23 +67,5 @@ function headersOf(part: MultipartPart): MultipartPart['headers'] {
     return part.headers;
   } catch (cause) {
     throw malformedMultipart('a name or a header of a part is not valid UTF-8', { cause });
-  }
-}
-
-/** After a byte-order mark or an indent, the parser would skip the first part as a preamble. */
-function assertFirstPartIsFound(bytes: Bytes, boundary: string): void {
-  const start = LENIENT_UTF_8.decode(bytes.subarray(0, START_BYTES));
-  const at = start.indexOf(`--${boundary}`);
-  if (at > 0 && !start.endsWith('\r\n', at)) {
-    throw malformedMultipart('the first boundary is neither at the start nor after CRLF');
-  }
-}
-
-/** If an empty part lacks its last line break, the parser takes the next part for its content. */
-function assertHasNoOtherPart({ content: [bytes] }: MultipartPart, boundary: string): void {
-  if (bytes?.[0] !== HYPHEN) return;
-  const delimiter = `--${boundary}`;
-  if (LENIENT_UTF_8.decode(bytes.subarray(0, delimiter.length)) === delimiter) {
-    throw malformedMultipart('an empty part has no CRLF before the next boundary');
   }
 }

@@ -271,6 +271,7 @@ describe('the content of a part', () => {
 describe('the frame of a body', () => {
   it.each([
     ['a preamble', `This is MIME.\r\n${FIELD}${END}`],
+    ['8 KiB of preamble', `${utf8('é').repeat(4095)}\r\n${FIELD}${END}`],
     ['a line break first', `\r\n${FIELD}${END}`],
     ['an epilogue', `${FIELD}${END}Goodbye`],
     ['no last line break', `${FIELD}--b--`],
@@ -304,7 +305,16 @@ describe('the frame of a body', () => {
       partWith('name=x', '').slice(0, -2) + FIELD + END,
       'empty part',
     ],
-    ['no empty line in a part', FIELD.replace('\r\n\r\n', '\r\n') + FIELD + END, 'is not like'],
+    ['no empty line in a part', FIELD.replace('\r\n\r\n', '\r\n') + FIELD + END, 'no empty line'],
+    [
+      'no empty line before a text that has one',
+      partWith('name=a\r\nDear Ada,') + END,
+      'no empty line',
+    ],
+    ['a folded header', partWith('name=f;\r\n filename=a') + END, 'broken header'],
+    ['LF after a header', partWith('name=a\nContent-Type: text/plain') + END, 'broken header'],
+    ['an empty line before the headers', FIELD.replace('\r\n', '\r\n\r\n') + END, 'broken header'],
+    ['a long preamble', `${'x'.repeat(8191)}\r\n${FIELD}${END}`, 'first 8192 bytes'],
     [
       'a part with no disposition',
       `--b\r\nContent-Type: text/plain\r\n\r\nhi\r\n${END}`,

@@ -1,0 +1,54 @@
+import { fromBinaryText } from '../shared/bytes.js';
+import { malformedMultipart } from './multipart-error.js';
+
+// The multipart parser accepts some broken bodies, and loses a field or the start of a file:
+// it skips a first part that is indented, and any header line that has no colon.
+
+const CR = 0x0d;
+const LF = 0x0a;
+const COLON = 0x3a;
+const CRLF = '\r\n';
+
+const MAX_PREAMBLE_BYTES = 8192;
+
+/** Checks what stands between the contents of a parsed body's parts, which have these sizes. */
+export function assertNothingSkipped(body: Uint8Array, boundary: string, sizes: number[]): void {
+  const delimiter = `--${boundary}`;
+  const delimiterBytes = fromBinaryText(delimiter);
+  let delimiterStart = findFirstDelimiter(body, delimiter);
+  for (const size of sizes) {
+    const contentStart = skipHeaders(body, startOfNextLine(body, delimiterStart));
+    // The parser would take the whole next part for the content of this one.
+    if (delimiterBytes.every((byte, at) => body[contentStart + at] === byte)) {
+      throw malformedMultipart('an empty part has no CRLF before the next boundary');
+    }
+    delimiterStart = contentStart + size + CRLF.length;
+  }
+}
+
+function findFirstDelimiter(body: Uint8Array, delimiter: string): number {
+  // Latin-1 has a character for each byte, so the positions are the same.
+  const head = body.subarray(0, MAX_PREAMBLE_BYTES + delimiter.length);
+  const text = new TextDecoder('latin1').decode(head);
+  const at = text.indexOf(delimiter);
+  if (at < 0) throw malformedMultipart(`its first ${MAX_PREAMBLE_BYTES} bytes have no boundary`);
+  if (at === 0 || text.endsWith(CRLF, at)) return at;
+  throw malformedMultipart('the first boundary is neither at the start nor after CRLF');
+}
+
+/** The position after the empty line that ends a part's headers. */
+function skipHeaders(body: Uint8Array, start: number): number {
+  let at = start;
+  do {
+    const line = body.subarray(at, startOfNextLine(body, at));
+    if (!line.includes(COLON) || line.at(-2) !== CR) {
+      throw malformedMultipart('a part has a broken header, or no empty line after its headers');
+    }
+    at += line.length;
+  } while (body[at] !== CR || body[at + 1] !== LF);
+  return at + CRLF.length;
+}
+
+function startOfNextLine(body: Uint8Array, at: number): number {
+  return body.indexOf(LF, at) + 1;
+}
