@@ -5,8 +5,8 @@ const OTHER_PACKAGES = {
   regex: '^(?!\\.|#parser$|zod($|/))',
   message: 'Zod is the only package that is always loaded.',
 };
-const MULTIPART_FILES = {
-  regex: '/(multipart|part-names)\\.js$',
+const MULTIPART_FILE = {
+  regex: '/multipart\\.js$',
   message: 'This file loads the multipart parser: use import().',
 };
 const PACKAGES_BUT_THE_PARSER = {
@@ -47,11 +47,11 @@ module.exports = {
             message: 'Make this change in a statement of its own.',
           },
         ],
-        'no-restricted-imports': ['error', { patterns: [OTHER_PACKAGES, MULTIPART_FILES] }],
+        'no-restricted-imports': ['error', { patterns: [OTHER_PACKAGES, MULTIPART_FILE] }],
       },
     },
     {
-      files: ['src/adapters/http/{multipart,part-names}.ts'],
+      files: ['src/adapters/http/multipart.ts'],
       rules: { 'no-restricted-imports': ['error', { patterns: [PACKAGES_BUT_THE_PARSER] }] },
     },
     {

@@ -8,7 +8,7 @@ import {
 import type { FormEntries, FormEntry } from '../../form/tree.js';
 import { charsetIn, decodeText, type Bytes } from '../shared/bytes.js';
 import { malformedMultipart } from './multipart-error.js';
-import { namesOf } from './part-names.js';
+import { namesIn } from './part-names.js';
 import { assertNothingSkipped } from './skipped-bytes.js';
 
 // React adds a few hidden fields to a form, and those do not count toward its limit.
@@ -56,10 +56,15 @@ function readPart(part: MultipartPart): FormEntry {
   if (!UNENCODED.test(headers['content-transfer-encoding'] ?? 'binary')) {
     throw malformedMultipart('a part has a Content-Transfer-Encoding: send its bytes as they are');
   }
-  const { name, filename } = namesOf(part);
+  const { name, filename } = namesIn(headers['content-disposition'] ?? '');
   const type = headers['content-type'] ?? 'text/plain';
-  if (filename === undefined) return [name, decodeText(part.bytes, charsetIn(type))];
-  return [name, new File(part.content as Bytes[], filename, { type })];
+  if (filename === undefined) return [name, decodeText(contentOf(part), charsetIn(type))];
+  return [name, new File([contentOf(part)], filename, { type })];
+}
+
+function contentOf(part: MultipartPart): Bytes {
+  // `part.bytes` makes a copy, even of a single chunk.
+  return (part.content.length === 1 ? part.content[0] : part.bytes) as Bytes;
 }
 
 function headersOf(part: MultipartPart): MultipartPart['headers'] {

@@ -1,15 +1,19 @@
-import { MultipartPart } from '@remix-run/multipart-parser';
 import { decodeText, fromBinaryText } from '../shared/bytes.js';
 import { malformedMultipart } from './multipart-error.js';
 import { hasValidEscapes } from './url-field.js';
 
-// Each `; key=value` after the type, up to the first that is broken.
-const PARAMETER = /\s*;\s*([a-z*-]+)\s*=\s*("(?:[^"\\]|\\.)*"|[^\s";,]+)/gy;
-const UTF_8_FILENAME = /^"?utf-8'[\w-]*'[!#-~]+"?$/i;
+// The parser's own `name` and `filename` garble some names: they drop the backslash of a browser's
+// `a\b.txt`, close an open quote, skip `FileName`, and replace invalid bytes in `filename*`.
 
-const BROWSER_ESCAPE = /%(?:22|0D|0A)/gi;
+const PARAMETER = /^\s*;\s*([\w*-]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s";,]+))/;
+const TYPE = /^[\w-]*/;
+const END = /^\s*;?$/;
+
+// Go escapes a quote and a backslash with a backslash. Browsers escape a quote and a line break.
+const NAME_ESCAPE = /\\["\\]|%(?:22|0D|0A)/gi;
 const ENCODED_WORD = /^=\?([\w-]+)\?([bq])\?(.*)\?=$/i;
 const BASE_64 = /^(?:[a-z\d+/]{4})*(?:[a-z\d+/]{2}==|[a-z\d+/]{3}=)?$/i;
+const EXTENDED_VALUE = /^utf-8'[\w-]*'(.+)$/i;
 
 interface PartNames {
   name: string;
@@ -17,51 +21,57 @@ interface PartNames {
   filename: string | undefined;
 }
 
-/** The names of a part's field and file, as the sender meant them. Throws if they are uncertain. */
-export function namesOf(part: MultipartPart): PartNames {
-  const disposition = part.headers['content-disposition'] ?? '';
-  const keys = checkParameters(disposition);
-  const { name, filename } = disposition.includes('\\') ? withBackslashes(disposition) : part;
+/** The names in a Content-Disposition, as the sender meant them. Throws if they are uncertain. */
+export function namesIn(disposition: string): PartNames {
+  const parameters = parametersOf(disposition);
+  const name = parameters.get('name');
   if (name === undefined) throw malformedMultipart('a part has no name');
-  // The parser has decoded `filename*`, so a `%22` that is left belongs to the name.
-  if (filename === undefined || keys.has('filename*')) return { name: decodeName(name), filename };
-  return { name: decodeName(name), filename: decodeName(filename) };
+  return { name: decodeName(name), filename: filenameIn(parameters) };
 }
 
-/**
- * Gives the keys of a Content-Disposition, and refuses one that the parser would guess at. The parser
- * closes an open quote, skips `FileName`, takes the last of two names, and replaces invalid bytes.
- */
-function checkParameters(disposition: string): Set<string> {
-  const parameters = disposition.replace(/^[\w-]+/, '');
-  if (!/^\s*;?$/.test(parameters.replace(PARAMETER, ''))) {
-    throw malformedMultipart(
-      'a Content-Disposition is not like `form-data; name="a"; filename="b"`',
-    );
-  }
-  const keys = new Set<string>();
-  for (const [, key = '', value = ''] of parameters.matchAll(PARAMETER)) {
-    if (keys.has(key)) throw malformedMultipart('a Content-Disposition repeats a parameter');
-    if (key === 'filename*' && !(UTF_8_FILENAME.test(value) && hasValidEscapes(value))) {
-      throw malformedMultipart('a `filename*` is not valid UTF-8');
+function parametersOf(disposition: string): Map<string, string> {
+  const parameters = new Map<string, string>();
+  let rest = disposition.replace(TYPE, '');
+  while (!END.test(rest)) {
+    const [whole, key, quoted, bare = ''] = PARAMETER.exec(rest) ?? [];
+    if (!whole || !key) {
+      throw malformedMultipart('a Content-Disposition is not like `form-data; name="a"`');
     }
-    keys.add(key);
+    if (parameters.has(key.toLowerCase())) {
+      throw malformedMultipart('a Content-Disposition repeats a parameter');
+    }
+    parameters.set(key.toLowerCase(), quoted ?? bare);
+    rest = rest.slice(whole.length);
   }
-  return keys;
+  return parameters;
 }
 
-/** The parser drops a backslash as an escape. Go writes `\"` and `\\`, but a browser means `\b`. */
-function withBackslashes(disposition: string): MultipartPart {
-  const escaped = disposition.replace(/\\["\\]?/g, (found) => (found === '\\' ? '\\\\' : found));
-  return new MultipartPart(new TextEncoder().encode(`Content-Disposition: ${escaped}`), []);
+function filenameIn(parameters: Map<string, string>): string | undefined {
+  const extended = parameters.get('filename*');
+  if (extended !== undefined) return decodeExtendedValue(extended);
+  const filename = parameters.get('filename');
+  return filename && decodeName(filename);
 }
 
-/** Browsers escape a quote and a line break. .NET writes `größe` as `=?utf-8?B?Z3LDtsOfZQ==?=`. */
 function decodeName(name: string): string {
-  const [, charset, encoding, encoded = ''] = ENCODED_WORD.exec(name) ?? [];
-  if (!encoding) return name.replace(BROWSER_ESCAPE, decodeURIComponent);
+  if (ENCODED_WORD.test(name)) return decodeEncodedWord(name);
+  return name.replace(NAME_ESCAPE, (escape) =>
+    escape.startsWith('%') ? decodeURIComponent(escape) : escape.slice(1),
+  );
+}
+
+/** .NET writes `größe` as `=?utf-8?B?Z3LDtsOfZQ==?=`. */
+function decodeEncodedWord(word: string): string {
+  const [, charset, encoding = '', encoded = ''] = ENCODED_WORD.exec(word) ?? [];
   const isBase64 = encoding.toUpperCase() === 'B' && BASE_64.test(encoded);
   const decoded = isBase64 && decodeText(fromBinaryText(atob(encoded)), charset);
   if (typeof decoded === 'string') return decoded;
   throw malformedMultipart('a name that starts with `=?` is not text in Base64');
+}
+
+/** `filename*=utf-8''Zo%C3%AB` is `Zoë`. */
+function decodeExtendedValue(value: string): string {
+  const escaped = EXTENDED_VALUE.exec(value)?.[1];
+  if (escaped && hasValidEscapes(escaped)) return decodeURIComponent(escaped);
+  throw malformedMultipart('a `filename*` is not valid UTF-8');
 }

@@ -40,11 +40,13 @@ function findFirstDelimiter(body: Uint8Array, delimiter: string): number {
 function skipHeaders(body: Uint8Array, start: number): number {
   let at = start;
   do {
-    const line = body.subarray(at, startOfNextLine(body, at));
-    if (!line.includes(COLON) || line.at(-2) !== CR) {
+    const next = startOfNextLine(body, at);
+    const colon = body.indexOf(COLON, at);
+    const hasColon = colon >= 0 && colon < next;
+    if (!hasColon || body[next - CRLF.length] !== CR) {
       throw malformedMultipart('a part has a broken header, or no empty line after its headers');
     }
-    at += line.length;
+    at = next;
   } while (body[at] !== CR || body[at + 1] !== LF);
   return at + CRLF.length;
 }

@@ -14,9 +14,10 @@ const FROM_FIRST_ESCAPE = /%[ -~]+/g;
  * Invalid bytes affect only their own field, because the schema may not use that field.
  */
 export function readUrlField(field: string, charset: string): FormEntry {
+  if (!/[+%]/.test(field)) return splitAtEquals(field);
   const tidy = field.replace(PIECE, tidyPiece);
   const inUtf8 = isUtf8(charset) ? tidy : toUtf8Field(tidy, charset);
-  const [name, value] = splitField(inUtf8);
+  const [name, value] = decodeField(inUtf8);
   return [name, hasValidEscapes(inUtf8) ? value : invalidText(charset)];
 }
 
@@ -28,7 +29,12 @@ function tidyPiece(piece: string): string {
   return piece.replace(STRAY_PERCENT, '%25').split('+').join(' ');
 }
 
-function splitField(field: string): [name: string, value: string] {
+function splitAtEquals(field: string): [name: string, value: string] {
+  const equals = field.indexOf('=');
+  return equals < 0 ? [field, ''] : [field.slice(0, equals), field.slice(equals + 1)];
+}
+
+function decodeField(field: string): [name: string, value: string] {
   // URLSearchParams removes one leading `?`, which must not be that of the name.
   const [entry = ['', '']] = new URLSearchParams(`?${field}`);
   return entry;
@@ -46,11 +52,8 @@ export function hasValidEscapes(text: string): boolean {
 
 /** URLSearchParams reads escapes only as UTF-8. */
 function toUtf8Field(field: string, charset: string): string {
-  const equals = field.indexOf('=');
-  if (equals < 0) return toUtf8Escapes(field, charset);
-  const name = toUtf8Escapes(field.slice(0, equals), charset);
-  const value = toUtf8Escapes(field.slice(equals + 1), charset);
-  return `${name}=${value}`;
+  const [name, value] = splitAtEquals(field);
+  return `${toUtf8Escapes(name, charset)}=${toUtf8Escapes(value, charset)}`;
 }
 
 function toUtf8Escapes(text: string, charset: string): string {

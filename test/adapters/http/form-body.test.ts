@@ -31,7 +31,8 @@ it('reads an escape at any place in a long value', () => {
 });
 
 it('keeps a question mark or an equals sign that belongs to a field', () => {
-  expect([...parseQuery('/??a=1&b==2&c&=&%3D=3')]).toEqual([
+  expect([...parseQuery('/??a=1&?a=%31&b==2&c&=&%3D=3')]).toEqual([
+    ['?a', '1'],
     ['?a', '1'],
     ['b', '=2'],
     ['c', ''],

@@ -110,6 +110,7 @@ const style = fc.record({
   spaces: fc.array(space, { minLength: 9, maxLength: 9 }),
   isFilenameFirst: fc.boolean(),
   isBareIfPossible: fc.boolean(),
+  isUpperCase: fc.boolean(),
   end: fc.constantFrom('', ';', '; '),
 });
 type Style = typeof style extends fc.Arbitrary<infer Value> ? Value : never;
@@ -119,7 +120,7 @@ function byHand({ name, filename }: Part, { spaces, ...choices }: Style) {
   const write = (key: string, text: string) => {
     const escaped = text.replace(/["\r\n]/g, encodeURIComponent);
     const value = choices.isBareIfPossible && /^[\w.]+$/.test(text) ? text : `"${escaped}"`;
-    const tokens = [';', key, '=', value];
+    const tokens = [';', choices.isUpperCase ? key.toUpperCase() : key, '=', value];
     return tokens.map((token) => unused.pop() + token).join('');
   };
   const parameters = [write('name', name), filename ? write('filename', filename) : ''];
@@ -209,7 +210,6 @@ describe('the name of a field', () => {
     ['name="se"cret"', 'is not like'],
     ['name=secret b', 'is not like'],
     ['name=; filename=secret', 'is not like'],
-    ['name=f; FileName=secret', 'is not like'],
     [utf8('name="secret\u2028b"'), 'is not like'],
     ['name=f\r\nContent-Disposition: form-data; name=secret', 'is not like'],
     ['name=f; name=secret', 'repeats a parameter'],
