@@ -9,7 +9,7 @@ import type { FormEntries, FormEntry } from '../../form/tree.js';
 import { charsetIn, decodeText, type Bytes } from '../shared/bytes.js';
 import { malformedMultipart } from './multipart-error.js';
 import { namesIn } from './part-names.js';
-import { assertNothingSkipped } from './skipped-bytes.js';
+import { assertEndsWithBoundary, assertNothingSkipped } from './skipped-bytes.js';
 
 // React adds a few hidden fields to a form, and those do not count toward its limit.
 const SPARE_PARTS = 100;
@@ -18,10 +18,7 @@ const UNENCODED = /^(7bit|8bit|binary)$/i;
 
 /** Clearer words for two of the parser's messages. Its others name a limit. None quotes the body. */
 const CAUSES = new Map<string, string>([
-  [
-    'Multipart stream not finished',
-    'it is cut off, or its boundary is not the one in the Content-Type',
-  ],
+  ['Multipart stream not finished', 'it is cut off'],
   ['Invalid multipart boundary ending', 'a boundary is not followed by CRLF'],
 ]);
 
@@ -29,6 +26,7 @@ const CAUSES = new Map<string, string>([
 export function readMultipart(bytes: Bytes, contentType: string, maxFields: number): FormEntries {
   const boundary = getMultipartBoundary(contentType);
   if (!boundary) throw malformedMultipart('the Content-Type has no boundary');
+  assertEndsWithBoundary(bytes, boundary);
   const parts = splitParts(bytes, boundary, maxFields + SPARE_PARTS);
   // Blanks stand in for too many parts, so that the form's own limit decides, as for any form.
   if (!parts) return Array.from({ length: Math.max(maxFields, 0) + 1 }, () => ['', '']);

@@ -9,7 +9,21 @@ const LF = 0x0a;
 const COLON = 0x3a;
 const CRLF = '\r\n';
 
-const MAX_PREAMBLE_BYTES = 8192;
+/** How much text may stand before the first boundary, and after the last. */
+const MAX_OUTSIDE_BYTES = 8192;
+
+// Latin-1 has a character for each byte, so the positions are the same.
+const LATIN_1 = new TextDecoder('latin1');
+
+/** Refuses a body that is cut off, without splitting it into parts first. */
+export function assertEndsWithBoundary(body: Uint8Array, boundary: string): void {
+  const closing = `--${boundary}--`;
+  let end = body.length;
+  while (body[end - 1] === CR || body[end - 1] === LF) end--;
+  const tail = body.subarray(Math.max(0, end - MAX_OUTSIDE_BYTES - closing.length), end);
+  if (LATIN_1.decode(tail).includes(closing)) return;
+  throw malformedMultipart('it is cut off, or its boundary is not the one in the Content-Type');
+}
 
 /** Checks what stands between the contents of a parsed body's parts, which have these sizes. */
 export function assertNothingSkipped(body: Uint8Array, boundary: string, sizes: number[]): void {
@@ -27,11 +41,10 @@ export function assertNothingSkipped(body: Uint8Array, boundary: string, sizes: 
 }
 
 function findFirstDelimiter(body: Uint8Array, delimiter: string): number {
-  // Latin-1 has a character for each byte, so the positions are the same.
-  const head = body.subarray(0, MAX_PREAMBLE_BYTES + delimiter.length);
-  const text = new TextDecoder('latin1').decode(head);
+  const head = body.subarray(0, MAX_OUTSIDE_BYTES + delimiter.length);
+  const text = LATIN_1.decode(head);
   const at = text.indexOf(delimiter);
-  if (at < 0) throw malformedMultipart(`its first ${MAX_PREAMBLE_BYTES} bytes have no boundary`);
+  if (at < 0) throw malformedMultipart(`its first ${MAX_OUTSIDE_BYTES} bytes have no boundary`);
   if (at === 0 || text.endsWith(CRLF, at)) return at;
   throw malformedMultipart('the first boundary is neither at the start nor after CRLF');
 }

@@ -339,9 +339,16 @@ describe('the frame of a body', () => {
   it.each([
     ['charset=utf-8', 'no boundary'],
     ['boundary=""', 'no boundary'],
-    [`boundary=${'b'.repeat(71)}`, '70 characters'],
   ])('is refused with %s', async (type, cause) => {
     expect(await send(FIELD + END, { type })).toMatchObject(refusal(cause));
+  });
+
+  it('is refused with a boundary of over 70 characters', async () => {
+    const boundary = 'c'.repeat(71);
+    const body = (FIELD + END).replaceAll('--b', `--${boundary}`);
+    expect(await send(body, { type: `boundary=${boundary}` })).toMatchObject(
+      refusal('70 characters'),
+    );
   });
 });
 
@@ -375,7 +382,7 @@ describe('limits', () => {
     async (type) => {
       const makeFile = vi.spyOn(globalThis, 'File');
       // The parser would refuse the end of this body, if it came that far.
-      const body = `${partWith('name=f; filename=a').repeat(20_000)}--broken`;
+      const body = `${partWith('name=f; filename=a').repeat(20_000)}--broken\r\n${END}`;
       expect(await send(body, { type, handle: unlimited(z.any()) })).toMatchObject({
         detail: 'Too many fields: the limit is 10000',
         issues: [{ path: [] }],

@@ -1,26 +1,9 @@
-import { execFile } from 'node:child_process';
-import { join } from 'node:path';
-import { promisify } from 'node:util';
-import { buildSync } from 'esbuild';
 import { expect, it } from 'vitest';
+import { cappedProgram } from '../../support/capped-heap.js';
 
 // Each body goes to a real server, in a process whose heap has no room for a value for each part.
 
-const [program] = buildSync({
-  entryPoints: [join(import.meta.dirname, '../../support/awkward-server.ts')],
-  bundle: true,
-  minifyWhitespace: true,
-  format: 'esm',
-  platform: 'node',
-  write: false,
-}).outputFiles;
-
-async function statusesOf(body: string, heapMb: number) {
-  const args = [`--max-old-space-size=${heapMb}`, '--input-type=module', '-', body];
-  const running = promisify(execFile)(process.execPath, args);
-  running.child.stdin!.end(program!.text);
-  return JSON.parse((await running).stdout);
-}
+const statusesOf = cappedProgram('awkward-server.ts');
 
 it.each([
   ['a 12 MB file with no empty line before it', 400],
