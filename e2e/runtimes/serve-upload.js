@@ -13,7 +13,7 @@ if (Bun) {
   Bun.serve({ port, hostname, fetch: fetchHandler });
   announce();
 } else if (Deno) {
-  Deno.serve({ port, hostname, onListen: announce }, (request) => fetchHandler(request));
+  Deno.serve({ port, hostname, onListen: announce }, fetchHandler);
 } else {
   createServer(nodeHandler).listen(port, hostname, announce);
 }

@@ -93,11 +93,12 @@ export function toFetchHandler(
 ): (request: Request, ...rest: unknown[]) => Promise<Response> {
   assertAdapterOptions(options);
   const serve = createServe(gate, { ...options, params: options.params ?? findRouteParams });
-  return async (...args) => {
-    const [request] = args;
+  // `Deno.serve` passes no request to a handler that declares no parameter.
+  return async (request, ...rest) => {
     const { method, url, headers } = request;
     const readBody = (max: number): Promise<RequestBody> => readBytes(request, max);
-    const reply = await serve({ method, url, header: (name) => headers.get(name), readBody }, args);
+    const header = (name: string): string | null => headers.get(name);
+    const reply = await serve({ method, url, header, readBody }, [request, ...rest]);
     if (isResponse(reply)) return toSendable(reply);
     const { body, ...init } = reply;
     if (method === 'HEAD') {
