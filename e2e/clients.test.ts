@@ -7,10 +7,8 @@ import { promisify } from 'node:util';
 import NodeFormData from 'form-data';
 import { beforeAll, expect, it } from 'vitest';
 import { launchBrowser } from './support/browser.js';
-import { bundle } from './support/bundle.js';
-import { freePort } from './support/ports.js';
-import { E2E, locate, run, start, temporaryFolder } from './support/processes.js';
-import { RUNTIMES, RUNTIMES_FOLDER, startWorkerd } from './support/runtimes.js';
+import { E2E, locate, run, temporaryFolder } from './support/processes.js';
+import { serveEverywhere } from './support/runtimes.js';
 
 // Each real client posts the same form to each runtime. The programs in clients/ repeat it.
 
@@ -31,26 +29,13 @@ const sha256 = [...createHash('sha256').update(CONTENT).digest()];
 
 const folder = temporaryFolder();
 const contentPath = join(folder, 'content');
-const servers: Record<string, string> = {};
+let servers: Record<string, string>;
 const urls = () => Object.values(servers);
 
 beforeAll(async () => {
   cpSync(join(E2E, 'clients'), folder, { recursive: true });
   writeFileSync(contentPath, CONTENT);
-  for (const { name, command, args } of RUNTIMES) {
-    const port = await freePort();
-    await start(command, [...args, 'serve-upload.js', `${port}`], /listening/, {
-      cwd: RUNTIMES_FOLDER,
-    });
-    servers[name] = `http://127.0.0.1:${port}`;
-  }
-  const worker = await bundle(
-    "import { fetchHandler } from './runtimes/upload.js'; export default { fetch: fetchHandler };",
-    { conditions: ['workerd'] },
-  );
-  servers.workerd = await startWorkerd(worker);
-  // The parser searches with `Buffer` where there is one.
-  servers['workerd with Buffer'] = await startWorkerd(worker, ['nodejs_compat']);
+  servers = await serveEverywhere('upload.js');
 });
 
 /** Takes the replies in the order of `servers`. */

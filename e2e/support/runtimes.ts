@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { bundle } from './bundle.js';
 import { freePort } from './ports.js';
 import { E2E, start, temporaryFolder } from './processes.js';
 
@@ -34,7 +35,7 @@ export async function startWorkerd(worker: string, compatibilityFlags: string[] 
         modules = [(name = "worker.js", esModule = embed "worker.js")],
         compatibilityDate = "2026-01-01",
         compatibilityFlags = ${JSON.stringify(compatibilityFlags)},
-      ))],
+      )), (name = "internet", network = (allow = ["127.0.0.1/32"]))],
       sockets = [(name = "http", address = "127.0.0.1:${port}", http = (), service = "main")],
     );`,
   );
@@ -42,4 +43,22 @@ export async function startWorkerd(worker: string, compatibilityFlags: string[] 
     cwd: folder,
   });
   return `http://127.0.0.1:${port}`;
+}
+
+/** Serves a route of the folder `runtimes` on each runtime, and gives the URLs by name. */
+export async function serveEverywhere(file: string) {
+  const urls: Record<string, string> = {};
+  for (const { name, command, args } of RUNTIMES) {
+    const port = await freePort();
+    await start(command, [...args, 'serve.js', file, `${port}`], /listening/, {
+      cwd: RUNTIMES_FOLDER,
+    });
+    urls[name] = `http://127.0.0.1:${port}`;
+  }
+  const source = `import { fetchHandler } from './runtimes/${file}'; export default { fetch: fetchHandler };`;
+  const worker = await bundle(source, { conditions: ['workerd'] });
+  urls.workerd = await startWorkerd(worker);
+  // With this flag, workerd has `Buffer` and `process`, which change what libraries do.
+  urls['workerd with nodejs_compat'] = await startWorkerd(worker, ['nodejs_compat']);
+  return urls;
 }
