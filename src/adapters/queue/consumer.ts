@@ -11,7 +11,7 @@ type Args<Rest extends unknown[]> = [body: unknown, ...rest: Rest];
  * Makes a consumer for any broker. It decodes a message's body, calls the gate, and returns what
  * to do with the message. Arguments after the body go to the handler, or to `context` if it is set.
  *
- * Without `decode`, it parses text and bytes as JSON, in UTF-8 or UTF-16. Any other value, even
+ * Without `decode`, it parses text and bytes as JSON, in UTF-8. Any other value, even
  * `null`, goes to the gate unchanged. To log a message's id, pass the message after the body, and
  * read it in `onError`.
  *
