@@ -27,15 +27,16 @@ function roomAfter(value: unknown, room: number, countsText: boolean): number {
   const left =
     room - 1 - (countsText ? Math.floor(lengthOfText(value) / CHARACTERS_IN_A_VALUE) : 0);
   if (typeof value !== 'object' || !value || left < 0) return left;
-  if (Array.isArray(value) || isCollection(value)) return roomAfterItems(value, left, countsText);
+  if (Array.isArray(value)) return roomAfterItems(value, left, countsText);
+  if (isCollection(value))
+    return value.size > left ? -1 : roomAfterItems([...value], left, countsText);
   return ArrayBuffer.isView(value) ? left : roomAfterFields(value, left, countsText);
 }
 
-function roomAfterItems(items: Iterable<unknown>, room: number, countsText: boolean): number {
+function roomAfterItems(items: unknown[], room: number, countsText: boolean): number {
   let left = room;
-  for (const item of items) {
-    left = roomAfter(item, left, countsText);
-    if (left < 0) break;
+  for (let index = 0; index < items.length && left >= 0; index++) {
+    left = roomAfter(items[index], left, countsText);
   }
   return left;
 }

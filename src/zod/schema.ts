@@ -60,6 +60,8 @@ export interface RawIssue {
 export interface Params {
   error?: $ZodErrorMap;
   abortEarly?: boolean;
+  /** Zod sets this itself, whatever it is given. */
+  async?: boolean;
   /** This library's own. Zod passes it on to each node: see compile-parts.ts. */
   useCompiledParts?: boolean;
 }

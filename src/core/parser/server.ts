@@ -11,6 +11,9 @@ import { issueLimitOf, withShortcuts } from './shortcuts.js';
 /** A schema is compiled on this parse, because compiling costs as much as a few dozen parses. */
 export const COMPILE_AT = 100;
 
+// Zod copies the params and then sets `async`, which is far quicker if that key is already there.
+const WITH_PARTS: Params = { useCompiledParts: true, async: false };
+
 /** What is known about a schema, for all the gates that use it. */
 interface Usage {
   isPure: boolean;
@@ -49,8 +52,7 @@ export function createParser(
     if (isCounting && countParse(schema) >= COMPILE_AT) {
       isCounting = false;
       compiled = compileOnce(schema, isForced);
-      if (!compiled && compilePartsOnce(schema))
-        parse = createUsualParser({ useCompiledParts: true });
+      if (!compiled && compilePartsOnce(schema)) parse = createUsualParser(WITH_PARTS);
     }
     try {
       const parsed = compiled?.(value);
