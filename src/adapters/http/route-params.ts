@@ -12,7 +12,7 @@ interface Holder {
 /** The default `params` of `toFetchHandler`. */
 export function findRouteParams(
   request: unknown,
-  second: unknown,
+  second?: unknown,
 ): MaybePromise<object | undefined> {
   const { params, req } = (second ?? {}) as Holder;
   // Next.js gives a promise.

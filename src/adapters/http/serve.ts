@@ -35,8 +35,10 @@ type Args = [request: unknown, ...rest: unknown[]];
 export function createServe(
   gate: AnyGate<unknown, never>,
   options: AnyHttpOptions,
+  defaultParams: (...args: Args) => unknown,
 ): (request: Incoming, args: Args) => Promise<Reply> {
-  const { context, verify, params, input, respond } = options;
+  const { context, verify, input, respond } = options;
+  const params = options.params ?? defaultParams;
   const maxBodyBytes = numberOption('maxBodyBytes', options.maxBodyBytes, 1024 * 1024);
   const successStatus = successStatusOf(options);
   const call = createCall(gate, {
@@ -50,7 +52,7 @@ export function createServe(
     if (verify) assertVerified(await verify(bytesToVerify(body), ...args), gate);
     let content = decodeRequest(request, body, gate.schemas.in, options);
     if (isThenable(content)) content = await content;
-    let found: unknown = params?.(...args);
+    let found: unknown = params(...args);
     if (isThenable(found)) found = await found;
     const route = toParams(unlessRefusal('params', found));
     // An `input` hook may read the query itself, and a webhook's sender may add anything to it.

@@ -95,6 +95,12 @@ describe.each(Object.entries(adapters))('%s', (_name, send) => {
     expect(handler).not.toHaveBeenCalled();
   });
 
+  it('uses a hook that the options inherit, as from a class', async () => {
+    const handler = vi.fn();
+    await send(gateOf(handler), Object.create({ context: () => withStatus(401) }) as never);
+    expect(handler).not.toHaveBeenCalled();
+  });
+
   it("takes another adapter's options, and other options that are `undefined`", async () => {
     const handler = vi.fn();
     await send(gateOf(handler), { status: 201, retry() {}, bind: [], context: undefined } as never);

@@ -24,9 +24,7 @@ const activities = new WeakMap<NodeResponse, Activity>();
 const LATE_METHODS = ['sendFile', 'sendfile', 'download', 'render', 'callNotFound'];
 
 export function wrapHooks(options: AnyHttpOptions, gate: Pick<Gate, 'schemas'>): AnyHttpOptions {
-  const hooks: Record<string, unknown> = {
-    params: (request: { params?: unknown }) => request.params,
-  };
+  const hooks: Record<string, unknown> = {};
   for (const name of ['context', 'verify', 'params', 'input'] as const) {
     const hook = options[name] as Hook | undefined;
     if (hook) hooks[name] = stopIfAnswered(name, hook);
