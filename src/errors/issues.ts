@@ -38,7 +38,6 @@ export function listIssues(error: Error, max: number): { issues: PlainIssue[]; t
 
 function issuesOf(error: Error): $ZodIssue[] {
   if (isZodError(error)) return error.issues;
-  // A subclass may use this name for something else.
   const hasIssues = isPublicError(error) && Array.isArray(error.issues);
   return hasIssues ? (error.issues as $ZodIssue[]) : [];
 }

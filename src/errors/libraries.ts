@@ -76,7 +76,9 @@ export function hasBorrowedMessage(error: HttpError): boolean {
   const { cause } = error;
   // The cause of h3 2's `HTTPError` is its argument: an error, or options that may have a cause.
   const wrapped = isError(cause) ? cause : (cause as ErrorOptions | undefined)?.cause;
-  return (isError(wrapped) && wrapped.message === error.message) || hasBorrowedStack(error);
+  return (
+    (wrapped as Partial<Error> | undefined)?.message === error.message || hasBorrowedStack(error)
+  );
 }
 
 // If the error that `createError` in h3 1 wraps has a cause, that becomes the new error's cause.

@@ -1,3 +1,5 @@
+import { isError } from '../core/values.js';
+
 // Not `instanceof`, because an app's bundles may each hold a copy of the class.
 const PUBLIC = /* @__PURE__ */ Symbol.for('r-gatekeeper.public');
 
@@ -20,9 +22,9 @@ type Options<Code> = {
 };
 
 export interface PublicError<Code extends string = string> extends Error {
-  readonly status: number | undefined;
-  readonly code: Code | undefined;
-  readonly issues: readonly Issue[];
+  readonly status?: number | undefined;
+  readonly code?: Code | undefined;
+  readonly issues?: readonly Issue[] | undefined;
 }
 
 // A generic class has one default for `Code`. With `string`, an error without a code would widen
@@ -47,15 +49,15 @@ interface PublicErrorConstructor {
  */
 export const PublicError = class PublicError extends Error {
   override name = 'PublicError';
-  readonly status: number | undefined;
-  readonly code: string | undefined;
-  readonly issues: readonly Issue[];
 
   constructor(message: string, options: Options<string> = {}) {
-    super(message, options);
-    this.status = options.status;
-    this.code = options.code;
-    this.issues = options.issues ?? [];
+    // A caught error fits the type of the options, and its status and code are not for the client.
+    const given: Options<string> = isError(options) ? { cause: options } : options;
+    super(message, given);
+    // Only what is given is set, so that a subclass may have a getter for the rest.
+    for (const key of ['status', 'code', 'issues'] as const) {
+      if (given[key] !== undefined) Object.assign(this, { [key]: given[key] });
+    }
   }
 
   // A getter, so that copying this error's fields to another does not make that one public.

@@ -147,6 +147,30 @@ describe('a PublicError', () => {
     });
   });
 
+  it('takes nothing from a caught error that is given as its options', () => {
+    const caught = Object.assign(sdkError(401), { code: 'secret', issues });
+    for (const error of [new PublicError('No', caught), new FieldError('a', 'No', caught)]) {
+      const { status, body } = toHttpResponse(withGate(anything, () => error)(1));
+      expect([status, body]).toEqual([422, expect.not.stringMatching(/secret|Too many/)]);
+    }
+    expect(new PublicError('No', caught).cause).toBe(caught);
+  });
+
+  it("uses a FieldError's getters, and the message that it has when it is sent", () => {
+    class Taken extends FieldError {
+      readonly code = 'taken';
+      get status() {
+        return 409;
+      }
+    }
+    const error = Object.assign(new Taken('email', 'errors.taken'), { message: 'Schon vergeben' });
+    expect(JSON.parse(toHttpResponse(withGate(anything, () => error)(1)).body!)).toMatchObject({
+      status: 409,
+      code: 'taken',
+      issues: [{ path: ['email'], message: 'Schon vergeben' }],
+    });
+  });
+
   it('lets a subclass declare its code and status', () => {
     class SoldOut extends PublicError {
       override readonly code = 'sold_out';

@@ -71,6 +71,17 @@ it.each([
     CRASH,
     CRASH,
   ],
+  [
+    'an h3 2 error with the message of a plain object',
+    errorWith({
+      name: 'HTTPError',
+      status: 400,
+      unhandled: undefined,
+      cause: { cause: { message: 'Own' } },
+    }),
+    CRASH,
+    CRASH,
+  ],
 ])('answers %s, returned and thrown', (_name, error, whenReturned, whenThrown) => {
   expect(replyTo(() => error)).toEqual(whenReturned);
   expect(replyTo(raise(error))).toEqual(whenThrown);

@@ -9,6 +9,10 @@ export class SoldOut extends PublicError {
   override readonly code = 'sold_out';
 }
 
+export class Taken extends FieldError {
+  readonly code = 'taken';
+}
+
 // Exported, so that a build with declarations has to name their types.
 export class Gone extends PublicError<never> {}
 export const buy = toAction(withGate(numbers, (n) => n || new PublicError('No', { code: 'a' })));
@@ -27,12 +31,13 @@ it("keeps an action's codes typed for several errors, a subclass and a FieldErro
     if (n === 2) return new PublicError('No', { code: 'late', status: 409 });
     if (n === 3) return new PublicError('No');
     if (n === 4) return new SoldOut('No');
+    if (n === 5) return new Taken('email', 'No');
     return n || new FieldError('qty', 'No');
   });
   const result = await toAction(gate)(1);
   if (!result.ok)
     expectTypeOf<typeof result.error.code>().toEqualTypeOf<
-      'closed' | 'late' | 'sold_out' | undefined
+      'closed' | 'late' | 'sold_out' | 'taken' | undefined
     >();
 });
 
