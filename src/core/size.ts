@@ -1,3 +1,5 @@
+import { countWithin, type Reach } from '../zod/reach.js';
+
 // Counts the values in an input, to tell whether it is large.
 
 /** Past this many values, collecting every issue would let a sender exhaust the process. */
@@ -12,17 +14,17 @@ const CHARACTERS_IN_A_VALUE = 16;
 /** How many parts one size test remembers. It starts again after that, which costs only time. */
 const MAX_REMEMBERED = 10_000;
 
-/** Whether a value consists of more than LARGE values, including itself. It counts no further. */
-export function isLarge(value: unknown, countsText: boolean): boolean {
+/** Whether a value has more than LARGE values, including itself, and its schema may read as many. */
+export function isLarge(value: unknown, reach: Reach, countsText: boolean): boolean {
   try {
-    return roomAfter(value, LARGE, countsText) < 0;
+    return countWithin(reach, value, LARGE) > LARGE && roomAfter(value, LARGE, countsText) < 0;
   } catch {
     // A getter has thrown, which Zod may never read. It is safe to treat any value as large.
     return true;
   }
 }
 
-// This runs on most calls. It does not use `everyChild`, whose callback would add half to its time.
+// This can run on every call, so it does not use `everyChild`, whose callback would add half to its time.
 function roomAfter(value: unknown, room: number, countsText: boolean): number {
   const left =
     room - 1 - (countsText ? Math.floor(lengthOfText(value) / CHARACTERS_IN_A_VALUE) : 0);

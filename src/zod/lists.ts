@@ -2,14 +2,22 @@ import type { $ZodType } from 'zod/v4/core';
 import { canStopEarly, isUnknownClass } from './early-stop.js';
 import { impureNodesOf } from './purity.js';
 import { defOf, type Node } from './schema.js';
-import { hasCycle, listNodes, oncePerSchema, selfOrDescendant, type NodeList } from './walk.js';
+import {
+  hasCycle,
+  listNodes,
+  oncePerSchema,
+  selfOrDescendant,
+  type NodeList,
+  type NodeTest,
+} from './walk.js';
 
 // Finds where a schema takes any number of parts, and so lets a sender choose the number of issues.
 // Here a list is an array, a set, a map, a record, or the rest of a tuple or of an object.
 
 export interface Lists {
-  /** Whether the schema has a list, or is recursive. */
-  hasEndlessParts: boolean;
+  /** Whether a node of the schema is a list, or has one inside it. */
+  hasList: NodeTest;
+  isRecursive: boolean;
   /** Whether a callback's result is piped into a list, as when a text is split into rows. */
   makesListOfText: boolean;
 }
@@ -36,7 +44,8 @@ export const listsOf = /* @__PURE__ */ oncePerSchema((schema): Lists => {
     return !!start && !!end && hasList(end) && (!!transform || impure.has(start));
   };
   return {
-    hasEndlessParts: hasList(schema) || hasCycle(nodes),
+    hasList,
+    isRecursive: hasCycle(nodes),
     makesListOfText: [...nodes.keys()].some(isPipeIntoList),
   };
 });
@@ -57,7 +66,7 @@ export const unprotectedListsOf = /* @__PURE__ */ oncePerSchema(
   },
 );
 
-function isList(node: Node): boolean {
+export function isList(node: Node): boolean {
   return itemSchemasOf(node).length > 0;
 }
 

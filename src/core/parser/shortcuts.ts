@@ -1,6 +1,7 @@
 import { canStopEarly } from '../../zod/early-stop.js';
 import { listsOf } from '../../zod/lists.js';
 import { findIssues } from '../../zod/pre-check/index.js';
+import { reachOf } from '../../zod/reach.js';
 import { createZodError, type Params, type RawIssue, type Schema } from '../../zod/schema.js';
 import { numberOption } from '../number-option.js';
 import { createSizeTest, isLarge, isSmallAndFlat } from '../size.js';
@@ -27,9 +28,10 @@ export function issueLimitOf({ failFast, maxIssues }: ParseOptions): number {
 /** Makes a parse that refuses a large value without collecting all its issues. */
 export function withShortcuts(schema: Schema, safeParse: SafeParse, rules: Rules): SafeParse {
   const { side, limit, failFast } = rules;
-  const { hasEndlessParts, makesListOfText } = listsOf(schema);
-  const needsMeasuring = failFast || (hasEndlessParts && limit !== Infinity);
+  const { hasList, isRecursive, makesListOfText } = listsOf(schema);
+  const needsMeasuring = failFast || ((hasList(schema) || isRecursive) && limit !== Infinity);
   if (!needsMeasuring) return safeParse;
+  const reach = reachOf(schema);
 
   const findIssuesInLarge = (value: unknown, params: Params): RawIssue[] => {
     // Output is usually valid, so it is not worth a pre-check.
@@ -40,7 +42,7 @@ export function withShortcuts(schema: Schema, safeParse: SafeParse, rules: Rules
   };
 
   return (value, usual) => {
-    const isLargeValue = isLarge(value, makesListOfText);
+    const isLargeValue = isLarge(value, reach, makesListOfText);
     if (!isLargeValue && !failFast) return safeParse(value, usual);
     const params = { ...usual, abortEarly: canStopEarly(schema) };
     const issues = isLargeValue

@@ -84,8 +84,8 @@ interface Setting {
 const SETTINGS = {
   alone: { schema: identity, value: identity },
   'large input': {
-    schema: (value) => z.object({ value, list: z.array(z.any()) }),
-    value: (value) => ({ value, list: [], pad: PAD }),
+    schema: (value) => z.object({ value, pad: z.array(z.any()) }),
+    value: (value) => ({ value, pad: PAD }),
     isLarge: true,
   },
   'beside a long text': {
@@ -101,7 +101,11 @@ const SETTINGS = {
     value: (value) => [{ value }, { value }],
   },
   'large input with a refined list': {
-    schema: (item) => mini.object({ list: mini.array(item).check(mini.refine(passes)) }),
+    schema: (item) =>
+      mini.object({
+        list: mini.array(item).check(mini.refine(passes)),
+        pad: mini.array(mini.any()),
+      }),
     value: (item) => ({ list: [item], pad: PAD }),
     isLarge: true,
   },

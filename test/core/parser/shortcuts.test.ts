@@ -53,6 +53,12 @@ describe.each(wrappers)('a direct call to $name', ({ wrap }) => {
   const keyed = () => many({}).map((row, at) => [`k${at}`, row] as const);
   it.each<[string, z.ZodType, unknown]>([
     ['a recursive schema with no list', Tree, tree(11)],
+    [
+      'lists in a list',
+      z.object({ a: z.array(z.array(Row).optional()) }),
+      { a: Array(60).fill(Array(60).fill({})) },
+    ],
+    ['a list before a transform', z.array(Row).default([]).transform(identity), many({})],
     ['a record', z.record(z.string(), Row), Object.fromEntries(keyed())],
     ['a catchall', z.object({}).catchall(Row), Object.fromEntries(keyed())],
     ["a tuple's rest", z.tuple([], Row), many({})],
@@ -88,11 +94,23 @@ describe.each(wrappers)('a direct call to $name', ({ wrap }) => {
     const get = vi.fn();
     const value = Object.defineProperty({ rows: [] }, 'other', { get, enumerable: true });
     await gateOf(z.object({ rows: z.any().refine(Boolean) }))(value);
-    const Rows = z.object({ rows: z.array(Row) });
+    const Rows = z.object({ rows: z.array(Row).or(z.null()) });
     for (const gate of [gateOf(Rows), gateOf(z.compile(Rows))]) {
       for (let call = 0; call < COMPILE_AT; call++) await gate({ rows: [] });
       await gate(value);
     }
+    expect(get).not.toHaveBeenCalled();
+  });
+
+  it('does not look at what the schema leaves out of a few rows', async () => {
+    const get = vi.fn();
+    const row = Object.defineProperty({ sku: 'a', qty: 1, tags: [] }, 'other', {
+      get,
+      enumerable: true,
+    });
+    const Tagged = Row.extend({ tags: z.array(z.string()).optional(), meta: z.any().optional() });
+    const gate = gateOf(z.strictObject({ rows: z.array(Tagged).transform(identity) }));
+    expect((await gate({ rows: Array(100).fill(row) })).ok).toBe(true);
     expect(get).not.toHaveBeenCalled();
   });
 
@@ -101,7 +119,7 @@ describe.each(wrappers)('a direct call to $name', ({ wrap }) => {
     circular.self = circular;
     const broken = Object.defineProperty({ rows: [] }, 'a', { get: raise('no'), enumerable: true });
     for (const value of [circular, broken]) {
-      const result = await gateOf(z.object({ rows: z.array(Row) }))(value);
+      const result = await gateOf(z.object({ rows: z.array(Row).or(z.null()) }))(value);
       expect(result).toEqual({ ok: true, data: { rows: [] } });
     }
   });
