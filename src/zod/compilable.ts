@@ -66,7 +66,7 @@ export function isCompilable(node: Node): boolean {
 function isCompilableSchema(schema: $ZodType, name: string): boolean {
   const def = defOf(schema);
   const { checks = [] } = def;
-  if (!isFromTestedZod(schema)) return false;
+  if (!isFromTestedZod(schema) || hasOwnParser(schema)) return false;
   if (!checks.every((check) => suitsKind(check, def.type))) return false;
   return CONDITIONS[name]?.(def) ?? (FORMATS.has(name) || ALWAYS_COMPILABLE.has(name));
 }
@@ -90,6 +90,11 @@ function isFromTestedZod(schema: $ZodType): boolean {
 /** Whether the user has passed it through `z.compile`, which sets this field. */
 function isCompiled(schema: $ZodType): boolean {
   return !!schema._zod.bag.validator;
+}
+
+/** Whether `z.withParser` has given it a parser. Only the code of Zod's own compiler has this field. */
+function hasOwnParser(schema: $ZodType): boolean {
+  return isCompiled(schema) && !('definite' in (schema._zod.bag.validator as object));
 }
 
 // `generateChecks` assumes that a value has the type that a check is made for.

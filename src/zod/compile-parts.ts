@@ -21,9 +21,13 @@ type Method = (payload: ParsePayload, context: Context) => unknown;
 
 const CONTAINERS = new Set(['object', 'array', 'tuple', 'record']);
 
+// Compiling takes about 20 ms for each 1,000 nodes, during one call.
+const MAX_NODES = 2000;
+
 /** Compiles the largest parts of a schema that can be compiled. Returns whether it has any. */
 export function compileParts(root: $ZodType): boolean {
   const nodes = listNodes(root);
+  if (nodes.size > MAX_NODES) return false;
   // In an async parse, even the transform of `fromForm` gives a promise, which a union would notice.
   const isCallback: NodeTest = (node) => mayRunUserCode(node) || !!defOf(node).transform;
   const hasCallback = selfOrDescendant(nodes, isCallback);

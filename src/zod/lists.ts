@@ -3,8 +3,8 @@ import { canStopEarly, isUnknownClass } from './early-stop.js';
 import { impureNodesOf } from './purity.js';
 import { defOf, type Node } from './schema.js';
 import {
-  hasCycle,
   listNodes,
+  mayHaveCycle,
   oncePerSchema,
   selfOrDescendant,
   type NodeList,
@@ -40,12 +40,12 @@ export const listsOf = /* @__PURE__ */ oncePerSchema((schema): Lists => {
   const hasList = selfOrDescendant(nodes, (node) => isList(node) || isUnknownClass(node));
   const impure = impureNodesOf(schema);
   const isPipeIntoList = (node: Node): boolean => {
-    const { in: start, out: end, transform } = defOf(node);
-    return !!start && !!end && hasList(end) && (!!transform || impure.has(start));
+    const end = endAfterCallback(node, impure);
+    return !!end && hasList(end);
   };
   return {
     hasList,
-    isRecursive: hasCycle(nodes),
+    isRecursive: mayHaveCycle(nodes),
     makesListOfText: [...nodes.keys()].some(isPipeIntoList),
   };
 });
@@ -55,16 +55,53 @@ export const unprotectedListsOf = /* @__PURE__ */ oncePerSchema(
   (schema): UnprotectedLists | undefined => {
     const nodes = listNodes(schema);
     const impure = impureNodesOf(schema);
+    const escapes = listsPastBothShortcuts(nodes, impure);
     const canBeCutShort = (list: Node): boolean =>
-      canStopEarly(schema) && !itemSchemasOf(list).some((item) => impure.has(item));
+      canStopEarly(schema) &&
+      !itemSchemasOf(list).some((item) => impure.has(item)) &&
+      !escapes.has(list);
     const lists = [...nodes.keys()].filter(
       (node) => isList(node) && !hasUpperBound(node) && !canBeCutShort(node),
     );
     if (!lists.length) return undefined;
-    const hasRecord = lists.some((list) => ['record', 'object'].includes(defOf(list).type));
+    const hasRecord = lists.some(isRecord);
     return { hasRecord, declaredKeys: declaredKeysIn(nodes) };
   },
 );
+
+/**
+ * The pre-check cannot look behind a callback or a `.catch()`. Zod stops early only at a wrong type,
+ * so it does not stop for a failed check or an unknown key, and never in a record.
+ */
+function listsPastBothShortcuts(nodes: NodeList, impure: ReadonlySet<Node>): Set<Node> {
+  // The loop also reaches the nodes that it adds.
+  const unseen = new Set<Node>(
+    [...nodes.keys()].flatMap((node) => unseenChildOf(node, impure) ?? []),
+  );
+  for (const node of unseen) {
+    for (const child of nodes.get(node) ?? []) unseen.add(child);
+  }
+  const mayGoOn = selfOrDescendant(nodes, (node) => {
+    const { check, catchall } = defOf(node);
+    return !!check || !!catchall;
+  });
+  const goesOn = (list: Node): boolean => isRecord(list) || itemSchemasOf(list).some(mayGoOn);
+  return new Set([...unseen].filter(goesOn));
+}
+
+function unseenChildOf(node: Node, impure: ReadonlySet<Node>): $ZodType | undefined {
+  return defOf(node).type === 'catch' ? defOf(node).innerType : endAfterCallback(node, impure);
+}
+
+/** The end of a pipe, if it gets its value from a callback. */
+function endAfterCallback(node: Node, impure: ReadonlySet<Node>): $ZodType | undefined {
+  const { in: start, out: end, transform } = defOf(node);
+  return start && (transform || impure.has(start)) ? end : undefined;
+}
+
+function isRecord(list: Node): boolean {
+  return ['record', 'object'].includes(defOf(list).type) && isList(list);
+}
 
 export function isList(node: Node): boolean {
   return itemSchemasOf(node).length > 0;

@@ -47,14 +47,14 @@ export function selfOrDescendant(nodes: NodeList, test: NodeTest): NodeTest {
   return isMatch;
 }
 
-/** Whether a node is inside itself. */
-export function hasCycle(nodes: NodeList): boolean {
+/** Whether a node is inside itself, or may be, because the list leaves it out. */
+export function mayHaveCycle(nodes: NodeList): boolean {
   const entered = new Set<Node>();
   const finished = new Set<Node>();
   const leadsBack = (node: Node): boolean => {
     if (entered.has(node)) return !finished.has(node);
     entered.add(node);
-    if (nodes.get(node)?.some(leadsBack)) return true;
+    if (nodes.get(node)?.some(leadsBack) ?? true) return true;
     finished.add(node);
     return false;
   };

@@ -31,24 +31,23 @@ it("keeps an action's codes typed for several errors, a subclass and a FieldErro
     if (n === 2) return new PublicError('No', { code: 'late', status: 409 });
     if (n === 3) return new PublicError('No');
     if (n === 4) return new SoldOut('No');
-    if (n === 5) return new Taken('email', 'No');
     return n || new FieldError('qty', 'No');
   });
   const result = await toAction(gate)(1);
   if (!result.ok)
     expectTypeOf<typeof result.error.code>().toEqualTypeOf<
-      'closed' | 'late' | 'sold_out' | 'taken' | undefined
+      'closed' | 'late' | 'sold_out' | undefined
     >();
 });
 
-it("has the codes of a factory's steps too", async () => {
+it("has the codes of a factory's steps, and of a subclass of FieldError", async () => {
   const factory = createGateFactory().before(({ rawInput, allow }) =>
     rawInput ? allow() : new PublicError('Sign in', { status: 401, code: 'signed_out' }),
   );
-  const gate = factory('buy', numbers, async (n) => n || new SoldOut('No'));
+  const gate = factory('buy', numbers, async (n) => n || new Taken('email', 'No'));
   const result = await toAction(gate)(1);
   if (!result.ok)
-    expectTypeOf<typeof result.error.code>().toEqualTypeOf<'signed_out' | 'sold_out' | undefined>();
+    expectTypeOf<typeof result.error.code>().toEqualTypeOf<'signed_out' | 'taken' | undefined>();
 });
 
 it("takes Zod's issues, and narrows with `instanceof`", () => {

@@ -92,3 +92,9 @@ it('leaves a part its class, and room for a listener', async () => {
   );
   expect(await unhandledDuring(() => union.safeParseAsync([1]))).toEqual([]);
 });
+
+it('compiles no part of a schema that has thousands of nodes', () => {
+  const branchesOf = (count: number) =>
+    z.union(Array.from({ length: count }, (_, at) => z.object({ kind: z.literal(at) })));
+  expect([compileParts(branchesOf(9)), compileParts(branchesOf(1000))]).toEqual([true, false]);
+});

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import * as z from 'zod';
 import { withGate } from '../../../src/index.js';
 import { callAsConsumer } from '../../support/adapters.js';
-import { issuesOf } from '../../support/gates.js';
+import { identity, issuesOf } from '../../support/gates.js';
 
 const TOO_MANY = 'Too many items: the limit is 100000 list items or record keys in all';
 
@@ -21,6 +21,8 @@ describe.each<[string, z.ZodType, (count: number) => unknown]>([
   ['a list of refined items', z.array(refined), ones],
   ['two lists together', z.array(z.array(refined)), (count) => [ones(9), ones(count - 11)]],
   ['a record of refined values', z.record(z.string(), refined), keys],
+  ['checked items under a preprocess', z.preprocess(identity, z.array(z.number().min(1))), ones],
+  ['a record under a `.catch()`', z.record(z.string(), z.number()).catch({}), keys],
   ['a refined catchall', z.object({}).catchall(refined), keys],
   ['a set', z.set(refined), (count) => new Set(Object.keys(keys(count)).map((_, at) => at + 1))],
   [
@@ -41,6 +43,7 @@ describe.each<[string, z.ZodType, (count: number) => unknown]>([
 
 it.each<[string, z.ZodType]>([
   ['has a `.max()`', z.array(refined).max(200_000)],
+  ['has only types to check under a preprocess', z.preprocess(identity, z.array(z.number()))],
   ['has no callback in its items', z.array(z.number()).refine(Boolean)],
 ])('has no limit for a list that %s', async (_name, schema) => {
   expect(await answerTo(schema, ones(100_001))).toBe('ok');

@@ -80,6 +80,13 @@ describe.each(wrappers)('$name', ({ wrap }) => {
     expect(refine).toHaveBeenCalledOnce();
   });
 
+  it('keeps using a parser that the user has given a schema', async () => {
+    const schema = z.withParser(z.object({ n: z.number() }), () => ({ n: 7 }));
+    const gate = gateOf(schema);
+    await repeat(COMPILE_AT, () => gate({ n: 1 }));
+    expect(await gate({ n: 1 })).toEqual({ ok: true, data: { n: 7 } });
+  });
+
   it('uses the error map when compiled', async () => {
     const gate = gateOf(z.object({ n: z.number() }), { errorMap: () => 'mapped' });
     await repeat(COMPILE_AT + 1, () => gate({ n: 1 }));

@@ -68,6 +68,19 @@ describe.each(wrappers)('a direct call to $name', ({ wrap }) => {
     expect(issuesOf(await gateOf(schema)(value))).toHaveLength(1000);
   });
 
+  it('takes a schema that makes its next level only when it is read', async () => {
+    const make = (): z.ZodType =>
+      z.object({
+        rows: z.array(Row),
+        get next() {
+          return make().optional();
+        },
+      });
+    const gate = gateOf(make());
+    expect((await gate({ rows: [] })).ok).toBe(true);
+    expect(issuesOf(await gate({ rows: many({}) }))).toHaveLength(1000);
+  });
+
   it('stops large output at its first bad row, whatever the size of the input', async () => {
     const gate = wrap({ in: z.int(), out: z.array(Row) }, (rows: number) => Array(rows).fill({}));
     expect(pathsOf(await gate(3000))).toEqual([[0, 'sku']]);
