@@ -9,7 +9,7 @@ import {
   Worker,
   type Job,
 } from 'bullmq';
-import { withGateAsync } from 'r-gatekeeper';
+import { PublicError, withGateAsync } from 'r-gatekeeper';
 import { toBullProcessor } from 'r-gatekeeper/queue';
 import { beforeAll, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
@@ -69,7 +69,7 @@ it('loses none of 10,000 jobs when one of two workers is killed', async () => {
   ).toEqual(
     new Set([
       // Such a job names no sender.
-      'malformed 1 Handler failed: ApiError: Sign in first',
+      'malformed 1 Handler failed: PublicError: Sign in first',
       'invalid 1 Invalid input: items[0].qty: Too small: expected number to be >0',
       'refused 1 Handler failed: items[0].sku: No such product',
       'badOutput 1 Invalid output: total: Too small: expected number to be >=0',
@@ -215,7 +215,7 @@ it.each([
 });
 
 it('tries a job again after a returned 429', async () => {
-  const busy = Object.assign(new Error('Busy'), { status: 429 });
+  const busy = new PublicError('Busy', { status: 429 });
   const outcome = await runJob('busy', (run) => (run < 3 ? busy : 'done'));
   expect(outcome).toMatchObject({
     state: 'completed',

@@ -198,18 +198,11 @@ describe.each<[string, () => Error, number, string, string?]>([
     'Told',
   ],
   [
-    'h3 502 around an SDK',
-    () => createH3Error({ statusCode: 502, cause: sdkError() }),
-    502,
-    HIDDEN,
-  ],
-  [
     'h3 2 400 around an SDK',
     () => new HTTPError({ status: 400, message: 'Told', cause: new Error('secret') }),
     400,
     'Told',
   ],
-  ['h3 2 502 around an SDK', () => new HTTPError({ status: 502, cause: sdkError() }), 502, HIDDEN],
   ['Fastify 409 around an SDK', () => new FastifyConflict({ cause: sdkError() }), 409, 'Told'],
   ['Fastify 503 around an SDK', () => new FastifyOutage({ cause: sdkError() }), 503, HIDDEN],
 ])('%s', (_name, make, status, message, header) => {
@@ -236,6 +229,14 @@ describe.each<[string, () => Error, number, string, string?]>([
   });
 });
 
+it.each([
+  ['h3 1', () => createH3Error({ statusCode: 502, cause: sdkError() })],
+  ['h3 2', () => new HTTPError({ status: 502, cause: sdkError() })],
+])("is a crash when a 502 of %s has taken an SDK's message", async (_name, make) => {
+  expect(await overHttp(gateOf(make))).toEqual(Array(3).fill([500, HIDDEN, null]));
+  expect(await inQueues(gateOf(make))).toEqual(Array(3).fill('retry'));
+});
+
 it("is a crash when `$fetch` throws another server's 401, even if h3 has wrapped it", async () => {
   const upstream = await listen((_request, response) => response.writeHead(401).end());
   const wrapped = (cause: Error) =>
@@ -250,7 +251,7 @@ it.each([
   ['h3 2', () => new HTTPError({ cause: sdkError(), unhandled: true })],
 ])('hides an error that %s has marked as unhandled', async (_name, make) => {
   expect(make().message).toBe('secret');
-  expect(await overHttp(gateOf(make))).toEqual(Array(3).fill([401, HIDDEN, null]));
+  expect(await overHttp(gateOf(make))).toEqual(Array(3).fill([500, HIDDEN, null]));
   expect(await inActions(gateOf(make))).toEqual([HIDDEN, HIDDEN]);
   const throwing = gateOf(() => Promise.reject(make()));
   expect(await overHttp(throwing)).toEqual(Array(3).fill([500, HIDDEN, null]));

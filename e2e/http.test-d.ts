@@ -2,7 +2,7 @@ import { createServer, type IncomingMessage } from 'node:http';
 import express, { type Request, type Response } from 'express';
 import fastify, { type FastifyReply, type FastifyRequest } from 'fastify';
 import type { NextRequest } from 'next/server.js';
-import { withGateAsync, type GateError } from 'r-gatekeeper';
+import { PublicError, withGateAsync, type GateError } from 'r-gatekeeper';
 import { toFormAction } from 'r-gatekeeper/action';
 import {
   toFetchHandler,
@@ -14,8 +14,8 @@ import { useActionState } from 'react';
 import { expectTypeOf, it } from 'vitest';
 import * as z from 'zod';
 
-class Gone extends Error {
-  readonly code = 'gone' as const;
+class Gone extends PublicError {
+  override readonly code = 'gone';
 }
 const schemas = { in: z.object({ id: z.int(), title: z.string() }), out: z.number() };
 const open = withGateAsync(schemas, ({ id }) => id || new Gone());

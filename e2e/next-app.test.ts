@@ -43,11 +43,12 @@ const SETTINGS_ACTION = `'use server';
   const Settings = z.object({
     name: z.string().min(1, 'Enter a name'),
     tokenAlerts: z.boolean(),
+    passwordHint: z.string(),
     maxTokens: z.int().optional(),
     clientSecretArn: z.string(),
   });
   const gate = withGate({ in: Settings, out: Settings }, (settings) => settings);
-  export const save = toFormAction(gate, { keepValues: ['maxTokens'] });`;
+  export const save = toFormAction(gate, { keepValues: ['passwordHint'] });`;
 
 const SETTINGS_PAGE = `'use client';
   import { useActionState } from 'react';
@@ -55,7 +56,7 @@ const SETTINGS_PAGE = `'use client';
 
   export default function Page() {
     const [state, action] = useActionState(save, null);
-    const names = ['name', 'maxTokens', 'clientSecretArn'];
+    const names = ['name', 'passwordHint', 'maxTokens', 'clientSecretArn'];
     return <form action={action}>
       {names.map((name) => <input key={name} name={name} defaultValue={state?.values?.[name]} />)}
       <input name="tokenAlerts" type="checkbox" defaultChecked={state?.values?.tokenAlerts === 'on'} />
@@ -229,6 +230,7 @@ it.each([true, false])(
   async (javaScriptEnabled) => {
     const page = await visit('/settings', { javaScriptEnabled });
     await page.check('[name=tokenAlerts]');
+    await page.fill('[name=passwordHint]', 'My cat');
     await page.fill('[name=maxTokens]', '500');
     await page.fill('[name=clientSecretArn]', 'hunter2');
     await click(page, 'Save');
@@ -237,7 +239,13 @@ it.each([true, false])(
 
     await page.fill('[name=name]', 'Ada');
     await click(page, 'Save');
-    const saved = { name: 'Ada', tokenAlerts: true, maxTokens: 500, clientSecretArn: '' };
+    const saved = {
+      name: 'Ada',
+      tokenAlerts: true,
+      passwordHint: 'My cat',
+      maxTokens: 500,
+      clientSecretArn: '',
+    };
     await expectText(page, 'output').toBe(JSON.stringify(saved));
   },
 );
@@ -361,17 +369,37 @@ describe('an action called with an object', () => {
       'Star with a bad id',
       'output',
       'Sign in first',
-      'starNote by null: Handler failed: ApiError: Sign in first\n',
+      'starNote by null: Handler failed: PublicError: Sign in first\n',
     ],
-    ['passes on notFound() from the handler', 'guest', 'Star a missing note', 'h1', '404', ''],
-    ['passes on notFound() from a step', 'guest', 'Star as the admin', 'h1', '404', ''],
-    ['passes on redirect() from a step', '', 'Star as the admin', 'h1', 'Sign in', ''],
+    [
+      'passes on notFound() from the handler',
+      'guest',
+      'Star a missing note',
+      'h1',
+      '404',
+      'starNote by "guest": rethrown\n',
+    ],
+    [
+      'passes on notFound() from a step',
+      'guest',
+      'Star as the admin',
+      'h1',
+      '404',
+      'starNoteAsAdmin by "guest": rethrown\n',
+    ],
+    [
+      'passes on redirect() from a step',
+      '',
+      'Star as the admin',
+      'h1',
+      'Sign in',
+      'starNoteAsAdmin by null: rethrown\n',
+    ],
   ])('%s', async (_name, user, button, selector, text, log) => {
     const logged = server.errors().length;
     const page = await visit('/notes', { user });
     await click(page, button);
     await expectText(page, selector).toBe(text);
-    // The shop's listener logs one line for a result, and control flow is not a result.
     await expect.poll(() => server.errors().slice(logged)).toBe(log);
   });
 
@@ -383,7 +411,7 @@ describe('an action called with an object', () => {
     const page = await visit('/guarded', { user });
     await click(page, 'Star');
     await expectText(page, 'h1').toBe(heading);
-    expect(server.errors().slice(logged)).toBe('');
+    await expect.poll(() => server.errors().slice(logged)).toBe('starNote by null: rethrown\n');
   });
 
   it('keeps an extra argument from the client away from the handler', async () => {

@@ -6,7 +6,6 @@ import * as tanstack from '@tanstack/router-core';
 import axios from 'axios';
 import fastify, { type FastifyRequest } from 'fastify';
 import got from 'got';
-import * as h3 from 'h3';
 import { HTTPError, redirect } from 'h3-2';
 import { HTTPException } from 'hono/http-exception';
 import createError from 'http-errors';
@@ -81,14 +80,9 @@ describe('what a client sees of a thrown error', () => {
     ]);
   });
 
-  it("shows an SDK's message, as the page warns, if an HTTP error is made from it", async () => {
-    for (const error of [
-      createError(502, fromSdk()),
-      h3.createError(fromSdk()),
-      new HTTPError(fromSdk()),
-    ]) {
-      expect(await replyTo(() => Promise.reject(error))).toMatchObject([401, { detail: 'secret' }]);
-    }
+  it('shows the message of the error that a 4xx of Boom is made from, as the page warns', async () => {
+    const reply = await replyTo(() => Promise.reject(Boom.badRequest(new Error('secret'))));
+    expect(reply).toMatchObject([400, { detail: 'secret' }]);
   });
 
   it('sends a thrown 4xx of http-errors from `verify`, and from `unwrap` in a handler', async () => {
@@ -109,12 +103,12 @@ describe('what a client sees of a thrown error', () => {
     expect(logged()).toContain('Handler threw: AbortError');
   });
 
-  it("runs the handler if `context` returns SvelteKit's `fail()`", async () => {
+  it("does not run the handler if `context` returns SvelteKit's `fail()`", async () => {
     const handle = toFetchHandler(
       gateOf(() => 'Ran'),
       { context: () => svelte.fail(401) },
     );
-    expect(await (await handle(new Request('http://localhost'))).json()).toBe('Ran');
+    expect((await handle(new Request('http://localhost'))).status).toBe(500);
   });
 
   it('hides the message of a plain object, and logs it', async () => {

@@ -21,7 +21,7 @@ import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Elysia } from 'elysia';
 import express from 'express';
 import fastify from 'fastify';
-import { Hono, type Context } from 'hono';
+import { Hono } from 'hono';
 import { setCookie } from 'hono/cookie';
 import { cloneRawRequest } from 'hono/request';
 import createError from 'http-errors';
@@ -82,7 +82,6 @@ const servers: Record<string, () => Promise<string>> = {
     const { updateOrder, contextOf } = await load('http', 'orders');
     const update = toFetchHandler(updateOrder, {
       context: (request) => contextOf(request.headers.get('authorization')),
-      params: (_request, c: Context) => c.req.param(),
     });
     const app = new Hono().put('/orders/:id', async (c) => {
       await c.req.arrayBuffer();
@@ -337,10 +336,13 @@ describe('what the HTTP page warns of', () => {
   });
 
   it("answers a webhook's sender as it expects, from a hook", async () => {
-    const route = toNodeHandler(echo(z.object({ type: z.literal('paid') })), {
-      input: (event) => ((event as { type: string }).type === 'paid' ? event : new Response()),
-      respond: (result) => (result.ok ? new Response(null, { status: 202 }) : undefined),
-    });
+    const route = toNodeHandler(
+      withGate({ in: z.object({ type: z.literal('paid') }), out: z.void() }, () => {}),
+      {
+        input: (event) => ((event as { type: string }).type === 'paid' ? event : new Response()),
+        status: 202,
+      },
+    );
     const url = await listen(route);
     const replies = [await postJson(url, '{"type": "paid"}'), await postJson(url, '{"type": "x"}')];
     expect(
@@ -349,6 +351,14 @@ describe('what the HTTP page warns of', () => {
       [202, ''],
       [200, ''],
     ]);
+  });
+
+  it('resets a field with a default in a PATCH whose schema is `.partial()`', async () => {
+    const Task = z.object({ title: z.string(), priority: z.string().default('low') });
+    const url = await listen(toNodeHandler(echo(Task.partial())));
+    const headers = { 'content-type': 'application/json' };
+    const reply = await fetch(url, { method: 'PATCH', headers, body: '{"title": "Tea"}' });
+    expect(await reply.json()).toEqual({ title: 'Tea', priority: 'low' });
   });
 
   it('replaces a Content-Type that middleware has set', async () => {

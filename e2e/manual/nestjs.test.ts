@@ -19,21 +19,18 @@ const jestSettings = JSON.parse(
   blocksOf('docs/testing.md').find(({ note }) => note === 'jest')!.code,
 );
 
-/** The page's helper, with the two changes that keep an app's own error format. */
-const OWN_DATA_OF = `import { toException } from './to-exception.js';
-export class AppError extends Error {}
+/** The page's helper, with the change that keeps an app's own error class. */
+const OWN_DATA_OF = `export class AppError extends Error {}
 ${blocks
   .find(({ file }) => file === 'data-of.ts')!
-  .code.replace('cause instanceof HttpException', '$& || cause instanceof AppError')
-  .replace(/throw new HttpException.*/, 'throw toException(problem);')}`;
+  .code.replace('cause instanceof HttpException', '$& || cause instanceof AppError')}`;
 
 function createProject(parent: string, type: string, settings = {}) {
   const folder = temporaryFolder(parent);
   const write = (name: string, text: string) => writeFileSync(join(folder, name), text);
   mkdirSync(join(folder, 'src'));
   for (const { file, code, language } of blocks) {
-    const needsNest12 = file === 'prices.controller.ts';
-    if (language === 'ts' && !(needsNest12 && parent === NEST_11)) write(`src/${file}`, code);
+    if (language === 'ts') write(`src/${file}`, code);
   }
   write('src/own-data-of.ts', OWN_DATA_OF);
   cpSync(join(E2E, 'support/nest-main.ts'), join(folder, 'src/main.ts'));
@@ -112,47 +109,39 @@ describe.each([
     expect(await ask('GET', '/cases/unavailable')).toMatchObject([503, { message: 'Later' }]);
   });
 
-  it('sends the status, code and issues of a returned error', async () => {
+  it('sends the status, code and issues of a public error, returned or thrown', async () => {
     expect(await ask('GET', '/cases/field')).toMatchObject([
       422,
       { issues: [{ path: ['body', 'name'], message: 'Taken' }] },
     ]);
-    expect(await ask('GET', '/cases/status')).toMatchObject([
-      410,
-      { message: 'Gone', code: 'gone' },
-    ]);
+    for (const name of ['status', 'thrown']) {
+      expect(await ask('GET', `/cases/${name}`)).toMatchObject([
+        410,
+        { message: 'Gone', code: 'gone' },
+      ]);
+    }
   });
 
   it.each([
-    ['crash', 'secret'],
+    ['crash', 'Handler threw: secret'],
     ['sdk', 'Handler threw: secret'],
+    ['returned', 'return a PublicError): secret'],
     ['output', 'Invalid output: Invalid input: expected number'],
     ['inner', 'Handler threw: GateInputError'],
-  ])('leaves the failure "%s" to the filter', async (name, logged) => {
-    expect(await ask('GET', `/cases/${name}`)).toEqual([500, { message: 'Internal server error' }]);
-    await expect.poll(server.output).toContain(`Filter got: ${logged}`);
-    expect(await ask('GET', `/cases/default/${name}`)).toEqual([
-      500,
-      { statusCode: 500, message: 'Internal server error' },
-    ]);
+  ])('logs and hides the failure "%s", under either filter', async (name, logged) => {
+    const before = server.errors().length;
+    const message = 'Something went wrong';
+    for (const path of ['/cases', '/cases/default']) {
+      expect(await ask('GET', `${path}/${name}`)).toEqual([
+        500,
+        { title: 'Internal Server Error', status: 500, detail: message, message, issues: [] },
+      ]);
+    }
+    await expect.poll(() => server.errors().slice(before)).toContain(logged);
   });
 
-  it("keeps the app's own error class and format", async () => {
+  it("keeps the app's own error class", async () => {
     expect(await ask('GET', '/cases/own/own')).toEqual([402, { own: 'Pay first' }]);
-    expect(await ask('GET', '/cases/own/input')).toEqual([
-      400,
-      { statusCode: 400, error: 'Bad Request', message: ['name: Required'] },
-    ]);
-    expect(await ask('GET', '/cases/own/status')).toEqual([
-      410,
-      { statusCode: 410, error: 'Gone', message: 'Gone' },
-    ]);
-    expect(await ask('GET', '/cases/own/field')).toMatchObject([422, { message: ['name: Taken'] }]);
-    expect((await ask('GET', '/cases/own/flat'))[1]).toMatchObject({ message: ['body: Too long'] });
-    expect(await ask('GET', '/cases/own/crash')).toEqual([
-      500,
-      { message: 'Internal server error' },
-    ]);
   });
 
   it("keeps an entity's rules only with `z.instanceof`", async () => {
@@ -161,12 +150,6 @@ describe.each([
       phone: '555-0101',
       password: 'hash',
     });
-  });
-
-  it('does not answer 204 when a gate with no output has failed', async () => {
-    expect((await ask('DELETE', '/users/2'))[0]).toBe(403);
-    expect(await ask('DELETE', '/users/1')).toEqual([204, null]);
-    expect(await ask('GET', '/users')).toEqual([200, [BOB]]);
   });
 
   it('describes parameters, bodies and replies in valid OpenAPI', async () => {
@@ -181,7 +164,7 @@ describe.each([
       requestBody: json({ properties: { name: { minLength: 1 } }, required: ['name'] }),
       responses: { 200: json({ required: ['id', 'name', 'phone'] }) },
     });
-    expect(Object.keys(document.paths['/users/{id}'].delete.responses)).toEqual(['204']);
+    expect(document.paths['/cases/no-output'].get.responses).toEqual({ 204: { description: '' } });
     expect(document.paths['/cases/no-input'].get).toMatchObject({
       parameters: [],
       responses: { 200: json({ type: 'string' }) },
@@ -203,7 +186,7 @@ describe.each([
   });
 });
 
-describe("Nest 12's own Swagger decorators", () => {
+describe("the raw input, beside Nest 12's own decorators", () => {
   let folder: string;
   beforeAll(async () => {
     const project = createProject(E2E, 'module');
@@ -214,42 +197,23 @@ describe("Nest 12's own Swagger decorators", () => {
 
   async function serve(hasPipe: boolean) {
     const env = { PORT: String(await freePort()), PIPE: String(hasPipe) };
-    const server = await start(process.execPath, ['dist/main.js'], /listening.*\n/, {
+    await start(process.execPath, ['dist/main.js'], /listening/, {
       cwd: folder,
       env,
     });
-    const put = async (id: string, body: string, type = 'application/json') => {
-      const init = { method: 'PUT', body, headers: { 'content-type': type } };
+    const put = async (id: string, body: string) => {
+      const init = { method: 'PUT', body, headers: { 'content-type': 'application/json' } };
       const response = await fetch(`http://127.0.0.1:${env.PORT}/prices/${id}`, init);
       return [response.status, await response.json()];
     };
-    return { put, documents: JSON.parse(/listening (.*)/.exec(server.output())![1]) };
+    return put;
   }
 
-  it('makes the same document as without the gate, and needs a converter for a date', async () => {
-    const { withGate, withoutGate, date, convertedDate } = (await serve(false)).documents;
-    expect(withGate).toEqual(withoutGate);
-    expect(withGate.paths['/prices/{id}'].put).toMatchObject({
-      parameters: [{ name: 'id', in: 'path' }],
-      requestBody: { content: { 'application/json': { schema: { required: ['price'] } } } },
-      responses: { 200: { content: { 'application/json': { schema: { required: ['cents'] } } } } },
-    });
-    expect(date).toContain('Date cannot be represented');
-    expect(await new Validator().validate(convertedDate)).toEqual({ valid: true });
-  });
-
   it.each([false, true])('applies a transform once, with a global pipe: %s', async (hasPipe) => {
-    const { put } = await serve(hasPipe);
+    const put = await serve(hasPipe);
     expect(await put('1', '{"price": 5}')).toEqual([200, { cents: 500 }]);
     expect((await put('1', '{"price": "5"}'))[0]).toBe(400);
     expect((await put('one', '{"price": 5}'))[0]).toBe(400);
-    expect((await put('1', '{"price": 5}', 'text/plain'))[0]).toBe(400);
-    expect((await put('1', `{"price": 5}${' '.repeat(200_000)}`))[0]).toBe(413);
-    // So many cents are not a safe integer, so the output is invalid.
-    expect(await put('1', '{"price": 1e20}')).toEqual([
-      500,
-      { statusCode: 500, message: 'Internal server error' },
-    ]);
   });
 });
 

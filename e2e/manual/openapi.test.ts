@@ -139,13 +139,13 @@ describe('zod-openapi', () => {
     });
 
   it('makes a valid document, with the input side of a transform', async () => {
-    const { document } = await load('openapi', 'document');
-    expect(await new Validator().validate(structuredClone(document))).toEqual({ valid: true });
-    expect(document.paths['/prices/{id}'].put).toMatchObject({
-      parameters: [
-        { name: 'id', in: 'path', required: true },
-        { name: 'currency', in: 'query' },
-      ],
+    const { Body, Price, Query } = await load('openapi', 'set-price');
+    const document = describing(Body, Price, Query);
+    expect(await new Validator().validate(structuredClone(document) as never)).toEqual({
+      valid: true,
+    });
+    expect(document.paths!['/'].post).toMatchObject({
+      parameters: [{ name: 'currency', in: 'query' }],
       requestBody: json(PRICE_BODY),
       responses: { 200: json({ required: ['cents', 'currency'] }) },
     });

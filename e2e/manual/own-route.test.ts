@@ -1,6 +1,6 @@
 import { getRequestListener } from '@hono/node-server';
 import createError from 'http-errors';
-import { FieldError, unwrap, withGate } from 'r-gatekeeper';
+import { FieldError, PublicError, unwrap, withGate } from 'r-gatekeeper';
 import { afterEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
 import { captureConsole } from '../support/console.js';
@@ -13,7 +13,6 @@ const { load } = writeBlocks();
 const logged = captureConsole();
 
 const { prices } = await load('openapi', 'set-price');
-const { ApiError } = await load('openapi', 'app-gate');
 const save = vi.spyOn(prices, 'save');
 afterEach(() => void save.mockReset());
 
@@ -65,10 +64,24 @@ describe.each([
     expect(save).not.toHaveBeenCalled();
   });
 
-  it("leaves the app's own error as it is, returned or thrown", async () => {
-    expect(await ask('2', '{"id": 1, "price": 5}')).toEqual([404, { message: 'No such product' }]);
-    save.mockRejectedValue(Object.assign(new ApiError(409, 'Locked'), { details: { by: 'Ada' } }));
-    expect(await ask()).toEqual([409, { message: 'Locked', by: 'Ada' }]);
+  it('sends a PublicError, returned or thrown', async () => {
+    expect(await ask('2', '{"id": 1, "price": 5}')).toEqual([
+      404,
+      { message: 'No such product', issues: [] },
+    ]);
+    save.mockRejectedValue(new PublicError('Locked', { status: 409, code: 'locked' }));
+    expect(await ask()).toEqual([409, { message: 'Locked', code: 'locked', issues: [] }]);
+    save.mockRejectedValue(new PublicError('No', { issues: [{ path: ['a'], message: 'Bad' }] }));
+    expect(await ask()).toEqual([
+      422,
+      { message: 'No', issues: [{ path: ['a'], code: 'custom', message: 'Bad' }] },
+    ]);
+    expect(logged()).toBe('');
+  });
+
+  it('keeps the status of a returned 503, and hides its message', async () => {
+    save.mockResolvedValue(new PublicError('secret', { status: 503, code: 'secret' }));
+    expect(await ask()).toEqual([503, { message: 'Something went wrong' }]);
   });
 
   it('sends the issue of a FieldError', async () => {
@@ -98,13 +111,20 @@ describe.each([
   it.each([
     ['a crash', () => Promise.reject(new Error('secret')), 'secret'],
     ["an SDK's 401", () => Promise.reject(fromSdk), 'secret'],
-    ["the app's own 500", () => Promise.reject(new ApiError(500, 'secret')), 'secret'],
+    ["an SDK's 401 that is returned", async () => fromSdk, 'secret'],
+    ['a returned ZodError', async () => z.int('secret').safeParse('').error, 'secret'],
+    [
+      "the app's own 500",
+      () => Promise.reject(new PublicError('secret', { status: 500 })),
+      'secret',
+    ],
     ['invalid output', async () => ({ cents: 'secret' }), 'Invalid output'],
-    ["an inner gate's invalid input", async () => unwrap(inner('x')), 'another gate'],
+    ["an inner gate's invalid input", async () => unwrap(inner('x')), 'GateInputError'],
   ])('logs and hides %s', async (_case, fail, log) => {
     save.mockImplementation(fail);
     expect(await ask()).toEqual([500, { message: 'Something went wrong' }]);
     expect(logged()).toContain(log);
+    expect(console.error).toHaveBeenCalledOnce();
   });
 
   it('refuses a body that is malformed, empty, too large or of another type', async () => {
@@ -149,8 +169,14 @@ describe('Express', async () => {
 
   it('takes the id from the path, and the user from the session', async () => {
     expect(await ask('1', '{"id": 2, "qty": 1}')).toEqual([200, { by: 'ada' }]);
-    expect(await ask('2', '{"id": 1, "qty": 1}')).toEqual([404, { message: 'No such order' }]);
-    expect(await ask('1', undefined, { authorization: '' })).toEqual([401, { message: 'Sign in' }]);
+    expect(await ask('2', '{"id": 1, "qty": 1}')).toEqual([
+      404,
+      { message: 'No such order', issues: [] },
+    ]);
+    expect(await ask('1', undefined, { authorization: '' })).toEqual([
+      401,
+      { message: 'Sign in', issues: [] },
+    ]);
   });
 
   it.each([

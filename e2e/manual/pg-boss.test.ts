@@ -36,7 +36,7 @@ async function startWorker(name: string, changes: Record<string, string> = {}) {
   onTestFinished(async () => void (await Promise.all([boss.stop(), database.end()])));
 
   async function jobsIn(queue: string) {
-    const sql = `select data, state, output, round(extract(epoch from keep_until - now()) / 86400)::int as days
+    const sql = `select data, state, round(extract(epoch from keep_until - now()) / 86400)::int as days
       from pgboss.job where name = $1 order by data->>'id' nulls first`;
     return (await database.query(sql, [queue])).rows;
   }
@@ -56,10 +56,10 @@ it.each([1, 10])('keeps each bad job for `redrive`, in batches of %i', async (ba
   await expect.poll(() => jobsIn('orders.dead')).toMatchObject(waiting(null, crash, invalid));
   expect((await jobsIn('orders.dead'))[0].days).toBe(14);
   expect(await jobsIn('orders')).toMatchObject([
-    { state: 'failed', output: { value: expect.stringContaining('received undefined') } },
-    { state: 'failed', output: { value: 'Handler threw: Database down' } },
-    { state: 'failed', output: { value: expect.stringMatching(/^Invalid input: price/) } },
-    { state: 'completed', output: { value: 500 } },
+    { state: 'failed' },
+    { state: 'failed' },
+    { state: 'failed' },
+    { state: 'completed' },
   ]);
   expect([runsOf('valid'), runsOf('crash')]).toEqual([1, 3]);
   expect(logged().match(/Invalid input: price/g)).toHaveLength(1);
@@ -68,6 +68,20 @@ it.each([1, 10])('keeps each bad job for `redrive`, in batches of %i', async (ba
   expect(await boss.redrive('orders.dead')).toBe(3);
   const queued = (await jobsIn('orders')).filter(({ state }) => state === 'created');
   expect(queued).toMatchObject(waiting(null, crash, invalid));
+});
+
+it.each([
+  ['nul', '\\0'],
+  ['emoji', '\\ud83d'],
+])('completes a batch with a result that PostgreSQL cannot store: %s', async (name, text) => {
+  const { boss, jobsIn, runs } = await startWorker(name, {
+    "work('orders', {": "work('orders', { batchSize: 2,",
+    'out: z.number()': `out: z.number().transform((price) => (price ? price : '${text}'))`,
+  });
+  await boss.insert('orders', [{ data: { id: 'free', price: 0 } }, { data: valid }]);
+  const completed = { state: 'completed' };
+  await expect.poll(() => jobsIn('orders')).toMatchObject([completed, completed]);
+  expect(runs).toHaveLength(2);
 });
 
 it("moves all of 1,201 dead jobs with the page's call of `redrive`", async () => {

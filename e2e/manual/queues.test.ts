@@ -240,6 +240,20 @@ describe('moving a live queue', () => {
     ]);
   });
 
+  it('keeps undeclared fields only with `z.looseObject`, and a dry run reports neither', async () => {
+    const sent = { id: 'a', note: 'Undeclared' };
+    const onMismatch = vi.fn();
+    const stored = async (schema: z.ZodType, options = {}) => {
+      const gate = withGateAsync({ in: schema, out: z.any() }, identity, options);
+      return (await finishJob(connection, toBullProcessor(gate), sent)).returnvalue;
+    };
+    const shape = { id: z.string() };
+    expect(await stored(z.any(), { dryRun: { in: z.object(shape), onMismatch } })).toEqual(sent);
+    expect(onMismatch).not.toHaveBeenCalled();
+    expect(await stored(z.object(shape))).toEqual({ id: 'a' });
+    expect(await stored(z.looseObject(shape))).toEqual(sent);
+  });
+
   it('loses a rejected job on its first try with `removeOnFail`', async () => {
     const queue = startQueue(connection, toBullProcessor(placeOrder));
     const job = await queue.add('place', { id: 'old' }, { attempts: 5, removeOnFail: true });

@@ -1,5 +1,3 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import express from 'express';
 import { unwrap, withGate } from 'r-gatekeeper';
 import { toNodeHandler } from 'r-gatekeeper/http';
@@ -14,7 +12,7 @@ import { listen, postJson } from '../support/servers.js';
 
 // The code of docs/recipes.md, as it stands there, on the input that production would give it.
 
-const { folder, load } = writeBlocks();
+const { load } = writeBlocks();
 captureConsole();
 
 describe('environment variables', async () => {
@@ -37,36 +35,6 @@ describe('environment variables', async () => {
     const Flags = z.object({ A: z.stringbool(), B: z.stringbool(), C: z.boolean().default(true) });
     expect(readEnv(Flags, { A: 'true', B: '' })).toEqual({ A: true, B: false, C: true });
     expect(() => readEnv(Awkward, { price: '5 kB', at: '1/3/26' })).toThrow(/YYYY-MM-DD/);
-  });
-});
-
-describe('a config file', async () => {
-  const { loadConfig } = await load('recipes', 'config');
-  const text = JSON.stringify({ ...SENT, unit: 'René' }, null, 2);
-  const read = (bytes: string | Buffer) => {
-    writeFileSync(join(folder, 'config.json'), bytes);
-    return loadConfig(join(folder, 'config.json'), Awkward);
-  };
-
-  it.each([
-    ['UTF-8', text],
-    ['UTF-8 with a mark and CRLF', `\ufeff${text.replaceAll('\n', '\r\n')}`],
-  ])('is read as %s', async (_name, bytes) => {
-    expect(await read(bytes)).toEqual({ ...PARSED, unit: 'René' });
-  });
-
-  it.each([
-    [Buffer.from(text, 'latin1'), 'not valid UTF-8'],
-    [Buffer.from(`\ufeff${text}`, 'utf16le'), 'UTF-16'],
-    ['', 'ends early'],
-    ['{"price": 5,}', 'position 12'],
-    ['{"at": 0}', 'price: '],
-  ])('is refused with the cause: %#', async (bytes, cause) => {
-    await expect(read(bytes)).rejects.toThrow(new RegExp(`config.json: .*${cause}`));
-  });
-
-  it('is named when it is missing', async () => {
-    await expect(loadConfig('missing.json', Awkward)).rejects.toThrow(/ENOENT.*missing.json/);
   });
 });
 

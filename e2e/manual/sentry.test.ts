@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as Sentry from '@sentry/node';
-import { unwrap } from 'r-gatekeeper';
+import { PublicError, unwrap } from 'r-gatekeeper';
 import { toFetchHandler } from 'r-gatekeeper/http';
 import { afterAll, beforeEach, expect, it, vi } from 'vitest';
 import * as z from 'zod';
@@ -15,25 +15,28 @@ import { raise } from '../support/meaning.js';
 const SPAN_STEP = /`(\.around\([^`]*Sentry[^`]*)`/.exec(
   readFileSync(join(ROOT, 'docs/setup.md'), 'utf8'),
 )![1];
-const page = pastePage('docs/setup.md', { '  .onResult(': `${SPAN_STEP}.onResult(` });
-const { ApiError } = await page.load('app-gate');
+const page = pastePage('docs/setup.md', { '.onResult(': `${SPAN_STEP}.onResult(` });
 const { publicGate } = await page.load('logged');
 
 const logged = captureConsole();
 const lines = () => vi.mocked(console.warn).mock.calls.map(([line]) => line);
 
 let tracked: unknown[];
+let events: Sentry.ErrorEvent[];
 let spans: ReturnType<typeof Sentry.spanToJSON>[];
 beforeEach(() => {
-  [tracked, spans] = [[], []];
+  [tracked, events, spans] = [[], [], []];
 });
 
 const client = Sentry.init({
   dsn: 'http://key@127.0.0.1/1',
   transport: (options) => Sentry.createTransport(options, async () => ({})),
-  defaultIntegrations: false,
   tracesSampleRate: 1,
-  beforeSend: (event, hint) => (tracked.push(hint.originalException), event),
+  beforeSend: (event, hint) => {
+    tracked.push(hint.originalException);
+    events.push(event);
+    return event;
+  },
 })!;
 client.on('spanEnd', (span) => spans.push(Sentry.spanToJSON(span)));
 afterAll(() => Sentry.close());
@@ -44,8 +47,9 @@ const context = { user: { id: 'ada', role: 'member' } };
 it.each([
   ['a success', anything, identity, false, false],
   ['invalid input', { ...anything, in: z.never() }, identity, true, false],
-  ['an exposed error', anything, raise(new ApiError(404, 'Gone')), true, false],
-  ['a crash', anything, raise(new Error('Down')), true, true],
+  ['a public error', anything, raise(new PublicError('Gone', { status: 404 })), true, false],
+  ['a crash', anything, raise(new Error('Broken')), true, true],
+  ['a returned error that is not public', anything, () => new Error('No'), true, true],
   ['invalid output', { ...anything, out: z.never() }, identity, true, true],
 ])('logs, traces and tracks %s', async (_name, schemas, handler, isFailure, isTracked) => {
   const result = await publicGate('test', schemas, handler)(1, context);
@@ -60,6 +64,25 @@ it.each([
   ]);
   expect(spans).toMatchObject([{ name: 'test', status: isFailure ? 'error' : 'ok' }]);
   expect(tracked).toEqual(isTracked ? [result.error.error] : []);
+});
+
+it("keeps two gates' invalid output apart, each under its gate's name", async () => {
+  for (const name of ['first', 'second']) {
+    await publicGate(name, { ...anything, out: z.string() }, identity)(1, context);
+  }
+  await Sentry.flush();
+  expect(events).toMatchObject([
+    { tags: { gate: 'first' }, fingerprint: ['{{ default }}', 'first'] },
+    { tags: { gate: 'second' }, fingerprint: ['{{ default }}', 'second'] },
+  ]);
+});
+
+it('logs a redirect, and does not track it', async () => {
+  const redirect = Response.redirect('http://localhost/sign-in');
+  await expect(publicGate('test', anything, raise(redirect))(1, context)).rejects.toBe(redirect);
+  await Sentry.flush();
+  expect(lines().map((line) => JSON.parse(line))).toMatchObject([{ outcome: 'rethrown' }]);
+  expect(tracked).toEqual([]);
 });
 
 it("puts an inner gate's span inside the outer one's, and tracks its crash once", async () => {

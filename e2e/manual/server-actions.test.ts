@@ -78,33 +78,96 @@ const OURS = {
 const OURS_WITH_CACHE = {
   'cached/route.ts': `import { toFetchHandler } from 'r-gatekeeper/http';
     import * as z from 'zod';
-    import { ApiError, publicGate } from '../tasks/[id]/app-gate';
+    import { PublicError } from 'r-gatekeeper';
+    import { publicGate } from '../tasks/[id]/app-gate';
     import { currentContext } from '../tasks/[id]/session';
 
     async function findProduct(sku: string, throwsInside: boolean) {
       'use cache';
       if (sku === 'tea') return 'Green tea';
-      if (throwsInside) throw new ApiError(404, 'No such product');
+      if (throwsInside) throw new PublicError('No such product', { status: 404 });
       return null;
     }
 
     const schemas = { in: z.object({ where: z.string(), sku: z.string() }), out: z.string() };
     const gate = publicGate('getProduct', schemas, async ({ where, sku }) => {
       const product = await findProduct(sku, where === 'inside');
-      if (product === null) throw new ApiError(404, 'No such product');
+      if (product === null) throw new PublicError('No such product', { status: 404 });
       return product;
     });
     export const GET = toFetchHandler(gate, { context: currentContext });`,
-  'first-step/actions.ts': `'use server';
-    import { createGateFactory } from 'r-gatekeeper';
+  'orders/[id]/route.ts': blocksOf('docs/http.md')
+    .find(({ file }) => file === 'route.ts')!
+    .code.replace('./orders.js', './orders'),
+  'orders/[id]/orders.ts': blocksOf('docs/http.md')
+    .find(({ file }) => file === 'orders.ts')!
+    .code.replace('./app-gate.js', '../../tasks/[id]/app-gate'),
+  // These hand a gate's own result to React, and not a plain one.
+  'raw/gate.ts': `import { withGateAsync } from 'r-gatekeeper';
+    import * as z from 'zod';
+
+    export const failing = withGateAsync({ in: z.int(), out: z.void() }, async () =>
+      Object.assign(new Error('hunter2'), { sql: 'hunter2' }),
+    );`,
+  'raw/actions.ts': `'use server';
+    import { failing } from './gate';
+
+    export async function fail() {
+      return failing(1);
+    }`,
+  'raw/view.tsx': `'use client';
+    import type { GateResult } from 'r-gatekeeper';
+    import { useState } from 'react';
+    import { fail } from './actions';
+
+    const describe = (result: GateResult<void>) =>
+      result.ok ? 'ok' : result.error.kind + ' ' + (result.error.error instanceof Error);
+
+    export function View({ results }: { results: GateResult<void>[] }) {
+      const [text, setText] = useState('');
+      return <>
+        <p>{results.map(describe).join(', ')}</p>
+        <button onClick={async () => setText(describe(await fail()))}>Call</button>
+        <output>{text}</output>
+      </>;
+    }`,
+  'raw/page.tsx': `import { connection } from 'next/server';
+    import { failing } from './gate';
+    import { View } from './view';
+    ${INSTANT}
+
+    export default async function Page() {
+      await connection();
+      return <View results={[await failing(1), await failing('text')]} />;
+    }`,
+  'files/actions.ts': `'use server';
+    import { withGate } from 'r-gatekeeper';
     import { toFormAction } from 'r-gatekeeper/action';
     import * as z from 'zod';
-    import { ApiError } from '../tasks/[id]/app-gate';
+
+    const schemas = { in: z.object({ photos: z.array(z.file()) }), out: z.int() };
+    export const count = toFormAction(withGate(schemas, ({ photos }) => photos.length));`,
+  'files/page.tsx': `'use client';
+    import { useActionState } from 'react';
+    import { count } from './actions';
+
+    export default function Page() {
+      const [state, action] = useActionState(count, null);
+      return <form action={action}>
+        <input name="photos" type="file" multiple />
+        <button>Send</button>
+        <output>{state && (state.ok ? state.data : 'Failed')}</output>
+      </form>;
+    }`,
+  'first-step/actions.ts': `'use server';
+    import { createGateFactory, PublicError } from 'r-gatekeeper';
+    import { toFormAction } from 'r-gatekeeper/action';
+    import * as z from 'zod';
     import { currentContext } from '../tasks/[id]/session';
 
     const appGate = createGateFactory()
       .before(async ({ allow }) => allow(await currentContext()))
-      .before(({ context: { user }, allow }) => user ? allow({ user }) : new ApiError(401, 'Sign in'));
+      .before(({ context: { user }, allow }) => user ? allow({ user }) : new PublicError('Sign in', { status: 401 }));
 
     const schemas = { in: z.object({}), out: z.string() };
     export const greet = toFormAction(appGate('greet', schemas, (_input, { user }) => 'Hello, ' + user.id));`,
@@ -119,7 +182,7 @@ const OURS_WITH_CACHE = {
         <output>{state?.ok ? state.data : state?.error.message}</output>
       </form>;
     }`,
-  // The mistake that the page warns about.
+  // A mistake: these export gates, and not actions.
   'exported/actions.ts': `'use server';
     import { withGateAsync } from 'r-gatekeeper';
     import * as z from 'zod';
@@ -372,15 +435,15 @@ describe("a gate that is exported from a 'use server' file, and gets a forged co
     return page.textContent('output:not(:empty)');
   }
 
-  it('refuses the call if it is from a factory, but runs if it is from a wrapper', async () => {
+  it.each([
+    ['fromFactory', /TypeError: The gate "fromFactory" .*toAction/],
+    ['fromWrapper', /TypeError: .*toAction/],
+  ])('refuses the call: %s', async (name, message) => {
     const logged = app.server.errors().length;
     const log = () => app.server.errors().slice(logged);
-    expect(await call('fromFactory')).toBe('Rejected');
-    expect(await call('fromWrapper')).toBe('Ran as admin');
-    // The log is in order, so it has all lines of the first call once it has this one.
-    await expect.poll(log).toContain('The handler ran for fromWrapper');
-    expect(log()).toMatch(/TypeError: The gate "fromFactory" .*toAction/);
-    expect(log()).not.toContain('ran for fromFactory');
+    expect(await call(name)).toBe('Rejected');
+    await expect.poll(log).toMatch(message);
+    expect(log()).not.toContain(`ran for ${name}`);
   });
 });
 
@@ -406,6 +469,40 @@ it.each([
 ])("throws %s 'use cache', and answers %s with %i", async (where, sku, status, text) => {
   const response = await fetch(`${app.baseURL}/cached?where=${where}&sku=${sku}`);
   expect([response.status, await response.text()]).toEqual([status, expect.stringContaining(text)]);
+});
+
+it("gives the HTTP page's route the id in the path, and not the body's", async () => {
+  const headers = { authorization: 'Bearer demo', 'content-type': 'application/json' };
+  const statusOf = async (inPath: number, id: number) => {
+    const body = JSON.stringify({ id, qty: 1 });
+    return (await fetch(`${app.baseURL}/orders/${inPath}`, { method: 'PUT', headers, body }))
+      .status;
+  };
+  expect([await statusOf(1, 2), await statusOf(2, 1)]).toEqual([200, 404]);
+});
+
+it("lets a server component and an action hand a gate's failed result to React", async () => {
+  const page = await app.visit('/raw');
+  expect(await page.textContent('p')).toBe('handler true, input true');
+  expect(await page.content()).not.toContain('hunter2');
+  let sent = '';
+  await page.route('/raw', async (route) => {
+    const response = await route.fetch();
+    sent += await response.text();
+    await route.fulfill({ response });
+  });
+  await page.click('button');
+  expect(await page.textContent('output:not(:empty)')).toBe('handler true');
+  expect(sent).toContain('handler');
+  expect(sent).not.toContain('hunter2');
+});
+
+it.each([0, 1, 2])('gets %i chosen files with `z.array(z.file())`', async (length) => {
+  const page = await app.visit('/files');
+  const photo = { name: 'a.png', mimeType: 'image/png', buffer: Buffer.from('png') };
+  await page.setInputFiles('[name=photos]', Array(length).fill(photo));
+  await page.click('button');
+  expect(await page.textContent('output:not(:empty)')).toBe(String(length));
 });
 
 describe('react-hook-form', () => {
@@ -451,7 +548,7 @@ describe('react-hook-form', () => {
 
 it('logs a crash in a signed-in action with its stack', async () => {
   await (await app.visit('/mutate', { user: 'cy' })).click('text=crash');
-  await expect.poll(app.server.errors).toMatch(/Handler threw: secret\n +at /);
+  await expect.poll(app.server.errors).toMatch(/Handler threw: secret \(gate "claim"\)\n +at /);
 });
 
 it('gives TanStack Query the data or an error', async () => {

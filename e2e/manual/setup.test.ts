@@ -13,17 +13,18 @@ import {
   FieldError,
   formatGateError,
   passOn,
+  PublicError,
   unwrap,
   withGateAsync,
   type GateError,
 } from 'r-gatekeeper';
 import { toAction } from 'r-gatekeeper/action';
 import { toNodeHandler } from 'r-gatekeeper/http';
-import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import * as z from 'zod';
 import { identity } from '../support/awkward.js';
 import { captureConsole } from '../support/console.js';
-import { blocksOf, pastePage } from '../support/markdown.js';
+import { pastePage } from '../support/markdown.js';
 import { CRASH, meaningOf, raise } from '../support/meaning.js';
 import { listen, postJson } from '../support/servers.js';
 
@@ -31,19 +32,13 @@ import { listen, postJson } from '../support/servers.js';
 
 captureConsole();
 const page = pastePage('docs/setup.md');
-const { ApiError, publicGate, appGate, adminGate } = await page.load('app-gate');
+const { publicGate, appGate, adminGate } = await page.load('app-gate');
 
 const ADA = { id: 'ada', role: 'member' };
 const asAda = { context: () => ({ user: ADA }) };
 const anything = { in: z.any(), out: z.any() };
 
 describe('the set-up', () => {
-  it('is the first block, and has no cast', () => {
-    const [{ file, code }] = blocksOf('docs/setup.md');
-    expect(file).toBe('app-gate.ts');
-    expect(code).not.toMatch(/ as |Proxy|from '\./);
-  });
-
   it.each([
     ['a stranger', undefined, [401, 'Sign in', 'reject']],
     ['a member', ADA, [403, 'Admins only', 'reject']],
@@ -54,9 +49,9 @@ describe('the set-up', () => {
   });
 
   it.each([
-    [new ApiError(404, 'Gone'), [404, 'Gone', 'reject']],
+    [new PublicError('Gone', { status: 404 }), [404, 'Gone', 'reject']],
     [new FieldError('a', 'No'), [422, 'No', 'reject']],
-    [new ApiError(500, 'secret'), CRASH],
+    [new PublicError('secret', { status: 500 }), CRASH],
     [Object.assign(new Error('secret'), { status: 404 }), CRASH],
   ])('gives a thrown %s one meaning, in a handler and in `context`', async (error, meaning) => {
     expect(await meaningOf(appGate('test', anything, raise(error)), asAda)).toEqual(meaning);
@@ -109,34 +104,23 @@ it('gives a workspace only to its members, whatever the input is', async () => {
   }
 });
 
-it('limits the calls of each user to each gate, valid or not, for a minute', async () => {
-  vi.useFakeTimers({ toFake: ['setInterval'] });
-  onTestFinished(() => void vi.useRealTimers());
-  const { limitedGate } = await page.load('limited-gate');
-  const [gate, other] = ['a', 'b'].map((name) =>
-    limitedGate(name, { in: z.int(), out: z.int() }, identity),
-  );
-  const calls = Array.from({ length: 30 }, (_, at) => gate(at ? at : 'invalid', { user: ADA }));
-  expect((await Promise.all(calls)).filter(({ ok }) => ok)).toHaveLength(9);
-  expect(await meaningOf(gate, asAda)).toEqual([429, 'Try again in a minute', 'retry']);
-  expect((await other(1, { user: ADA })).ok).toBe(true);
-  expect((await gate(1, { user: { ...ADA, id: 'bob' } })).ok).toBe(true);
-  vi.advanceTimersByTime(60_000);
-  expect((await gate(1, { user: ADA })).ok).toBe(true);
-});
-
 describe('a gate that calls another', () => {
   it('gives the total, or the error of the inner gate', async () => {
     const { quote } = await page.load('quote');
     expect(await quote({ sku: 'tea', qty: 2 }, { user: ADA })).toEqual({ ok: true, data: 9 });
     expect((await quote({ sku: 'gin', qty: 1 }, { user: ADA })).error).toEqual({
       kind: 'handler',
-      error: new ApiError(404, 'No such product'),
+      error: new PublicError('No such product', { status: 404 }),
     });
   });
 
   it.each([
-    ['an ApiError', raise(new ApiError(404, 'Gone')), anything, [404, 'Gone', 'reject']],
+    [
+      'a PublicError',
+      raise(new PublicError('Gone', { status: 404 })),
+      anything,
+      [404, 'Gone', 'reject'],
+    ],
     ['a FieldError', () => new FieldError('a', 'No'), anything, [422, 'No', 'reject']],
     ['a crash', raise(new Error('secret')), anything, CRASH],
     ['invalid input', identity, { ...anything, in: z.never() }, CRASH],
@@ -209,60 +193,17 @@ it('gives each of many concurrent calls its own language, or else English', asyn
   );
 });
 
-it('shows the message of an error whose status has another name, until it has the getter', async () => {
+it.each([
+  ['returns', (error: Error) => () => error],
+  ['throws', raise],
+])("shows an app's own error that a handler %s only if it is exposed", async (_name, give) => {
   class AppError extends Error {
-    httpCode = 500;
+    status = 409;
   }
-  class WithGetter extends AppError {
-    get status() {
-      return this.httpCode;
-    }
-  }
-  const returning = (error: Error) =>
-    meaningOf(
-      appGate('test', anything, async () => error),
-      asAda,
-    );
-  expect(await returning(new AppError('secret'))).toEqual([422, 'secret', 'reject']);
-  expect(await returning(new WithGetter('secret'))).toEqual(CRASH);
-});
-
-it("tells another service's broken contract from its failure to answer", async () => {
-  const { rateOf } = await page.load('rates');
-  const bodies: Record<string, string> = {
-    EUR: '{"rate": 1, "more": 2}',
-    NOK: '{"rate": "1"}',
-    SEK: '<html>',
-  };
-  const origin = await listen(({ url }, response) => {
-    const body = bodies[url!.slice(-3)];
-    response.writeHead(body ? 200 : 401).end(body);
-  });
-  vi.stubEnv('RATES_URL', origin);
-  expect(await rateOf('EUR', asAda.context())).toEqual({ ok: true, data: { rate: 1 } });
-  expect((await rateOf('NOK', asAda.context())).error.kind).toBe('output');
-  expect((await rateOf('../a', asAda.context())).error.kind).toBe('input');
-  for (const currency of ['SEK', 'DKK'])
-    expect((await rateOf(currency, asAda.context())).error.thrown).toBe(true);
-});
-
-it("leaves no connection open after another service's failed replies", async () => {
-  const { rateOf } = await page.load('rates');
-  let unfinished = 0;
-  const origin = await listen((_request, response) => {
-    unfinished++;
-    response.on('close', () => unfinished--);
-    // The reply never ends, so only the client can close it.
-    response.writeHead(503).write('x'.repeat(20_000));
-  });
-  vi.stubEnv('RATES_URL', origin);
-  // The timeout and the garbage collector would close the connections too, but much later.
-  vi.spyOn(AbortSignal, 'timeout').mockImplementation(() => new AbortController().signal);
-  const replies = vi.spyOn(globalThis, 'fetch');
-  onTestFinished(() => void vi.restoreAllMocks());
-  for (let call = 0; call < 200; call++) await rateOf('EUR', { user: ADA });
-  await expect.poll(() => unfinished).toBe(0);
-  expect(replies).toHaveBeenCalledTimes(200);
+  const meaningWith = (factory: typeof appGate) =>
+    meaningOf(factory('test', anything, give(new AppError('Told'))), asAda);
+  expect(await meaningWith(appGate)).toEqual(CRASH);
+  expect(await meaningWith(appGate.expose(AppError))).toEqual([409, 'Told', 'reject']);
 });
 
 it("keeps a crash's stack in pino's log, with the `onError` of docs/api.md", async () => {

@@ -8,7 +8,7 @@ import * as ai7 from 'ai';
 import { MockLanguageModelV3 } from 'ai/test';
 import * as ai6 from 'ai6';
 import { Ajv2020 } from 'ajv/dist/2020.js';
-import { FieldError, withGateAsync } from 'r-gatekeeper';
+import { FieldError, PublicError, withGateAsync } from 'r-gatekeeper';
 import { fromForm } from 'r-gatekeeper/form';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import * as z from 'zod';
@@ -20,7 +20,7 @@ import { blocksOf, pastePage, ROOT } from '../support/markdown.js';
 
 const logged = captureConsole();
 const page = pastePage('docs/tools.md');
-const { adminGate, ApiError, appGate } = await page.load('app-gate');
+const { adminGate, appGate } = await page.load('app-gate');
 
 type Context = { user: { id: string; role: string } | undefined };
 type Handler = (input: unknown, context: Context & { signal: AbortSignal }) => unknown;
@@ -36,7 +36,9 @@ const GATES = [
   gateOf('order', Awkward.describe('Places an order')),
   gateOf('crash', z.object({}), crash),
   gateOf('refuse', z.object({}), () => new FieldError('sku', 'No such product')),
-  gateOf('missing', z.object({}), () => Promise.reject(new ApiError(404, 'No such order'))),
+  gateOf('missing', z.object({}), () =>
+    Promise.reject(new PublicError('No such order', { status: 404 })),
+  ),
   gateOf('whoAmI', z.void(), (_input, { user }) => nextTurn(user?.id)),
   adminGate('ban', { in: z.void(), out: z.void() }, () => {}),
 ];
@@ -83,6 +85,13 @@ const SCHEMAS: [string, z.ZodType, string[], object, object][] = [
     {},
   ],
   ['an id', A.meta({ id: 'Named', description: 'Does it' }), ['a'], { a: 1 }, {}],
+  ...['orders/Create', 'a~1b~', 'a b%20'].map((id): (typeof SCHEMAS)[number] => [
+    `the id ${id}`,
+    A.meta({ id, description: 'Does it' }),
+    ['a'],
+    { a: 1 },
+    {},
+  ]),
   ['a description after an id', A.meta({ id: 'Other' }).describe('Does it'), ['a'], { a: 1 }, {}],
   ['an intersection', A.and(B).describe('Does it'), ['a', 'b'], { a: 1, b: 'x' }, { a: 1 }],
   ['`fromForm`', fromForm(A.describe('Does it')), ['a'], { a: 1 }, {}],
@@ -334,12 +343,13 @@ it('has the same `toTool` as the examples', () => {
   expect(code).toBe(`// to-tool.ts\n${example.replace('../orders/context.ts', './app-gate.js')}`);
 });
 
-it('transforms twice and shows a crash, as the page warns, if the AI SDK gets the gate itself', async () => {
+it('transforms twice and logs no crash, as the page warns, if the AI SDK gets the gate itself', async () => {
   async function askDirectly(schema: z.ZodType, handler: (input: unknown) => unknown) {
     const gate = withGateAsync({ in: schema, out: z.unknown() }, handler);
     const tools = { direct: ai7.tool({ inputSchema: gate.schemas.in, execute: gate }) };
     return askModel(ai7, tools, 'direct', SENT);
   }
   expect((await askDirectly(Awkward.omit({ at: true }), identity)).data.price).toBe(50_000);
-  expect(JSON.stringify(await askDirectly(z.object({}), crash))).toContain('secret');
+  expect(JSON.stringify(await askDirectly(z.object({}), crash))).not.toContain('secret');
+  expect(logged()).toBe('');
 });

@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import { withGateAsync } from 'r-gatekeeper';
+import { PublicError, withGateAsync } from 'r-gatekeeper';
 import * as z from 'zod';
 import type { Routes } from './hosts.js';
 
@@ -29,7 +29,7 @@ async function* count() {
 
 export const routes: Routes = {
   '/order': [order, {}],
-  '/error': [order, { context: () => Object.assign(new Error('Sign in'), { status: 401 }) }],
+  '/error': [order, { context: () => new PublicError('Sign in', { status: 401 }) }],
   '/response': [order, { context: () => Response.json({ signIn: true }, { status: 401 }) }],
   '/crash': [give(() => Promise.reject(new Error('secret'))), { onError() {} }],
   '/upload': [upload, { accept: ['form'] }],

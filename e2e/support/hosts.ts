@@ -53,7 +53,7 @@ export const HOSTS: Record<string, (routes: Routes) => RequestListener | Promise
     },
     Hono(routes) {
       const app = new Hono();
-      for (const [path, handle] of forFetch(routes)) app.all(path, (c) => handle(c.req.raw));
+      for (const [path, handle] of forFetch(routes)) app.all(path, (c) => handle(c.req.raw, c));
       return getRequestListener(app.fetch);
     },
     'h3 1'(routes) {

@@ -1,4 +1,4 @@
-import { withGate, type GateError } from 'r-gatekeeper';
+import { PublicError, withGate, type GateError } from 'r-gatekeeper';
 import * as z from 'zod';
 import { serveRoutes } from './hosts.js';
 
@@ -31,8 +31,7 @@ const gates = {
   '/stream-state': give(() => ({ made, isStopped })),
   '/file': give(() => new File(['hi'], 'a\r\nX-Forged: 1.txt')),
   '/header': give(() =>
-    Object.assign(new Error('Slow down'), {
-      status: 429,
+    Object.assign(new PublicError('Slow down', { status: 429 }), {
       headers: { 'Retry-After': '1\r\nX-Forged: 1' },
     }),
   ),

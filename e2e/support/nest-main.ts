@@ -13,7 +13,7 @@ import {
 import { BaseExceptionFilter, NestFactory } from '@nestjs/core';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { Exclude, Transform } from 'class-transformer';
-import { FieldError, unwrap, withGate } from 'r-gatekeeper';
+import { FieldError, PublicError, unwrap, withGate } from 'r-gatekeeper';
 import * as z from 'zod';
 import { ApiGate } from './api-gate.js';
 import { dataOf } from './data-of.js';
@@ -29,7 +29,6 @@ class CatchAll implements common.ExceptionFilter {
     if (error instanceof HttpException)
       return response.status(error.getStatus()).send(error.getResponse());
     if (error instanceof AppError) return response.status(402).send({ own: error.message });
-    console.log(`Filter got: ${error.message}`);
     response.status(500).send({ message: 'Internal server error' });
   }
 }
@@ -46,19 +45,18 @@ const raise = (error: Error) => () => {
 const gate = (handler: () => unknown, out: z.ZodType = z.unknown()) =>
   withGate({ in: z.void(), out }, handler);
 const inner = withGate({ in: z.enum(['secret']), out: z.any() }, (value) => value);
-const Named = z.object({ body: z.object({ name: z.string('Required') }) });
 
 const gates = {
   field: gate(() => new FieldError(['body', 'name'], 'Taken')),
-  status: gate(() => Object.assign(new Error('Gone'), { status: 410, code: 'gone' })),
+  status: gate(() => new PublicError('Gone', { status: 410, code: 'gone' })),
+  thrown: gate(raise(new PublicError('Gone', { status: 410, code: 'gone' }))),
+  returned: gate(() => Object.assign(new Error('secret'), { statusCode: 401 })),
   unavailable: gate(raise(new common.ServiceUnavailableException('Later'))),
   crash: gate(raise(new Error('secret'))),
   sdk: gate(raise(Object.assign(new Error('secret'), { statusCode: 401 }))),
   output: gate(() => 'secret', z.int()),
   inner: gate(() => unwrap(inner('x'))),
   own: gate(() => new AppError('Pay first')),
-  input: withGate({ in: z.preprocess(() => ({ body: {} }), Named), out: z.void() }, () => {}),
-  flat: gate(() => new FieldError('body', 'Too long')),
   loose: gate(() => new Entity(), z.looseObject({})),
   entity: gate(() => new Entity(), z.instanceof(Entity)),
 };
@@ -81,6 +79,13 @@ class CasesController {
   @ApiGate({ in: z.void(), out: z.string() })
   runWithNoInput() {
     return 'ok';
+  }
+
+  @Get('no-output')
+  @common.HttpCode(204)
+  @ApiGate({ in: z.void(), out: z.void() }, 204)
+  runWithNoOutput() {
+    return undefined;
   }
 
   @Get(':name')

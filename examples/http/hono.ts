@@ -4,9 +4,9 @@ import { toFetchHandler } from 'r-gatekeeper/http';
 import * as gates from '../orders/gates.ts';
 import { context, creating, signed, withCookies } from './hooks.ts';
 
+// The adapter finds the route parameters in `c`.
 const route = (handle: (request: Request, c: Context) => Promise<Response>) => (c: Context) =>
   handle(c.req.raw, c);
-const params = (_request: Request, c: Context) => c.req.param();
 
 const app = new Hono();
 
@@ -14,9 +14,9 @@ app.post('/sign-in', route(toFetchHandler(gates.signIn, { context, respond: with
 app.post('/orders', route(toFetchHandler(gates.createOrder, creating)));
 app.get('/orders', route(toFetchHandler(gates.listOrders, { context })));
 app.get('/orders.csv', route(toFetchHandler(gates.exportOrders, { context })));
-app.get('/orders/:id', route(toFetchHandler(gates.getOrder, { context, params })));
-app.patch('/orders/:id', route(toFetchHandler(gates.labelOrder, { context, params })));
-app.delete('/orders/:id', route(toFetchHandler(gates.cancelOrder, { context, params })));
+app.get('/orders/:id', route(toFetchHandler(gates.getOrder, { context })));
+app.patch('/orders/:id', route(toFetchHandler(gates.labelOrder, { context })));
+app.delete('/orders/:id', route(toFetchHandler(gates.cancelOrder, { context })));
 app.post('/payments', route(toFetchHandler(gates.markPaid, { context, verify: signed })));
 
 serve({ fetch: app.fetch, port: Number(process.env.PORT ?? 3000), hostname: '127.0.0.1' }, () =>

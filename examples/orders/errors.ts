@@ -1,16 +1,20 @@
-type Code = 'signed_out' | 'bad_password' | 'not_admin' | 'read_only' | 'no_order' | 'too_large';
+import { PublicError } from 'r-gatekeeper';
 
-/** The app's own error. Below 500, its status, code and message all reach the client. */
-export class ApiError extends Error {
-  override name = 'ApiError';
-  readonly status: number;
-  readonly code: Code;
-  readonly headers: Record<string, string> | undefined;
+// An error that is used in several places, or that has headers, gets a class.
 
-  constructor(status: number, code: Code, message: string, headers?: Record<string, string>) {
-    super(message);
-    this.status = status;
-    this.code = code;
-    this.headers = headers;
+export class SignedOut extends PublicError {
+  override readonly code = 'signed_out';
+  readonly headers = { 'WWW-Authenticate': 'Cookie' };
+
+  constructor() {
+    super('Sign in first', { status: 401 });
+  }
+}
+
+export class NoOrder extends PublicError {
+  override readonly code = 'no_order';
+
+  constructor() {
+    super('No such order', { status: 404 });
   }
 }

@@ -1,8 +1,8 @@
-import { FieldError, passOn } from 'r-gatekeeper';
+import { FieldError, passOn, PublicError } from 'r-gatekeeper';
 import * as z from 'zod';
 import { adminGate, appGate, buyerGate, publicGate } from './app-gate.ts';
 import type { User } from './context.ts';
-import { ApiError } from './errors.ts';
+import { NoOrder } from './errors.ts';
 import { priceOf } from './prices.ts';
 import { startSession } from './sessions.ts';
 import { store } from './store.ts';
@@ -32,7 +32,7 @@ const MAX_TOTAL = 100_000;
 
 function ownOrder(id: number, user: User) {
   const order = store.find(id);
-  if (order?.customer !== user.name) throw new ApiError(404, 'no_order', 'No such order');
+  if (order?.customer !== user.name) throw new NoOrder();
   return order;
 }
 
@@ -43,7 +43,8 @@ export const signIn = publicGate(
     out: z.object({ name: z.string(), session: z.uuid() }),
   },
   async ({ name, password }) =>
-    startSession(name, password) ?? new ApiError(401, 'bad_password', 'Wrong name or password'),
+    startSession(name, password) ??
+    new PublicError('Wrong name or password', { status: 401, code: 'bad_password' }),
 );
 
 export const priceItems = publicGate(
@@ -67,7 +68,8 @@ export const createOrder = buyerGate(
     const price = await priceItems({ items }, context);
     if (!price.ok) return passOn(price);
     const total = price.data;
-    if (total > MAX_TOTAL) throw new ApiError(409, 'too_large', 'Call us for so large an order');
+    if (total > MAX_TOTAL)
+      throw new PublicError('Call us for so large an order', { status: 409, code: 'too_large' });
 
     const customer = context.user.name;
     const details = { customer, reference, items, total, label: await label?.text() };
@@ -132,7 +134,7 @@ export const markPaid = publicGate(
   { in: z.object({ orderId: z.int() }), out: z.void() },
   async ({ orderId }) => {
     const order = store.find(orderId);
-    if (!order) throw new ApiError(404, 'no_order', 'No such order');
+    if (!order) throw new NoOrder();
     order.status = 'paid';
   },
 );

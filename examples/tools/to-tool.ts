@@ -19,8 +19,9 @@ export function toTool(gate: ToolGate, context: Context) {
     io: 'input',
     unrepresentable: 'any',
   });
-  // Zod moves a schema that has an id to `$defs`.
-  const root = takesNoInput ? { type: 'object' } : json.$defs?.[$ref?.split('/').pop() ?? ''];
+  // Zod moves a schema that has an id to `$defs`. `$ref` escapes that id as a JSON Pointer.
+  const id = $ref?.replace('#/$defs/', '').replaceAll('~1', '/').replaceAll('~0', '~');
+  const root = takesNoInput ? { type: 'object' } : json.$defs?.[id ?? ''];
   const { data: inputSchema } = ObjectSchema.safeParse({ ...root, ...json });
   if (!inputSchema) throw new TypeError(`${gate.name}: a tool's input must be one object`);
 

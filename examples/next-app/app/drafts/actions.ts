@@ -2,6 +2,7 @@
 
 import { revalidatePath } from 'next/cache';
 import { redirect } from 'next/navigation';
+import { PublicError } from 'r-gatekeeper';
 import { toAction, toFormAction } from 'r-gatekeeper/action';
 import * as z from 'zod';
 import { appGate } from '../../../orders/app-gate';
@@ -9,19 +10,13 @@ import type { User } from '../../../orders/context';
 import { currentContext } from '../session';
 import { drafts } from './store';
 
-class NotYours extends Error {
-  readonly code = 'not_yours';
-}
-class Locked extends Error {
-  readonly code = 'locked';
-}
-
 const Id = z.object({ id: z.int() });
 
 // A bound id comes from the client, like any field, so each handler checks whose draft it is.
 function ownDraft(id: number, user: User) {
   const draft = drafts.get(id);
-  return draft?.owner === user.name ? draft : new NotYours('That draft is not yours');
+  if (draft?.owner === user.name) return draft;
+  return new PublicError('That draft is not yours', { code: 'not_yours' });
 }
 
 const editDraft = appGate(
@@ -38,7 +33,7 @@ const editDraft = appGate(
 const deleteDraft = appGate('deleteDraft', { in: Id, out: z.void() }, ({ id }, { user }) => {
   const draft = ownDraft(id, user);
   if (draft instanceof Error) return draft;
-  if (draft.isLocked) return new Locked('That draft is locked');
+  if (draft.isLocked) return new PublicError('That draft is locked', { code: 'locked' });
   drafts.delete(id);
 });
 
