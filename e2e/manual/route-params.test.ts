@@ -78,9 +78,9 @@ it.each<[string, () => Response | Promise<Response>]>([
 });
 
 it('runs the Hono recipes on Hono 5', async () => {
-  const { folder } = pastePage('docs/openapi.md');
-  for (const { file, code } of blocksOf('docs/http.md')) {
-    if (['hono.ts', 'orders.ts'].includes(file)) writeFileSync(join(folder, file), code);
+  const { folder } = pastePage('docs/http.md');
+  for (const { file, code } of blocksOf('docs/openapi.md')) {
+    if (['hono-route.ts', 'set-price.ts'].includes(file)) writeFileSync(join(folder, file), code);
   }
   // A copy under its real name, so that the recipes need no change.
   const hono = join(folder, 'node_modules/hono');

@@ -102,7 +102,7 @@ it("logs and tracks a crash in an adapter's `context`, beside the adapter's own 
   expect((await route(new Request('http://localhost'))).status).toBe(500);
   await Sentry.flush();
   expect([tracked, lines().length]).toEqual([[error], 1]);
-  expect(logged()).toMatch(/Session store down\n +at /);
+  expect(logged()).toMatch(/Session store down \(gate "test"\)\n +at /);
 });
 
 it('writes one line for a call, which no user or input can forge', async () => {
