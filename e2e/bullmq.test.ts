@@ -241,7 +241,7 @@ it('throws on a signal that the handler returns', async () => {
 
 it("gives `context` BullMQ's token and abort signal, and lets `retry` overrule a reject", async () => {
   const queue = new Queue('options', { connection });
-  const context = vi.fn();
+  const context = vi.fn(() => ({}));
   const gate = withGateAsync({ in: z.number(), out: z.void() }, () => {});
   const worker = new Worker(
     queue.name,

@@ -164,7 +164,7 @@ describe.each<[string, () => Error, number, string, string?]>([
   ],
   [
     'http-errors 502 around an SDK',
-    () => createError(502, 'secret', { cause: sdkError() }),
+    () => createError(502, 'Down', { cause: sdkError() }),
     502,
     HIDDEN,
   ],
@@ -198,6 +198,12 @@ describe.each<[string, () => Error, number, string, string?]>([
     'Told',
   ],
   [
+    'h3 502 around an SDK',
+    () => createH3Error({ statusCode: 502, cause: sdkError() }),
+    502,
+    HIDDEN,
+  ],
+  [
     'h3 2 400 around an SDK',
     () => new HTTPError({ status: 400, message: 'Told', cause: new Error('secret') }),
     400,
@@ -229,10 +235,8 @@ describe.each<[string, () => Error, number, string, string?]>([
   });
 });
 
-it.each([
-  ['h3 1', () => createH3Error({ statusCode: 502, cause: sdkError() })],
-  ['h3 2', () => new HTTPError({ status: 502, cause: sdkError() })],
-])("is a crash when a 502 of %s has taken an SDK's message", async (_name, make) => {
+it("is a crash when a 502 of h3 2 has taken an SDK's message", async () => {
+  const make = () => new HTTPError({ status: 502, cause: sdkError() });
   expect(await overHttp(gateOf(make))).toEqual(Array(3).fill([500, HIDDEN, null]));
   expect(await inQueues(gateOf(make))).toEqual(Array(3).fill('retry'));
 });

@@ -158,7 +158,11 @@ describe.each([
   });
 
   it.each([
-    ['a crash', 'broken', /Handler threw: Price service unreachable\n +at .*prices/],
+    [
+      'a crash',
+      'broken',
+      /Handler threw: Price service unreachable \(gate "createOrder"\)\n +at .*prices/,
+    ],
     ['a bad output', 'mispriced', /Invalid output: total: Too small/],
   ])('logs %s, and tells the client nothing: 500', async (_name, sku, logged) => {
     expect((await order(sku)).body).toEqual({

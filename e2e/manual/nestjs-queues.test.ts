@@ -91,7 +91,9 @@ it('completes, rejects and retries jobs with @nestjs/bullmq', async () => {
   await app.stop();
   expect(await slow.getState()).toBe('completed');
   expect(orders.map(({ id }) => app.runsOf(id))).toEqual([1, 0, 10]);
-  expect(app.errors()).toContain('Database down (queue "orders", job "place", id "3")');
+  expect(app.errors()).toContain(
+    'Database down (gate "place", queue "orders", job "place", id "3")',
+  );
 });
 
 it('rejects a Nest exception at once, whether it is thrown or returned', async () => {

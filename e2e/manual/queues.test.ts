@@ -165,7 +165,8 @@ describe('a job that runs as a user', async () => {
     const page = await pasteQueuesPage({
       'users.get(data.runAs)': "(await Promise.reject(new Error('Database down')))",
     });
-    const processor = toBullProcessor(gateOf(Order), await page.load('job-user'));
+    const { context } = await page.load('job-user');
+    const processor = toBullProcessor(gateOf(Order), { context });
     const jobs: [string, unknown][] = [['place', { ...order, runAs: 'ada' }]];
     expect(await runJobs(connection, processor as never, jobs)).toEqual(['3: Database down']);
   });

@@ -1,5 +1,6 @@
 import { notFound, redirect } from 'next/navigation';
 import { unwrap } from 'r-gatekeeper';
+import { NoOrder } from '../../../../orders/errors';
 import { getOrder } from '../../../../orders/gates';
 import { currentContext } from '../../session';
 
@@ -10,8 +11,9 @@ export default async function Page({ params }: PageProps<'/orders/[id]'>) {
   if (!context.user) redirect('/sign-in');
 
   const result = await getOrder({ id: Number((await params).id) }, context);
-  const isBug = !result.ok && ('thrown' in result.error || result.error.kind === 'output');
-  if (!result.ok && !isBug) notFound();
+  if (!result.ok && (result.error.kind === 'input' || result.error.error instanceof NoOrder)) {
+    notFound();
+  }
   const { id, total } = unwrap(result);
   return (
     <>
