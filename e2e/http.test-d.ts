@@ -15,10 +15,10 @@ import { expectTypeOf, it } from 'vitest';
 import * as z from 'zod';
 
 class Gone extends PublicError {
-  override readonly code = 'gone';
+  override readonly code = 'gone' as const;
 }
 const schemas = { in: z.object({ id: z.int(), title: z.string() }), out: z.number() };
-const open = withGateAsync(schemas, ({ id }) => id || new Gone());
+const open = withGateAsync(schemas, ({ id }) => id || new Gone('Gone'));
 const forName = withGateAsync(schemas, ({ id }, _name: string) => id);
 
 it("gives a hook Express's own types", () => {
@@ -65,7 +65,7 @@ it("gives a hook Fastify's and Node's own types", () => {
 it('takes a NextRequest, and the route that comes with it', () => {
   type Route = { params: Promise<{ id: string }> };
   const handler = toFetchHandler(forName, {
-    context: (request: NextRequest) => request.cookies.get('name')?.value ?? new Gone(),
+    context: (request: NextRequest) => request.cookies.get('name')?.value ?? new Gone('Gone'),
     params: (_request, route: Route) => route.params,
     respond(result, _status, request) {
       expectTypeOf(request).toEqualTypeOf<NextRequest>();
@@ -98,7 +98,7 @@ it("keeps a form action's codes and names through useActionState, bound or not",
 
 it("checks a handler's context against options that many routes share", () => {
   const shared = {
-    context: (request: Request) => request.get('x-name') ?? new Gone(),
+    context: (request: Request) => request.get('x-name') ?? new Gone('Gone'),
     onError: (error: GateError, request: Request) => console.error(error.kind, request.path),
     accept: ['json', 'text/plain'] as const,
   };
@@ -116,7 +116,8 @@ it("checks a handler's context against options that many routes share", () => {
 
 it('has a type for the options that Express routes share', () => {
   const shared: NodeHandlerOptions<string, Request, Response> = {
-    context: (request, response) => request.get('x-name') ?? response.get('x-name') ?? new Gone(),
+    context: (request, response) =>
+      request.get('x-name') ?? response.get('x-name') ?? new Gone('Gone'),
     onError: (error, request) => console.error(error.kind, request.path),
     accept: ['json', 'form'],
   };
@@ -150,7 +151,7 @@ it('needs no type arguments for options that fit any server', () => {
 it('has a type for the options that Next.js routes share', () => {
   type Route = { params: Promise<{ id: string }> };
   const shared: FetchHandlerOptions<string, NextRequest, [route: Route]> = {
-    context: (request) => request.cookies.get('name')?.value ?? new Gone(),
+    context: (request) => request.cookies.get('name')?.value ?? new Gone('Gone'),
     params: (_request, route) => route.params,
   };
   expectTypeOf(toFetchHandler(forName, shared)).parameters.toEqualTypeOf<[NextRequest, Route]>();
