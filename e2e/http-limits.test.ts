@@ -83,7 +83,8 @@ describe.each(['Hono', 'Express 5', 'Fastify', 'node:http'])('%s', (name) => {
   it.each([
     ['20,000 levels', '/json', '['.repeat(20_000) + ']'.repeat(20_000), 'limit is 256 levels'],
     ['1 MiB of empty objects', '/rows', filled('{}'), '"path":[0,"a"]'],
-    ['1 MiB of empty objects, on a refined schema', '/refined', filled('{}'), '"path":[0,"a"]'],
+    ['1 MiB of empty objects, on a refined schema', '/refined', filled('{}'), 'limit is 100000'],
+    ['fewer of them', '/refined', JSON.stringify(Array(100_000).fill({})), '"path":[0,"a"]'],
     ['1 MiB of empty objects, in a union with a callback', '/file-or-rows', filled('{}'), '"path"'],
     [
       'a record of empty objects',

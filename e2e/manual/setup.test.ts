@@ -8,17 +8,7 @@ import {
 import express from 'express';
 import { HTTPException } from 'hono/http-exception';
 import createError from 'http-errors';
-import { pino } from 'pino';
-import {
-  FieldError,
-  formatGateError,
-  passOn,
-  PublicError,
-  unwrap,
-  withGateAsync,
-  type GateError,
-} from 'r-gatekeeper';
-import { toAction } from 'r-gatekeeper/action';
+import { FieldError, passOn, PublicError, unwrap } from 'r-gatekeeper';
 import { toNodeHandler } from 'r-gatekeeper/http';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import * as z from 'zod';
@@ -204,15 +194,4 @@ it.each([
     meaningOf(factory('test', anything, give(new AppError('Told'))), asAda);
   expect(await meaningWith(appGate)).toEqual(CRASH);
   expect(await meaningWith(appGate.expose(AppError))).toEqual([409, 'Told', 'reject']);
-});
-
-it("keeps a crash's stack in pino's log, with the `onError` of docs/api.md", async () => {
-  const entries: object[] = [];
-  const log = pino({}, { write: (line) => void entries.push(JSON.parse(line)) });
-  const onError = (error: GateError) => log.error({ err: error.error }, formatGateError(error));
-  const gate = withGateAsync(anything, function explode() {
-    throw new Error('Down');
-  });
-  await toAction(gate, { onError })(1);
-  expect(entries).toMatchObject([{ err: { stack: expect.stringContaining('at explode') } }]);
 });

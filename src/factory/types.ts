@@ -54,7 +54,7 @@ export interface GateFactory<Rest extends unknown[], Context, Errors extends Err
 
   /**
    * Adds a step that runs around all that is added after it. It must call `run` once, and
-   * return or await it.
+   * return or await it. The items of a returned stream are made after the step has ended.
    *
    * @example
    * publicGate.around(({ name, run }) => Sentry.startSpan({ name }, run));
