@@ -205,8 +205,10 @@ it.each(IS_ALL_COMPILED ? MODES.filter(({ setting }) => setting) : MODES)(
           tally[Object.keys(expected)[0] as 'data']++;
           tally.calls += calls.length;
         }
+        // Any parse counts toward compiling, and a hundred large ones would be slow.
+        const warmUp = setting.isLarge ? null : values[0];
         if (phase === 'uncompiled')
-          for (let count = 0; count < COMPILE_AT; count++) await call(values[0]);
+          for (let count = 0; count < COMPILE_AT; count++) await call(warmUp);
         await ours!.settledCalls();
       }
       for (const value of values) {
