@@ -1,7 +1,11 @@
 import { PublicError } from './public-error.js';
 
-// Without `code` in its type, a FieldError has no code, and a subclass may still declare any.
-const Base: new (message: string, options?: ErrorOptions) => Error = PublicError;
+const FIELD = /* @__PURE__ */ Symbol.for('r-gatekeeper.field');
+
+// Without these in its type, a FieldError has no code, and a subclass may still declare any.
+const Base: new (
+  ...args: ConstructorParameters<typeof PublicError>
+) => Omit<PublicError, 'status' | 'code' | 'issues'> = PublicError;
 
 /**
  * A `PublicError` that belongs to one field. The client gets it as an issue on that field.
@@ -19,11 +23,13 @@ export class FieldError extends Base {
     message: string,
     options?: ErrorOptions,
   ) {
-    super(message, options && { cause: options.cause });
-    this.path = typeof path === 'string' ? [path] : [...path];
+    const keys = typeof path === 'string' ? [path] : [...path];
+    super(message, { ...(options && { cause: options.cause }), issues: [{ path: keys, message }] });
+    this.path = keys;
+    Object.defineProperty(this, FIELD, { value: true });
   }
+}
 
-  get issues(): { path: (string | number)[]; message: string }[] {
-    return [{ path: this.path, message: this.message }];
-  }
+export function isFieldError(error: Error): error is FieldError {
+  return FIELD in error;
 }

@@ -1,4 +1,5 @@
 import type { $ZodError, $ZodIssue } from 'zod/v4/core';
+import { isFieldError } from './field-error.js';
 import { isPublicError } from './public-error.js';
 import { cut, MAX_MESSAGE } from './text.js';
 import { explainUnion } from './union.js';
@@ -38,6 +39,8 @@ export function listIssues(error: Error, max: number): { issues: PlainIssue[]; t
 
 function issuesOf(error: Error): $ZodIssue[] {
   if (isZodError(error)) return error.issues;
+  // An app may translate the message later, or use `issues` for something else in a subclass.
+  if (isFieldError(error)) return [{ code: 'custom', path: error.path, message: error.message }];
   const hasIssues = isPublicError(error) && Array.isArray(error.issues);
   return hasIssues ? (error.issues as $ZodIssue[]) : [];
 }

@@ -1,7 +1,5 @@
-import { isError } from '../core/values.js';
-
 // Not `instanceof`, because an app's bundles may each hold a copy of the class.
-const PUBLIC = /* @__PURE__ */ Symbol.for('r-gatekeeper.public');
+const PUBLIC: unique symbol = /* @__PURE__ */ Symbol.for('r-gatekeeper.public');
 
 /** A problem with one part of the input. Zod's issues have this shape. */
 type Issue = {
@@ -22,6 +20,7 @@ type Options<Code> = {
 };
 
 export interface PublicError<Code extends string = string> extends Error {
+  readonly [PUBLIC]: boolean;
   readonly status?: number | undefined;
   readonly code?: Code | undefined;
   readonly issues?: readonly Issue[] | undefined;
@@ -50,9 +49,10 @@ interface PublicErrorConstructor {
 export const PublicError = class PublicError extends Error {
   override name = 'PublicError';
 
-  constructor(message: string, options: Options<string> = {}) {
+  constructor(message: string, options?: Options<string>) {
     // A caught error fits the type of the options, and its status and code are not for the client.
-    const given: Options<string> = isError(options) ? { cause: options } : options;
+    const isCaughtError = (options as Partial<Error> | undefined)?.message !== undefined;
+    const given: Options<string> = isCaughtError ? { cause: options } : { ...options };
     super(message, given);
     // Only what is given is set, so that a subclass may have a getter for the rest.
     for (const key of ['status', 'code', 'issues'] as const) {

@@ -149,7 +149,12 @@ describe('a PublicError', () => {
 
   it('takes nothing from a caught error that is given as its options', () => {
     const caught = Object.assign(sdkError(401), { code: 'secret', issues });
-    for (const error of [new PublicError('No', caught), new FieldError('a', 'No', caught)]) {
+    const plain = { message: 'duplicate key', code: 'secret' };
+    for (const error of [
+      new PublicError('No', caught),
+      new PublicError('No', plain),
+      new FieldError('a', 'No', caught),
+    ]) {
       const { status, body } = toHttpResponse(withGate(anything, () => error)(1));
       expect([status, body]).toEqual([422, expect.not.stringMatching(/secret|Too many/)]);
     }
@@ -159,6 +164,7 @@ describe('a PublicError', () => {
   it("uses a FieldError's getters, and the message that it has when it is sent", () => {
     class Taken extends FieldError {
       readonly code = 'taken';
+      issues = ['internal'];
       get status() {
         return 409;
       }

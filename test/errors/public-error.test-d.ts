@@ -59,3 +59,7 @@ it('refuses a misspelled option', () => {
   // @ts-expect-error -- the option is `status`
   new PublicError('No', { code: 'a', statusCode: 404 });
 });
+
+it('is not the type of just any error', () => {
+  expectTypeOf(new Error()).not.toExtend<PublicError>();
+});
