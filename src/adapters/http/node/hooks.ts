@@ -31,7 +31,8 @@ export function wrapHooks(options: AnyHttpOptions, gate: Pick<Gate, 'schemas'>):
   }
   if (hooks.input) hooks.input = withUploadCheck(hooks.input as Hook, gate.schemas.in);
   if (options.respond) hooks.respond = wrapRespond(options.respond as Hook);
-  return { ...options, ...hooks };
+  // Not a copy, which would lack the options that are inherited, as from a class.
+  return Object.setPrototypeOf(hooks, options) as AnyHttpOptions;
 }
 
 export function isAnswered(response: NodeResponse): boolean {

@@ -288,6 +288,11 @@ describe('a thrown Response', () => {
   );
 });
 
+it('uses options that are inherited or frozen', async () => {
+  const url = await serve(Object.create(Object.freeze({ status: 201, context: () => ({}) })));
+  expect((await fetch(url)).status).toBe(201);
+});
+
 it('says which encoding it takes, only in the 415 for a Content-Encoding', async () => {
   const url = await serve({});
   const send = async (headers: Record<string, string>) => {
