@@ -1,4 +1,4 @@
-import { countWithin, type Reach } from '../zod/reach.js';
+import type { Reach } from '../zod/reach.js';
 
 // Counts the values in an input, to tell whether it is large.
 
@@ -17,11 +17,37 @@ const MAX_REMEMBERED = 10_000;
 /** Whether a value has more than LARGE values, including itself, and its schema may read as many. */
 export function isLarge(value: unknown, reach: Reach, countsText: boolean): boolean {
   try {
-    return countWithin(reach, value, LARGE) > LARGE && roomAfter(value, LARGE, countsText) < 0;
+    const mayReadMany = roomAfterReach(value, reach, LARGE, countsText) < 0;
+    return mayReadMany && roomAfter(value, LARGE, countsText) < 0;
   } catch {
     // A getter has thrown, which Zod may never read. It is safe to treat any value as large.
     return true;
   }
+}
+
+/** Takes from `room` the most values that a schema can read in a value. It stops below zero. */
+function roomAfterReach(value: unknown, reach: Reach, room: number, countsText: boolean): number {
+  const { values, readsAll, items, fields = [] } = reach;
+  if (readsAll) return roomAfter(value, room, countsText);
+  let left = room - values;
+  if (typeof value !== 'object' || !value) return left;
+  if (items && Array.isArray(value)) return roomAfterRows(value, items, left, countsText);
+  for (const [key, field] of fields) {
+    // A class's getter is the user's code, so only Zod calls it.
+    if (left < 0 || !Object.hasOwn(value, key)) continue;
+    left = roomAfterReach(value[key as keyof object], field, left, countsText);
+  }
+  return left;
+}
+
+function roomAfterRows(rows: unknown[], row: Reach, room: number, countsText: boolean): number {
+  const hasFixedSize = !row.readsAll && !row.items && !row.fields;
+  if (hasFixedSize) return room - rows.length * row.values;
+  let left = room;
+  for (let index = 0; index < rows.length && left >= 0; index++) {
+    left = roomAfterReach(rows[index], row, left, countsText);
+  }
+  return left;
 }
 
 // This can run on every call, so it does not use `everyChild`, whose callback would add half to its time.

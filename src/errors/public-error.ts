@@ -46,7 +46,7 @@ interface PublicErrorConstructor {
  * if (!user) throw new PublicError('Sign in', { status: 401 });
  * if (qty > 9) return new PublicError('Only 9 left', { code: 'sold_out' });
  */
-export const PublicError = class PublicError extends Error {
+export const PublicError: PublicErrorConstructor = class PublicError extends Error {
   override name = 'PublicError';
 
   constructor(message: string, options?: Options<string>) {
@@ -64,7 +64,7 @@ export const PublicError = class PublicError extends Error {
   get [PUBLIC](): boolean {
     return true;
   }
-} as PublicErrorConstructor;
+};
 
 export function isPublicError(error: Error): error is PublicError {
   return PUBLIC in error;

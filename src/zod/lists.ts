@@ -1,6 +1,6 @@
 import type { $ZodType } from 'zod/v4/core';
 import { canStopEarly, isUnknownClass } from './early-stop.js';
-import { impureNodesOf } from './purity.js';
+import { impureNodesOf, mayRunUserCode } from './purity.js';
 import { defOf, type Node } from './schema.js';
 import {
   listNodes,
@@ -40,12 +40,12 @@ export const listsOf = /* @__PURE__ */ oncePerSchema((schema): Lists => {
   const hasList = selfOrDescendant(nodes, (node) => isList(node) || isUnknownClass(node));
   const impure = impureNodesOf(schema);
   const isPipeIntoList = (node: Node): boolean => {
-    const end = endAfterCallback(node, impure);
+    const end = endAfter(node, (start) => impure.has(start));
     return !!end && hasList(end);
   };
   return {
     hasList,
-    isRecursive: mayHaveCycle(nodes),
+    isRecursive: mayHaveCycle(nodes, schema),
     makesListOfText: [...nodes.keys()].some(isPipeIntoList),
   };
 });
@@ -55,7 +55,7 @@ export const unprotectedListsOf = /* @__PURE__ */ oncePerSchema(
   (schema): UnprotectedLists | undefined => {
     const nodes = listNodes(schema);
     const impure = impureNodesOf(schema);
-    const escapes = listsPastBothShortcuts(nodes, impure);
+    const escapes = listsPastBothShortcuts(nodes);
     const canBeCutShort = (list: Node): boolean =>
       canStopEarly(schema) &&
       !itemSchemasOf(list).some((item) => impure.has(item)) &&
@@ -70,33 +70,34 @@ export const unprotectedListsOf = /* @__PURE__ */ oncePerSchema(
 );
 
 /**
- * The pre-check cannot look behind a callback or a `.catch()`. Zod stops early only at a wrong type,
- * so it does not stop for a failed check or an unknown key, and never in a record.
+ * The pre-check cannot look behind a callback, a piped default or a `.catch()`. Zod stops early only
+ * at a wrong type, so it does not stop for a failed check or an unknown key, and never in a record.
  */
-function listsPastBothShortcuts(nodes: NodeList, impure: ReadonlySet<Node>): Set<Node> {
+function listsPastBothShortcuts(nodes: NodeList): Set<Node> {
+  const hasUserCode = selfOrDescendant(nodes, mayRunUserCode);
+  const hasUnseenEnd = selfOrDescendant(nodes, (node) => !!endAfter(node, hasUserCode));
+  const unseenChildOf = (node: Node): $ZodType | undefined =>
+    defOf(node).type === 'catch' ? defOf(node).innerType : endAfter(node, hasUserCode);
   // The loop also reaches the nodes that it adds.
-  const unseen = new Set<Node>(
-    [...nodes.keys()].flatMap((node) => unseenChildOf(node, impure) ?? []),
-  );
+  const unseen = new Set<Node>([...nodes.keys()].flatMap((node) => unseenChildOf(node) ?? []));
   for (const node of unseen) {
     for (const child of nodes.get(node) ?? []) unseen.add(child);
   }
+
   const mayGoOn = selfOrDescendant(nodes, (node) => {
-    const { check, catchall } = defOf(node);
-    return !!check || !!catchall;
+    const { check, catchall, keyType } = defOf(node);
+    return !!(check ?? catchall ?? keyType);
   });
+  const isUnseen = (list: Node): boolean =>
+    unseen.has(list) || itemSchemasOf(list).some(hasUnseenEnd);
   const goesOn = (list: Node): boolean => isRecord(list) || itemSchemasOf(list).some(mayGoOn);
-  return new Set([...unseen].filter(goesOn));
+  return new Set([...nodes.keys()].filter((node) => isUnseen(node) && goesOn(node)));
 }
 
-function unseenChildOf(node: Node, impure: ReadonlySet<Node>): $ZodType | undefined {
-  return defOf(node).type === 'catch' ? defOf(node).innerType : endAfterCallback(node, impure);
-}
-
-/** The end of a pipe, if it gets its value from a callback. */
-function endAfterCallback(node: Node, impure: ReadonlySet<Node>): $ZodType | undefined {
+/** The end of a pipe, if it gets its value from a codec's function, or from a start that passes `test`. */
+function endAfter(node: Node, test: NodeTest): $ZodType | undefined {
   const { in: start, out: end, transform } = defOf(node);
-  return start && (transform || impure.has(start)) ? end : undefined;
+  return start && (transform || test(start)) ? end : undefined;
 }
 
 function isRecord(list: Node): boolean {

@@ -9,8 +9,10 @@ import { innerSchemasOf, oncePerSchema } from './walk.js';
 
 /** How much of a value a schema can read. */
 export interface Reach {
-  /** The most values that it reads, apart from those below. It is `Infinity` if that is not known. */
+  /** The most values that it reads, apart from those below. */
   values: number;
+  /** Whether it may read all of the value, as a record does. */
+  readsAll?: boolean;
   /** For an array, its items. */
   items?: Reach;
   /** For an object, the fields that have a list in them. */
@@ -20,7 +22,7 @@ export interface Reach {
 /** The kinds of schema that give their inner schema the value unchanged, or nothing. */
 const WRAPPERS = new Set(['optional', 'nullable', 'nonoptional', 'readonly', 'default', 'catch']);
 
-const UNKNOWN: Reach = { values: Infinity };
+const UNKNOWN: Reach = { values: 0, readsAll: true };
 
 export const reachOf = /* @__PURE__ */ oncePerSchema((root): Reach => {
   const { hasList, isRecursive } = listsOf(root);
@@ -55,20 +57,4 @@ export const reachOf = /* @__PURE__ */ oncePerSchema((root): Reach => {
 
 function sumOf(reaches: Reach[]): number {
   return reaches.reduce((sum, { values }) => sum + values, 0);
-}
-
-/** The most values that a schema can read in a value. It counts no further than `max`. */
-export function countWithin({ values, items, fields }: Reach, value: unknown, max: number): number {
-  let count = values;
-  if (items && Array.isArray(value)) {
-    if (!items.items && !items.fields) return count + (value.length && value.length * items.values);
-    for (let index = 0; index < value.length && count <= max; index++) {
-      count += countWithin(items, value[index], max - count);
-    }
-  } else if (fields && typeof value === 'object' && value) {
-    for (const [key, field] of fields) {
-      count += countWithin(field, value[key as keyof object], max - count);
-    }
-  }
-  return count;
 }

@@ -48,7 +48,7 @@ export function selfOrDescendant(nodes: NodeList, test: NodeTest): NodeTest {
 }
 
 /** Whether a node is inside itself, or may be, because the list leaves it out. */
-export function mayHaveCycle(nodes: NodeList): boolean {
+export function mayHaveCycle(nodes: NodeList, root: Node): boolean {
   const entered = new Set<Node>();
   const finished = new Set<Node>();
   const leadsBack = (node: Node): boolean => {
@@ -58,7 +58,7 @@ export function mayHaveCycle(nodes: NodeList): boolean {
     finished.add(node);
     return false;
   };
-  return [...nodes.keys()].some(leadsBack);
+  return leadsBack(root);
 }
 
 /** Makes a function that works out its answer only once for each schema. */

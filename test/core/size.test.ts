@@ -13,7 +13,7 @@ it('tells the size of each part exactly, whatever it has been asked before', () 
   const property = fc.property(values, (value) => {
     const isSmall = createSizeTest();
     const parts = partsOf(value);
-    expect(isLarge(value, { values: Infinity }, false)).toBe(parts.length > 1000);
+    expect(isLarge(value, { values: 0, readsAll: true }, false)).toBe(parts.length > 1000);
     expect(parts.map(isSmall)).toEqual(parts.map((part) => partsOf(part).length <= SMALL));
   });
   fc.assert(property, { seed: 1, numRuns: runs(100) });

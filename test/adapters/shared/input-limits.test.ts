@@ -23,6 +23,8 @@ describe.each<[string, z.ZodType, (count: number) => unknown]>([
   ['a record of refined values', z.record(z.string(), refined), keys],
   ['checked items under a preprocess', z.preprocess(identity, z.array(z.number().min(1))), ones],
   ['a record under a `.catch()`', z.record(z.string(), z.number()).catch({}), keys],
+  ['a list after a default', z.array(z.number()).default([]).pipe(z.array(z.int())), ones],
+  ['items with a piped default', z.array(z.number().default(1).pipe(z.int())), ones],
   ['a refined catchall', z.object({}).catchall(refined), keys],
   ['a set', z.set(refined), (count) => new Set(Object.keys(keys(count)).map((_, at) => at + 1))],
   [

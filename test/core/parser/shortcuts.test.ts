@@ -127,6 +127,36 @@ describe.each(wrappers)('a direct call to $name', ({ wrap }) => {
     expect(get).not.toHaveBeenCalled();
   });
 
+  it("looks only into a record, and does not call a class's getter", async () => {
+    const get = vi.fn(() => [1]);
+    const value = Object.create(Object.defineProperty({}, 'list', { get }));
+    Object.defineProperty(Object.assign(value, { names: { a: 1 } }), 'other', {
+      get,
+      enumerable: true,
+    });
+    const schema = z.object({ names: z.record(z.string(), z.int()), list: z.array(z.int()) });
+    schema.parse(value);
+    const zodsReads = get.mock.calls.length;
+    expect((await gateOf(schema)(value)).ok).toBe(true);
+    expect(get).toHaveBeenCalledTimes(2 * zodsReads);
+  });
+
+  it('works once a schema is defined that an earlier call could not read', async () => {
+    const later: { Tags?: z.ZodType } = {};
+    const Node: z.ZodType = z.object({
+      get tags() {
+        return later.Tags!.optional();
+      },
+      get children() {
+        return z.array(Node).optional();
+      },
+    });
+    const gate = gateOf(Node);
+    expect((await gate({})).ok).toBe(false);
+    later.Tags = z.array(z.string());
+    expect((await gateOf(Node)({ children: [{}] })).ok).toBe(true);
+  });
+
   it('accepts a value with a cycle or a broken getter that the schema does not read', async () => {
     const circular: Record<string, unknown> = { rows: [] };
     circular.self = circular;
