@@ -17,6 +17,8 @@ type Options<Code> = {
   issues?: readonly Issue[] | undefined;
   /** For your log. The client never sees it. */
   cause?: unknown;
+  /** Keeps a caught error from being given as the options. Give it as `cause`. */
+  message?: never;
 };
 
 export interface PublicError<Code extends string = string> extends Error {
@@ -50,8 +52,8 @@ export const PublicError: PublicErrorConstructor = class PublicError extends Err
   override name = 'PublicError';
 
   constructor(message: string, options?: Options<string>) {
-    // A caught error fits the type of the options, and its status and code are not for the client.
-    const isCaughtError = (options as Partial<Error> | undefined)?.message !== undefined;
+    // If a caught error is given all the same, its status and code are not for the client.
+    const isCaughtError = options?.message !== undefined;
     const given: Options<string> = isCaughtError ? { cause: options } : { ...options };
     super(message, given);
     // Only what is given is set, so that a subclass may have a getter for the rest.

@@ -151,14 +151,14 @@ describe('a PublicError', () => {
     const caught = Object.assign(sdkError(401), { code: 'secret', issues });
     const plain = { message: 'duplicate key', code: 'secret' };
     for (const error of [
-      new PublicError('No', caught),
-      new PublicError('No', plain),
+      new PublicError('No', caught as never),
+      new PublicError('No', plain as never),
       new FieldError('a', 'No', caught),
     ]) {
       const { status, body } = toHttpResponse(withGate(anything, () => error)(1));
       expect([status, body]).toEqual([422, expect.not.stringMatching(/secret|Too many/)]);
     }
-    expect(new PublicError('No', caught).cause).toBe(caught);
+    expect(new PublicError('No', caught as never).cause).toBe(caught);
   });
 
   it("uses a FieldError's getters, and the message that it has when it is sent", () => {

@@ -63,3 +63,10 @@ it('refuses a misspelled option', () => {
 it('is not the type of just any error', () => {
   expectTypeOf(new Error()).not.toExtend<PublicError>();
 });
+
+it('takes a caught error only as its cause', () => {
+  const caught = Object.assign(new Error(), { code: '23505' });
+  new PublicError('No', { cause: caught });
+  // @ts-expect-error -- its code is not for the client
+  new PublicError('No', caught);
+});
