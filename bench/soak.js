@@ -1,5 +1,5 @@
 import { equal } from 'node:assert';
-import { withGateAsync } from 'r-gatekeeper';
+import { PublicError, withGateAsync } from 'r-gatekeeper';
 import { toFetchHandler } from 'r-gatekeeper/http';
 import * as z from 'zod';
 import { CHECK_ONLY, figure, heapUsed } from './measure.js';
@@ -7,7 +7,7 @@ import { post } from './requests.js';
 import { orderOf, orderSchema } from './workloads.js';
 
 const OUTCOMES = {
-  refuse: () => new Error('Refused'),
+  refuse: () => new PublicError('Refused'),
   crash: () => Promise.reject(new Error('Crashed')),
   misreport: () => ({}),
 };

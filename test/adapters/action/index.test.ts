@@ -153,7 +153,7 @@ describe('toFormAction', () => {
     });
 
     it('refuses a call with no form, and gives `context` only its own arguments', async () => {
-      const context = vi.fn();
+      const context = vi.fn(() => ({}));
       const action = toFormAction(gateOf(Edit.partial()), { bind: ['id'], context });
       expect((await Reflect.apply(action, null, [1, toFormData('qty=2')])).ok).toBe(false);
       await Reflect.apply(action, null, [1, null, { id: 2 }, 'admin']);
