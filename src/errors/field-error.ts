@@ -4,7 +4,8 @@ const FIELD = /* @__PURE__ */ Symbol.for('r-gatekeeper.field');
 
 // Without these in its type, a FieldError has no code, and a subclass may still declare any.
 const Base: new (
-  ...args: ConstructorParameters<typeof PublicError>
+  message: string,
+  options?: ErrorOptions,
 ) => Omit<PublicError, 'status' | 'code' | 'issues'> = PublicError;
 
 /**
@@ -23,9 +24,8 @@ export class FieldError extends Base {
     message: string,
     options?: ErrorOptions,
   ) {
-    const keys = typeof path === 'string' ? [path] : [...path];
-    super(message, { ...(options && { cause: options.cause }), issues: [{ path: keys, message }] });
-    this.path = keys;
+    super(message, options && { cause: options.cause });
+    this.path = typeof path === 'string' ? [path] : [...path];
     Object.defineProperty(this, FIELD, { value: true });
   }
 }

@@ -39,7 +39,7 @@ export function listIssues(error: Error, max: number): { issues: PlainIssue[]; t
 
 function issuesOf(error: Error): $ZodIssue[] {
   if (isZodError(error)) return error.issues;
-  // An app may translate the message later, or use `issues` for something else in a subclass.
+  // Made here, because an app may translate the message after it has made the error.
   if (isFieldError(error)) return [{ code: 'custom', path: error.path, message: error.message }];
   const hasIssues = isPublicError(error) && Array.isArray(error.issues);
   return hasIssues ? (error.issues as $ZodIssue[]) : [];

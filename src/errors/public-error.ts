@@ -1,5 +1,5 @@
 // Not `instanceof`, because an app's bundles may each hold a copy of the class.
-const PUBLIC: unique symbol = /* @__PURE__ */ Symbol.for('r-gatekeeper.public');
+const PUBLIC = /* @__PURE__ */ Symbol.for('r-gatekeeper.public');
 
 /** A problem with one part of the input. Zod's issues have this shape. */
 type Issue = {
@@ -22,7 +22,8 @@ type Options<Code> = {
 };
 
 export interface PublicError<Code extends string = string> extends Error {
-  readonly [PUBLIC]: boolean;
+  /** Only in the type, so that a plain `Error` does not fit it. */
+  readonly '~public': true;
   readonly status?: number | undefined;
   readonly code?: Code | undefined;
   readonly issues?: readonly Issue[] | undefined;
@@ -50,11 +51,12 @@ interface PublicErrorConstructor {
  */
 export const PublicError: PublicErrorConstructor = class PublicError extends Error {
   override name = 'PublicError';
+  declare readonly '~public': true;
 
   constructor(message: string, options?: Options<string>) {
     // If a caught error is given all the same, its status and code are not for the client.
     const isCaughtError = options?.message !== undefined;
-    const given: Options<string> = isCaughtError ? { cause: options } : { ...options };
+    const given: Options<string> = isCaughtError ? { cause: options } : (options ?? {});
     super(message, given);
     // Only what is given is set, so that a subclass may have a getter for the rest.
     for (const key of ['status', 'code', 'issues'] as const) {

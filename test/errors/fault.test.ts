@@ -164,7 +164,9 @@ describe('a PublicError', () => {
   it("uses a FieldError's getters, and the message that it has when it is sent", () => {
     class Taken extends FieldError {
       readonly code = 'taken';
-      issues = ['internal'];
+      get issues() {
+        return ['internal'];
+      }
       get status() {
         return 409;
       }

@@ -14,6 +14,10 @@ export class Taken extends FieldError {
 }
 
 // Exported, so that a build with declarations has to name their types.
+export const withCode = (code: string) =>
+  class extends FieldError {
+    readonly code = code;
+  };
 export class Gone extends PublicError<never> {}
 export const buy = toAction(withGate(numbers, (n) => n || new PublicError('No', { code: 'a' })));
 

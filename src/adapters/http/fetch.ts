@@ -92,7 +92,7 @@ export function toFetchHandler(
   options: AnyHttpOptions = {},
 ): (request: Request, ...rest: unknown[]) => Promise<Response> {
   assertAdapterOptions(options);
-  const serve = createServe(gate, options, findRouteParams);
+  const serve = createServe(gate, options, { params: options.params ?? findRouteParams });
   // `Deno.serve` passes no request to a handler that declares no parameter.
   return async (request, ...rest) => {
     const { method, url, headers } = request;

@@ -29,16 +29,24 @@ import { assertVerified, bytesToVerify } from './verify.js';
 
 // The part that `toFetchHandler` and `toNodeHandler` share: from a request to its reply.
 
+export type Hooks = Pick<AnyHttpOptions, 'context' | 'verify' | 'input' | 'respond'> & {
+  params: (...args: Args) => unknown;
+};
+
 type Args = [request: unknown, ...rest: unknown[]];
 
-/** Makes the function that answers a request. It rejects only with control flow. */
+/**
+ * Makes the function that answers a request. It rejects only with control flow.
+ *
+ * @param hooks stand in for those of `options`, which is not copied, because it may be a class's instance
+ */
 export function createServe(
   gate: AnyGate<unknown, never>,
   options: AnyHttpOptions,
-  defaultParams: (...args: Args) => unknown,
+  hooks: Hooks,
 ): (request: Incoming, args: Args) => Promise<Reply> {
-  const { context, verify, input, respond } = options;
-  const params = options.params ?? defaultParams;
+  const { context = options.context, verify = options.verify, params } = hooks;
+  const { input = options.input, respond = options.respond } = hooks;
   const maxBodyBytes = numberOption('maxBodyBytes', options.maxBodyBytes, 1024 * 1024);
   const successStatus = successStatusOf(options);
   const call = createCall(gate, {

@@ -57,7 +57,7 @@ export function toNodeHandler(
   options: AnyHttpOptions = {},
 ): (request: NodeRequest, response: NodeResponse, next?: unknown) => Promise<void> {
   assertAdapterOptions(options);
-  const serve = createServe(gate, wrapHooks(options, gate), paramsOf);
+  const serve = createServe(gate, options, wrapHooks(options, gate));
 
   return async (request, response, next) => {
     const report = createReporter(gate, options, [request, response]);
@@ -85,10 +85,6 @@ export function toNodeHandler(
 
     await send(reply, request, response, report);
   };
-}
-
-function paramsOf(request: unknown): unknown {
-  return (request as { params?: unknown }).params;
 }
 
 async function send(

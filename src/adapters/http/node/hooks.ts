@@ -1,6 +1,7 @@
 import type { Gate } from '../../../gate.js';
 import { isRefusal } from '../../shared/refusal.js';
 import type { AnyHttpOptions } from '../options.js';
+import type { Hooks } from '../serve.js';
 import { isFastify, rawResponseOf } from './raw.js';
 import type { NodeResponse } from './types.js';
 import { withUploadCheck } from './uploads.js';
@@ -23,16 +24,17 @@ const activities = new WeakMap<NodeResponse, Activity>();
 /** These methods start a reply, but send it later. */
 const LATE_METHODS = ['sendFile', 'sendfile', 'download', 'render', 'callNotFound'];
 
-export function wrapHooks(options: AnyHttpOptions, gate: Pick<Gate, 'schemas'>): AnyHttpOptions {
-  const hooks: Record<string, unknown> = {};
+export function wrapHooks(options: AnyHttpOptions, gate: Pick<Gate, 'schemas'>): Hooks {
+  const hooks: Record<string, unknown> = {
+    params: (request: { params?: unknown }) => request.params,
+  };
   for (const name of ['context', 'verify', 'params', 'input'] as const) {
     const hook = options[name] as Hook | undefined;
     if (hook) hooks[name] = stopIfAnswered(name, hook);
   }
   if (hooks.input) hooks.input = withUploadCheck(hooks.input as Hook, gate.schemas.in);
   if (options.respond) hooks.respond = wrapRespond(options.respond as Hook);
-  // Not a copy, which would lack the options that are inherited, as from a class.
-  return Object.setPrototypeOf(hooks, options) as AnyHttpOptions;
+  return hooks as Hooks;
 }
 
 export function isAnswered(response: NodeResponse): boolean {

@@ -288,9 +288,14 @@ describe('a thrown Response', () => {
   );
 });
 
-it('uses options that are inherited or frozen', async () => {
-  const url = await serve(Object.create(Object.freeze({ status: 201, context: () => ({}) })));
-  expect((await fetch(url)).status).toBe(201);
+it("uses options that are a class's getters", async () => {
+  class Options {
+    #status = 201;
+    get status() {
+      return this.#status;
+    }
+  }
+  expect((await fetch(await serve(new Options()))).status).toBe(201);
 });
 
 it('says which encoding it takes, only in the 415 for a Content-Encoding', async () => {
