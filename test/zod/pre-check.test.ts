@@ -128,6 +128,54 @@ describe("special cases in Zod's containers and unions", () => {
   });
 });
 
+describe('rows', () => {
+  const FIELDS: z.ZodType[] = [
+    z.unknown(),
+    z.email(),
+    z.string().trim().min(2),
+    z.coerce.number().max(1),
+    z.int().optional(),
+    z.int().exactOptional(),
+    z.string().nullable(),
+    z.union([z.undefined(), z.boolean()]),
+    z.array(z.string()).min(1),
+    z.object({ a: z.unknown() }),
+  ];
+  const VALUES = [undefined, null, 1, 1.5, ' a ', 'a@example.com', [], ['a'], [1], {}, { a: 1 }];
+  const ROWS = [null, [], {}, ...VALUES.flatMap((a) => [{ a }, { a, b: 1 }])];
+
+  it.each([
+    ['z.object', z.object],
+    ['z.strictObject', z.strictObject],
+  ])("finds all of Zod's issues in the rows of a %s", (_name, object) => {
+    for (const field of FIELDS) {
+      const Rows = z.array(object({ a: field }));
+      const search = { limit: 1000, isSmall: (value: unknown) => value !== ROWS };
+      const { issues } = createZodError(Rows, findIssues(Rows, ROWS, {}, search));
+      expect(issues).toEqual(Rows.safeParse(ROWS).error?.issues);
+    }
+  });
+
+  it('finds an issue beside a field whose schema cannot be read', () => {
+    const unreadable = z.lazy((): z.ZodType => {
+      throw new Error('Not defined yet');
+    });
+    const Rows = z.array(z.object({ n: z.number(), more: z.array(unreadable) }));
+    const issues = findIssues(Rows, [{ n: 'one', more: [] }], {}, { limit: 100, isSmall });
+    expect(issues).toMatchObject([{ path: [0, 'n'] }]);
+  });
+
+  it('reads a deep object a few times, and not twice as often at each level', () => {
+    const get = vi.fn(() => 1);
+    let schema: z.ZodType = z.object({ a: z.string().refine(() => true) });
+    let value: object = new Proxy({}, { get });
+    for (let level = 0; level < 12; level++)
+      [schema, value] = [z.object({ a: schema }), { a: value }];
+    expect(findIssues(schema, value, {}, { limit: 100, isSmall: () => false })).toHaveLength(1);
+    expect(get.mock.calls.length).toBeLessThanOrEqual(4);
+  });
+});
+
 describe('recursive schemas', () => {
   const branch = (tag: string) => z.object({ next: z.lazy(() => Chain), tag: z.literal(tag) });
   const Chain: z.ZodType = z.union([z.null(), branch('a'), branch('b')]);

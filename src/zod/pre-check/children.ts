@@ -1,6 +1,6 @@
 import { util } from 'zod/v4/core';
 import type { RawIssue } from '../schema.js';
-import { run, withMessages, type Context, type FieldPlan, type Plan } from './plan.js';
+import { fieldsOf, run, withMessages, type Context, type Plan } from './plan.js';
 
 // For each kind of container: the children that Zod is certain to parse, and the keys that it
 // would refuse. Each function follows the class of that kind in Zod's core/schemas.js.
@@ -61,22 +61,11 @@ function visitMap({ def, planOf }: Plan, value: Map<unknown, unknown>, visitor: 
 }
 
 function visitObject(object: Plan, value: Fields, visitor: Visitor): void {
-  object.fields ??= fieldPlansOf(object);
-  for (const { key, plan, mayBeLeftOut } of object.fields) {
+  for (const { key, plan, mayBeLeftOut } of fieldsOf(object)) {
     if (mayBeLeftOut && !(key in value)) continue;
     if (!visitor.child(key, plan, value[key])) return;
   }
   if (object.def.catchall) visitUndeclaredKeys(object, value, visitor);
-}
-
-function fieldPlansOf({ def, planOf }: Plan): FieldPlan[] {
-  // Zod never parses the key `__proto__`.
-  const fields = Object.entries(def.shape ?? {}).filter(([key]) => key !== '__proto__');
-  return fields.map(([key, field]) => {
-    // `handlePropertyResult` drops the issues of such a field when its key is missing.
-    const mayBeLeftOut = !!field._zod.optin && !!field._zod.optout;
-    return { key, plan: planOf(field), mayBeLeftOut };
-  });
 }
 
 /** Follows `handleCatchall`. */

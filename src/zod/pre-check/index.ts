@@ -6,6 +6,7 @@ import { defOf, type Params, type RawIssue } from '../schema.js';
 import { innerSchemasOf } from '../walk.js';
 import { CONTAINERS } from './children.js';
 import {
+  fieldsOf,
   rootPlanOf,
   run,
   runChecks,
@@ -73,7 +74,7 @@ export function findIssues(
 }
 
 const visit: Step = (plan, value, room, walk) => {
-  if (walk.useCompiledParts && passesCompiled(plan, value, walk)) return NONE;
+  if (passesQuickly(plan, value, room, walk)) return NONE;
 
   // Zod itself parses a small value in one piece. A large one is taken apart, to stop in time.
   const isWhole = plan.isPureBeforeChecks && (plan.isLeaf || walk.isSmall(value));
@@ -87,11 +88,35 @@ const visit: Step = (plan, value, room, walk) => {
   return issues;
 };
 
-/** Whether compiled code finds the value valid, which is far quicker than taking it apart. */
-function passesCompiled(plan: Plan, value: unknown, walk: Walk): boolean {
+/**
+ * Whether a quick test shows that there is no issue to find, as in most large input. If it does
+ * not, the slower search follows, whose issues are the same as Zod's.
+ */
+function passesQuickly(plan: Plan, value: unknown, room: number, walk: Walk): boolean {
   // Its own callback might find the first issue.
-  if (plan.isLeaf || (walk.inOrder && !plan.isPure)) return false;
-  return !!compiledPartOf(plan.node)?.(value)?.success;
+  if (walk.inOrder && !plan.isPure) return false;
+  if (plan.isLeaf) return passesLeaf(plan, value, walk);
+  if (walk.useCompiledParts && compiledPartOf(plan.node)?.(value)?.success) return true;
+  return plan.isRow && !walk.inOrder && passesRow(plan, value, room, walk);
+}
+
+/** This takes half the time of the leaf's own `run`. */
+function passesLeaf(leaf: Plan, value: unknown, walk: Walk): boolean {
+  return leaf.isPureBeforeChecks && !runToCallback(leaf, value, walk.context).length;
+}
+
+// A row that fails is searched again. In deeper objects, that would double the work at each level.
+function passesRow(row: Plan, value: unknown, room: number, walk: Walk): boolean {
+  if (!util.isObject(value)) return false;
+  for (const { key, plan, mayBeLeftOut } of fieldsOf(row)) {
+    if (mayBeLeftOut && !(key in value)) continue;
+    const item: unknown = value[key];
+    // `handlePropertyResult` refuses a missing key, even if its schema takes `undefined`.
+    if (item === undefined && !plan.node._zod.optin) return false;
+    if (plan.isLeaf && passesLeaf(plan, item, walk)) continue;
+    if (visit(plan, item, room, walk).length) return false;
+  }
+  return true;
 }
 
 // A node that the walk meets inside itself is recursive, and its answers are memoized. Without

@@ -6,6 +6,7 @@ import {
   listNodes,
   oncePerSchema,
   selfOrDescendant,
+  type NodeList,
   type NodeTest,
 } from '../walk.js';
 
@@ -16,6 +17,8 @@ export interface Plan {
   /** Whether it is one of Zod's own classes, so that its definition says what it does. */
   isKnown: boolean;
   isLeaf: boolean;
+  /** Whether it is an object with no rule but its fields, which have at most leaves inside them. */
+  isRow: boolean;
   /** Whether it runs no callback at all. */
   isPure: boolean;
   /** Whether it runs no callback before its own checks. */
@@ -41,34 +44,66 @@ export const rootPlanOf = /* @__PURE__ */ oncePerSchema((root) => createPlanner(
 
 /** Makes the function that gives the plan for each node of a schema, when it is first needed. */
 function createPlanner(root: $ZodType): Plan['planOf'] {
-  const hasCallback = selfOrDescendant(listNodes(root), mayRunUserCode);
+  const nodes = listNodes(root);
+  const hasCallback = selfOrDescendant(nodes, mayRunUserCode);
   const plans = new Map<$ZodType | undefined, Plan>();
   return function planOf(node) {
     let plan = plans.get(node);
     if (!plan) {
-      plan = makePlan(node as $ZodType, hasCallback, planOf);
+      plan = makePlan(node as $ZodType, nodes, hasCallback, planOf);
       plans.set(node, plan);
     }
     return plan;
   };
 }
 
-function makePlan(node: $ZodType, hasCallback: NodeTest, planOf: Plan['planOf']): Plan {
+function makePlan(
+  node: $ZodType,
+  nodes: NodeList,
+  hasCallback: NodeTest,
+  planOf: Plan['planOf'],
+): Plan {
   const def = defOf(node);
   const children = innerSchemasOf(def);
   // A format, such as `z.email()`, is its own first check.
   const checks = [...(def.check ? [node as never] : []), ...(def.checks ?? [])];
   const firstCallback = checks.findIndex((check) => !isPureNode(check));
+  const pureChecks = firstCallback < 0 ? checks : checks.slice(0, firstCallback);
+  const isKnown = classOf(node) !== undefined;
+  const hasOnlyFields = isKnown && def.type === 'object' && !def.catchall && !pureChecks.length;
   return {
     node,
     def,
-    isKnown: classOf(node) !== undefined,
+    isKnown,
     isLeaf: !children.length,
+    isRow: hasOnlyFields && children.every((field) => isShallow(field, nodes)),
     isPure: !hasCallback(node),
     isPureBeforeChecks: !mayRunUserCode(node) && !children.some(hasCallback),
-    checks: firstCallback < 0 ? checks : checks.slice(0, firstCallback),
+    checks: pureChecks,
     planOf,
   };
+}
+
+/** Whether a node has at most leaves inside it. One that is not in `nodes` may be unreadable. */
+function isShallow(node: $ZodType, nodes: NodeList): boolean {
+  const isLeaf = (inner: $ZodType): boolean =>
+    nodes.has(inner) && !innerSchemasOf(defOf(inner)).length;
+  return nodes.has(node) && innerSchemasOf(defOf(node)).every(isLeaf);
+}
+
+export function fieldsOf(object: Plan): FieldPlan[] {
+  object.fields ??= fieldPlansOf(object);
+  return object.fields;
+}
+
+function fieldPlansOf({ def, planOf }: Plan): FieldPlan[] {
+  // Zod never parses the key `__proto__`.
+  const fields = Object.entries(def.shape ?? {}).filter(([key]) => key !== '__proto__');
+  return fields.map(([key, field]) => {
+    // `handlePropertyResult` drops the issues of such a field when its key is missing.
+    const mayBeLeftOut = !!field._zod.optin && !!field._zod.optout;
+    return { key, plan: planOf(field), mayBeLeftOut };
+  });
 }
 
 /** Parses a value with a node that has no callback. */
