@@ -9,10 +9,14 @@ import type { FormEntries, FormEntry } from '../../form/tree.js';
 import { charsetIn, decodeText, type Bytes } from '../shared/bytes.js';
 import { malformedMultipart } from './multipart-error.js';
 import { namesIn } from './part-names.js';
-import { assertEndsWithBoundary, assertNothingSkipped } from './skipped-bytes.js';
+import { assertEndsWithBoundary, findHeaders } from './skipped-bytes.js';
 
 // React adds a few hidden fields to a form, and those do not count toward its limit.
 const SPARE_PARTS = 100;
+
+/** The only header of a browser's text field, with a name that needs no decoding. */
+const USUAL_HEADER = /^Content-Disposition: form-data; name="([\w.[\]-]+)"\r\n\r\n$/;
+const UTF_8 = new TextDecoder();
 
 const UNENCODED = /^(7bit|8bit|binary)$/i;
 
@@ -23,7 +27,9 @@ const CAUSES = new Map<string, string>([
 ]);
 
 /** Reads the fields of a multipart body. Load this file with `import()`: it brings the parser. */
-export function readMultipart(bytes: Bytes, contentType: string, maxFields: number): FormEntries {
+export function readMultipart(body: Bytes, contentType: string, maxFields: number): FormEntries {
+  // The methods of Node's Buffer are slower, and here they run several times for each part.
+  const bytes = new Uint8Array(body.buffer, body.byteOffset, body.byteLength);
   const boundary = getMultipartBoundary(contentType);
   if (!boundary) throw malformedMultipart('the Content-Type has no boundary');
   assertEndsWithBoundary(bytes, boundary);
@@ -31,8 +37,10 @@ export function readMultipart(bytes: Bytes, contentType: string, maxFields: numb
   // Blanks stand in for too many parts, so that the form's own limit decides, as for any form.
   if (!parts) return Array.from({ length: Math.max(maxFields, 0) + 1 }, () => ['', '']);
   const sizes = parts.map((part) => part.size);
-  assertNothingSkipped(bytes, boundary, sizes);
-  return parts.map(readPart);
+  return findHeaders(bytes, boundary, sizes).map(({ start, end }, at) => {
+    const part = parts[at] as MultipartPart;
+    return readUsualText(part, bytes.subarray(start, end)) ?? readPart(part);
+  });
 }
 
 /** The parts of a body, or `undefined` as soon as there are too many. */
@@ -47,6 +55,12 @@ function splitParts(bytes: Bytes, boundary: string, maxParts: number): Multipart
     if (!(cause instanceof MultipartParseError)) throw cause;
     throw malformedMultipart(CAUSES.get(cause.message) ?? cause.message, { cause });
   }
+}
+
+/** Reads the commonest kind of part, in a fraction of the time that `readPart` takes for it. */
+function readUsualText(part: MultipartPart, headers: Uint8Array): FormEntry | undefined {
+  const name = USUAL_HEADER.exec(UTF_8.decode(headers))?.[1];
+  return name === undefined ? undefined : [name, decodeText(contentOf(part))];
 }
 
 function readPart(part: MultipartPart): FormEntry {

@@ -25,19 +25,31 @@ export function assertEndsWithBoundary(body: Uint8Array, boundary: string): void
   throw malformedMultipart('it is cut off, or its boundary is not the one in the Content-Type');
 }
 
-/** Checks what stands between the contents of a parsed body's parts, which have these sizes. */
-export function assertNothingSkipped(body: Uint8Array, boundary: string, sizes: number[]): void {
+interface Span {
+  start: number;
+  end: number;
+}
+
+/**
+ * Finds the headers of a parsed body's parts, whose contents have these sizes. Throws if the parser
+ * has skipped anything between those contents.
+ */
+export function findHeaders(body: Uint8Array, boundary: string, sizes: number[]): Span[] {
+  const headers: Span[] = [];
   const delimiter = `--${boundary}`;
   const delimiterBytes = fromBinaryText(delimiter);
   let delimiterStart = findFirstDelimiter(body, delimiter);
   for (const size of sizes) {
-    const contentStart = skipHeaders(body, startOfNextLine(body, delimiterStart));
+    const headersStart = startOfNextLine(body, delimiterStart);
+    const contentStart = skipHeaders(body, headersStart);
+    headers.push({ start: headersStart, end: contentStart });
     // The parser would take the whole next part for the content of this one.
     if (delimiterBytes.every((byte, at) => body[contentStart + at] === byte)) {
       throw malformedMultipart('an empty part has no CRLF before the next boundary');
     }
     delimiterStart = contentStart + size + CRLF.length;
   }
+  return headers;
 }
 
 function findFirstDelimiter(body: Uint8Array, delimiter: string): number {

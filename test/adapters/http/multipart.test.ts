@@ -141,6 +141,29 @@ it('reads any spacing and order of the parameters as it reads the form from a br
   await fc.assert(property, { seed: 7, numRuns: runs(1000) });
 });
 
+it("reads a browser's text field as it reads that field with one more header", () => {
+  const outcomeOf = (headers: string, content: Buffer) => {
+    const head = Buffer.from(`--${BOUNDARY}\r\n${headers}\r\n\r\n`);
+    const body = Buffer.concat([head, content, Buffer.from(`\r\n--${BOUNDARY}--\r\n`)]);
+    try {
+      return [...readMultipart(body, TYPE, 10)];
+    } catch (error) {
+      return (error as Error).message;
+    }
+  };
+  const usual = fc.constantFrom('a', 'Z', '0', '_', '-', '.', '[', ']');
+  const unusual = fc.constantFrom('"', '\\', '%22', '=?utf-8?B?YQ==?=', 'ö', ' ', '\n', '"; x="');
+  const name = fc.string({ unit: fc.oneof({ arbitrary: usual, weight: 8 }, unusual) });
+  const property = fc.property(name, part, (name, { content }) => {
+    const header = `Content-Disposition: form-data; name="${name}"`;
+    expect(outcomeOf(header, content)).toEqual(outcomeOf(`${header}\r\nX-Other: 1`, content));
+  });
+  fc.assert(property, { seed: 8, numRuns: runs(1000) });
+  expect(outcomeOf('Content-Disposition: form-data; name="a[0].b"', Buffer.from('é'))).toEqual([
+    ['a[0].b', 'é'],
+  ]);
+});
+
 const route = (schema: z.ZodType, options = {}) =>
   toFetchHandler(
     withGateAsync({ in: schema, out: z.unknown() }, async (input) => {
