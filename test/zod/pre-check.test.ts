@@ -165,14 +165,20 @@ describe('rows', () => {
     expect(issues).toMatchObject([{ path: [0, 'n'] }]);
   });
 
-  it('reads a deep object a few times, and not twice as often at each level', () => {
-    const get = vi.fn(() => 1);
-    let schema: z.ZodType = z.object({ a: z.string().refine(() => true) });
-    let value: object = new Proxy({}, { get });
-    for (let level = 0; level < 12; level++)
-      [schema, value] = [z.object({ a: schema }), { a: value }];
-    expect(findIssues(schema, value, {}, { limit: 100, isSmall: () => false })).toHaveLength(1);
-    expect(get.mock.calls.length).toBeLessThanOrEqual(4);
+  it('finds what Zod finds under a key that is a symbol', () => {
+    const key = Symbol('key');
+    const Rows = z.array(z.object({ [key]: z.string().min(3) }));
+    const rows = Array(100).fill({ [key]: 'a' });
+    const expected = Rows.safeParse(rows).error?.issues.length ?? 0;
+    expect(findIssues(Rows, rows, {}, { limit: 100, isSmall })).toHaveLength(expected);
+  });
+
+  it('reads a list once, although the field beside it fails', () => {
+    const read = vi.fn(() => 'a');
+    const ids = Object.defineProperty(Array(200).fill('a'), 199, { get: read });
+    const Batch = z.object({ ids: z.array(z.string()), n: z.number() });
+    expect(findIssues(Batch, { ids, n: 'one' }, {}, { limit: 100, isSmall })).toHaveLength(1);
+    expect(read).toHaveBeenCalledOnce();
   });
 });
 

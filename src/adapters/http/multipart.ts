@@ -9,7 +9,7 @@ import type { FormEntries, FormEntry } from '../../form/tree.js';
 import { charsetIn, decodeText, type Bytes } from '../shared/bytes.js';
 import { malformedMultipart } from './multipart-error.js';
 import { namesIn } from './part-names.js';
-import { assertEndsWithBoundary, findHeaders } from './skipped-bytes.js';
+import { assertEndsWithBoundary, findAndCheckHeaders } from './skipped-bytes.js';
 
 // React adds a few hidden fields to a form, and those do not count toward its limit.
 const SPARE_PARTS = 100;
@@ -37,7 +37,7 @@ export function readMultipart(body: Bytes, contentType: string, maxFields: numbe
   // Blanks stand in for too many parts, so that the form's own limit decides, as for any form.
   if (!parts) return Array.from({ length: Math.max(maxFields, 0) + 1 }, () => ['', '']);
   const sizes = parts.map((part) => part.size);
-  return findHeaders(bytes, boundary, sizes).map(({ start, end }, at) => {
+  return findAndCheckHeaders(bytes, boundary, sizes).map(({ start, end }, at) => {
     const part = parts[at] as MultipartPart;
     return readUsualText(part, bytes.subarray(start, end)) ?? readPart(part);
   });

@@ -25,6 +25,7 @@ export function assertEndsWithBoundary(body: Uint8Array, boundary: string): void
   throw malformedMultipart('it is cut off, or its boundary is not the one in the Content-Type');
 }
 
+/** Where a part's headers stand in the body, with the empty line after them. */
 interface Span {
   start: number;
   end: number;
@@ -34,7 +35,7 @@ interface Span {
  * Finds the headers of a parsed body's parts, whose contents have these sizes. Throws if the parser
  * has skipped anything between those contents.
  */
-export function findHeaders(body: Uint8Array, boundary: string, sizes: number[]): Span[] {
+export function findAndCheckHeaders(body: Uint8Array, boundary: string, sizes: number[]): Span[] {
   const headers: Span[] = [];
   const delimiter = `--${boundary}`;
   const delimiterBytes = fromBinaryText(delimiter);

@@ -74,7 +74,7 @@ export function findIssues(
 }
 
 const visit: Step = (plan, value, room, walk) => {
-  if (passesQuickly(plan, value, room, walk)) return NONE;
+  if (passesQuickly(plan, value, walk)) return NONE;
 
   // Zod itself parses a small value in one piece. A large one is taken apart, to stop in time.
   const isWhole = plan.isPureBeforeChecks && (plan.isLeaf || walk.isSmall(value));
@@ -88,33 +88,27 @@ const visit: Step = (plan, value, room, walk) => {
   return issues;
 };
 
-/**
- * Whether a quick test shows that there is no issue to find, as in most large input. If it does
- * not, the slower search follows, whose issues are the same as Zod's.
- */
-function passesQuickly(plan: Plan, value: unknown, room: number, walk: Walk): boolean {
+/** Whether a quick test shows that the search would find no issue, as in most large input. */
+function passesQuickly(plan: Plan, value: unknown, walk: Walk): boolean {
   // Its own callback might find the first issue.
   if (walk.inOrder && !plan.isPure) return false;
   if (plan.isLeaf) return passesLeaf(plan, value, walk);
   if (walk.useCompiledParts && compiledPartOf(plan.node)?.(value)?.success) return true;
-  return plan.isRow && !walk.inOrder && passesRow(plan, value, room, walk);
+  return plan.isRow && passesRow(plan, value, walk);
 }
 
-/** This takes half the time of the leaf's own `run`. */
+/** Whether a leaf passes up to its first callback. That takes half the time of its own `run`. */
 function passesLeaf(leaf: Plan, value: unknown, walk: Walk): boolean {
   return leaf.isPureBeforeChecks && !runToCallback(leaf, value, walk.context).length;
 }
 
-// A row that fails is searched again. In deeper objects, that would double the work at each level.
-function passesRow(row: Plan, value: unknown, room: number, walk: Walk): boolean {
+function passesRow(row: Plan, value: unknown, walk: Walk): boolean {
   if (!util.isObject(value)) return false;
-  for (const { key, plan, mayBeLeftOut } of fieldsOf(row)) {
-    if (mayBeLeftOut && !(key in value)) continue;
+  for (const { key, plan } of fieldsOf(row)) {
+    // Zod's `handlePropertyResult` refuses a missing key, even if its schema takes `undefined`.
     const item: unknown = value[key];
-    // `handlePropertyResult` refuses a missing key, even if its schema takes `undefined`.
-    if (item === undefined && !plan.node._zod.optin) return false;
-    if (plan.isLeaf && passesLeaf(plan, item, walk)) continue;
-    if (visit(plan, item, room, walk).length) return false;
+    if (item === undefined && !(key in value)) return false;
+    if (!passesLeaf(plan, item, walk)) return false;
   }
   return true;
 }

@@ -17,7 +17,7 @@ export interface Plan {
   /** Whether it is one of Zod's own classes, so that its definition says what it does. */
   isKnown: boolean;
   isLeaf: boolean;
-  /** Whether it is an object with no rule but its fields, which have at most leaves inside them. */
+  /** Whether it is an object of leaves, in which the pre-check can find only their issues. */
   isRow: boolean;
   /** Whether it runs no callback at all. */
   isPure: boolean;
@@ -70,13 +70,12 @@ function makePlan(
   const firstCallback = checks.findIndex((check) => !isPureNode(check));
   const pureChecks = firstCallback < 0 ? checks : checks.slice(0, firstCallback);
   const isKnown = classOf(node) !== undefined;
-  const hasOnlyFields = isKnown && def.type === 'object' && !def.catchall && !pureChecks.length;
   return {
     node,
     def,
     isKnown,
     isLeaf: !children.length,
-    isRow: hasOnlyFields && children.every((field) => isShallow(field, nodes)),
+    isRow: isKnown && !pureChecks.length && isObjectOfLeaves(def, nodes),
     isPure: !hasCallback(node),
     isPureBeforeChecks: !mayRunUserCode(node) && !children.some(hasCallback),
     checks: pureChecks,
@@ -84,11 +83,13 @@ function makePlan(
   };
 }
 
-/** Whether a node has at most leaves inside it. One that is not in `nodes` may be unreadable. */
-function isShallow(node: $ZodType, nodes: NodeList): boolean {
-  const isLeaf = (inner: $ZodType): boolean =>
-    nodes.has(inner) && !innerSchemasOf(defOf(inner)).length;
-  return nodes.has(node) && innerSchemasOf(defOf(node)).every(isLeaf);
+function isObjectOfLeaves({ type, catchall, shape = {} }: Def, nodes: NodeList): boolean {
+  // `fieldsOf` leaves out the fields whose keys are symbols.
+  if (type !== 'object' || catchall || Object.getOwnPropertySymbols(shape).length) return false;
+  // Reading a field that `listNodes` has left out might throw.
+  return Object.values(shape).every(
+    (field) => nodes.has(field) && !innerSchemasOf(defOf(field)).length,
+  );
 }
 
 export function fieldsOf(object: Plan): FieldPlan[] {
