@@ -173,6 +173,12 @@ describe('rows', () => {
     expect(findIssues(Rows, rows, {}, { limit: 100, isSmall })).toHaveLength(expected);
   });
 
+  it('leaves the first issue to Zod, after a row that it cannot see whole', () => {
+    const Order = z.object({ head: z.object({ at: z.date() }), n: z.number() });
+    const search = { limit: 1, isSmall: isSmallAndFlat, inOrder: true };
+    expect(findIssues(Order, { head: { at: new Date() }, n: 'one' }, {}, search)).toEqual([]);
+  });
+
   it('reads a list once, although the field beside it fails', () => {
     const read = vi.fn(() => 'a');
     const ids = Object.defineProperty(Array(200).fill('a'), 199, { get: read });

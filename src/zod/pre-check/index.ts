@@ -90,14 +90,15 @@ const visit: Step = (plan, value, room, walk) => {
 
 /** Whether a quick test shows that the search would find no issue, as in most large input. */
 function passesQuickly(plan: Plan, value: unknown, walk: Walk): boolean {
-  // Its own callback might find the first issue.
+  // A callback in this node might find the first issue.
   if (walk.inOrder && !plan.isPure) return false;
   if (plan.isLeaf) return passesLeaf(plan, value, walk);
   if (walk.useCompiledParts && compiledPartOf(plan.node)?.(value)?.success) return true;
-  return plan.isRow && passesRow(plan, value, walk);
+  // A search in order may have to give up at a row, so it does not skip one.
+  return plan.isRow && !walk.inOrder && passesRow(plan, value, walk);
 }
 
-/** Whether a leaf passes up to its first callback. That takes half the time of its own `run`. */
+/** Whether a leaf passes its type and its checks before any callback. Zod's `run` is slower. */
 function passesLeaf(leaf: Plan, value: unknown, walk: Walk): boolean {
   return leaf.isPureBeforeChecks && !runToCallback(leaf, value, walk.context).length;
 }

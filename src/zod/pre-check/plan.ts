@@ -17,7 +17,7 @@ export interface Plan {
   /** Whether it is one of Zod's own classes, so that its definition says what it does. */
   isKnown: boolean;
   isLeaf: boolean;
-  /** Whether it is an object of leaves, in which the pre-check can find only their issues. */
+  /** Whether it is an object whose fields are all leaves, with no catchall or built-in check. */
   isRow: boolean;
   /** Whether it runs no callback at all. */
   isPure: boolean;
@@ -84,11 +84,11 @@ function makePlan(
 }
 
 function isObjectOfLeaves({ type, catchall, shape = {} }: Def, nodes: NodeList): boolean {
-  // `fieldsOf` leaves out the fields whose keys are symbols.
+  // `fieldsOf` skips a field whose key is a symbol, so its issues would be missed.
   if (type !== 'object' || catchall || Object.getOwnPropertySymbols(shape).length) return false;
-  // Reading a field that `listNodes` has left out might throw.
+  // Reading a field that is not in `nodes` might throw. One such as `z.custom()` cannot be run.
   return Object.values(shape).every(
-    (field) => nodes.has(field) && !innerSchemasOf(defOf(field)).length,
+    (field) => nodes.has(field) && !mayRunUserCode(field) && !innerSchemasOf(defOf(field)).length,
   );
 }
 
