@@ -11,6 +11,7 @@ import {
   refinedFieldsSchema,
   refinedRowsSchema,
   refinedSchema,
+  transformedFieldsSchema,
 } from './workloads.js';
 
 const commit = process.argv.findLast((arg) => arg.startsWith('--against='))?.split('=')[1];
@@ -21,6 +22,7 @@ const SCHEMAS = {
   'refined at its root': [refinedSchema],
   'a refinement on each row': [refinedRowsSchema],
   'a refinement on a field of each row': [refinedFieldsSchema],
+  'a transform on a field of each row': [transformedFieldsSchema],
   '`compile: false`': [orderSchema, { compile: false }],
 };
 

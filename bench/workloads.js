@@ -129,6 +129,8 @@ const orderWith = (row) => orderSchema({ items: z.array(row) });
 export const refinedRowsSchema = () => orderWith(z.object(item()).refine(({ qty }) => qty < 100));
 export const refinedFieldsSchema = () =>
   orderWith(z.object({ ...item(), sku: z.string().refine((sku) => sku.startsWith('SKU')) }));
+export const transformedFieldsSchema = () =>
+  orderWith(z.object({ ...item(), sku: z.string().transform((sku) => sku.toUpperCase()) }));
 
 /** Schemas with callbacks, each with the times as fast as its fastest peer that a gate should be. */
 export const CALLBACK_WORKLOADS = {
