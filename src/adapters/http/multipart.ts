@@ -14,7 +14,7 @@ import { assertEndsWithBoundary, findAndCheckHeaders } from './skipped-bytes.js'
 // React adds a few hidden fields to a form, and those do not count toward its limit.
 const SPARE_PARTS = 100;
 
-/** The only header of a browser's text field, with a name that needs no decoding. */
+/** Matches the headers of a browser's text field whose name needs no decoding. */
 const USUAL_HEADER = /^Content-Disposition: form-data; name="([\w.[\]-]+)"\r\n\r\n$/;
 const UTF_8 = new TextDecoder();
 
@@ -28,7 +28,7 @@ const CAUSES = new Map<string, string>([
 
 /** Reads the fields of a multipart body. Load this file with `import()`: it brings the parser. */
 export function readMultipart(body: Bytes, contentType: string, maxFields: number): FormEntries {
-  // The methods of Node's Buffer are slower, and here they run several times for each part.
+  // Each part needs several short `subarray` and `indexOf` calls, which are slower on a Buffer.
   const bytes = new Uint8Array(body.buffer, body.byteOffset, body.byteLength);
   const boundary = getMultipartBoundary(contentType);
   if (!boundary) throw malformedMultipart('the Content-Type has no boundary');

@@ -94,7 +94,7 @@ function passesQuickly(plan: Plan, value: unknown, walk: Walk): boolean {
   if (walk.inOrder && !plan.isPure) return false;
   if (plan.isLeaf) return passesLeaf(plan, value, walk);
   if (walk.useCompiledParts && compiledPartOf(plan.node)?.(value)?.success) return true;
-  // A search in order may have to give up at a row, so it does not skip one.
+  // A search in order may have to give up at a row, so it does not use `passesRow`.
   return plan.isRow && !walk.inOrder && passesRow(plan, value, walk);
 }
 

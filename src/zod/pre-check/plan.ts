@@ -17,7 +17,7 @@ export interface Plan {
   /** Whether it is one of Zod's own classes, so that its definition says what it does. */
   isKnown: boolean;
   isLeaf: boolean;
-  /** Whether it is an object whose fields are all leaves, with no catchall or built-in check. */
+  /** Whether it is an object of leaves that `passesRow` can test field by field. */
   isRow: boolean;
   /** Whether it runs no callback at all. */
   isPure: boolean;
@@ -86,7 +86,8 @@ function makePlan(
 function isObjectOfLeaves({ type, catchall, shape = {} }: Def, nodes: NodeList): boolean {
   // `fieldsOf` skips a field whose key is a symbol, so its issues would be missed.
   if (type !== 'object' || catchall || Object.getOwnPropertySymbols(shape).length) return false;
-  // Reading a field that is not in `nodes` might throw. One such as `z.custom()` cannot be run.
+  // Reading a field that is not in `nodes` might throw. A field that is itself a callback, such as
+  // `z.custom()`, must not be run.
   return Object.values(shape).every(
     (field) => nodes.has(field) && !mayRunUserCode(field) && !innerSchemasOf(defOf(field)).length,
   );
