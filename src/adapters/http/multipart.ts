@@ -16,7 +16,9 @@ const SPARE_PARTS = 100;
 
 /** Matches the headers of a browser's text field whose name needs no decoding. */
 const USUAL_HEADER = /^Content-Disposition: form-data; name="([\w.[\]-]+)"\r\n\r\n$/;
-const UTF_8 = new TextDecoder();
+
+// `USUAL_HEADER` matches only ASCII, so it does not need the slower checks of `decodeText`.
+const LENIENT_UTF_8 = new TextDecoder();
 
 const UNENCODED = /^(7bit|8bit|binary)$/i;
 
@@ -59,7 +61,7 @@ function splitParts(bytes: Bytes, boundary: string, maxParts: number): Multipart
 
 /** Reads the commonest kind of part, in a fraction of the time that `readPart` takes for it. */
 function readUsualText(part: MultipartPart, headers: Uint8Array): FormEntry | undefined {
-  const name = USUAL_HEADER.exec(UTF_8.decode(headers))?.[1];
+  const name = USUAL_HEADER.exec(LENIENT_UTF_8.decode(headers))?.[1];
   return name === undefined ? undefined : [name, decodeText(contentOf(part))];
 }
 
